@@ -1,0 +1,84 @@
+package disk
+
+import "strings"
+
+// maxOpen bounds the folders that one Cursor keeps open.
+const maxOpen = 16
+
+// A Cursor opens folders below a root by their paths. It keeps the nearest
+// ancestors of the latest one open, so a walk in order opens each about once.
+// It is not safe for concurrent use.
+type Cursor struct {
+	root   Dir
+	follow bool
+	open   []openDir // each is the parent of the next
+}
+
+type openDir struct {
+	path string
+	dir  Dir
+}
+
+// NewCursor returns a Cursor. Unless follow is set, it refuses to pass through a symlink.
+func NewCursor(root Dir, follow bool) *Cursor { return &Cursor{root: root, follow: follow} }
+
+// Split splits a path into its folder, "" for the root, and its last name.
+func Split(path string) (folder, name string) {
+	cut := strings.LastIndexByte(path, '/')
+	return path[:max(cut, 0)], path[cut+1:]
+}
+
+// Join reverses Split. Either half may be empty.
+func Join(folder, name string) string {
+	if folder == "" || name == "" {
+		return folder + name
+	}
+	return folder + "/" + name
+}
+
+// Parent returns the folder that holds path, valid until the next call, and the name in it.
+func (c *Cursor) Parent(path string) (Dir, string, error) {
+	folder, name := Split(path)
+	dir, err := c.At(folder)
+	return dir, name, err
+}
+
+// At returns the folder at path, "" for the root. It is valid until the next call.
+func (c *Cursor) At(path string) (Dir, error) {
+	dir, reached := c.root, 0
+	for last := len(c.open) - 1; last >= 0; last-- {
+		top := c.open[last]
+		if rest, ok := strings.CutPrefix(path, top.path); ok && (rest == "" || rest[0] == '/') {
+			dir, reached = top.dir, len(top.path)+1
+			break
+		}
+		Release(top.dir)
+		c.open = c.open[:last]
+	}
+	for reached < len(path) {
+		name, _, _ := strings.Cut(path[reached:], "/")
+		var err error
+		if dir, err = dir.Sub(name, c.follow); err != nil {
+			return nil, err
+		}
+		if len(c.open) == maxOpen {
+			Release(c.open[0].dir)
+			c.open = append(c.open[:0], c.open[1:]...)
+		}
+		reached += len(name) + 1
+		c.open = append(c.open, openDir{path[:reached-1], dir})
+	}
+	return dir, nil
+}
+
+// Close closes all but the root. The Cursor stays usable.
+func (c *Cursor) Close() {
+	for _, o := range c.open {
+		Release(o.dir)
+	}
+	c.open = c.open[:0]
+}
+
+// Release closes a node whose closing cannot lose anything: one that was only
+// read, or that is being thrown away.
+func Release(n Node) { _ = n.Close() }

@@ -1,0 +1,117 @@
+// Package disk is all that package archive asks of a file system.
+//
+// Every operation takes an open folder and one name in it. So paths can be of
+// any depth, and nothing is reached through a symlink unless the caller says so.
+// Linux and macOS have a native implementation; other systems use os.Root.
+package disk
+
+import (
+	"errors"
+	"io"
+	"io/fs"
+	"syscall"
+	"time"
+
+	"harc/format"
+)
+
+// A System opens folders by their ordinary paths. Tests wrap it to inject faults.
+type System interface {
+	OpenDir(path string) (Dir, error)
+	// CheckName reports why the system cannot hold a file of that name.
+	CheckName(name string) error
+}
+
+// A Node is an open file or folder.
+type Node interface {
+	Stat() (Info, error)
+	Xattrs() ([]format.Xattr, error)
+	// SetMeta applies as much of m as it can and returns the failures.
+	SetMeta(m *Meta) error
+	Sync() error
+	Close() error
+}
+
+// A Dir is an open folder. Errors do not name the file; the caller knows it better.
+type Dir interface {
+	Node
+	// List returns the names inside, unsorted, those of folders with a slash appended.
+	List() ([]string, error)
+	Lookup(name string, follow bool) (Info, error)
+	Sub(name string, follow bool) (Dir, error)
+	// Open opens for reading, and does not block on a FIFO.
+	Open(name string, follow bool) (File, error)
+	Readlink(name string) (string, error)
+
+	// Create, Mkdir, Symlink and Link fail with fs.ErrExist if the name is taken.
+	Create(name string, perm fs.FileMode) (File, error)
+	Mkdir(name string, perm fs.FileMode) error
+	Symlink(name, target string) error
+	Link(name string, from Dir, fromName string) error
+	// Rename fails with fs.ErrExist if newName is taken, unless replace is set.
+	Rename(name, newName string, replace bool) error
+	// Remove removes anything but a folder.
+	Remove(name string) error
+	Chmod(name string, perm fs.FileMode) error
+	// SetLinkMeta sets the owner and time of a symlink itself.
+	SetLinkMeta(name string, m *Meta) error
+}
+
+// A File is an open file. ReadAt and WriteAt are safe for concurrent use.
+type File interface {
+	Node
+	io.ReaderAt
+	io.WriterAt
+	Truncate(size int64) error
+	// NextData returns the first stretch from offset on that is not a hole, cut
+	// at size. If there is none, both results are size.
+	NextData(offset, size int64) (start, end int64)
+}
+
+// Info is what a file system knows of a file.
+type Info struct {
+	ID       ID
+	Size     int64
+	ModTime  time.Time
+	Mode     fs.FileMode
+	UID, GID uint32
+	HasOwner bool
+	Linked   bool // it has more than one name
+	Sparse   bool // it takes less room than its size
+}
+
+// An ID tells files apart. It is zero where the system has none.
+type ID struct{ Device, Inode uint64 }
+
+// Is reports whether both are known and the same.
+func (id ID) Is(other ID) bool { return id == other && id != ID{} }
+
+// Meta is metadata to restore.
+type Meta struct {
+	Mode    fs.FileMode
+	ModTime time.Time
+	Owner   *format.Owner // nil leaves it
+	Xattrs  []format.Xattr
+}
+
+// Refused reports whether err means that the system will not hold this name,
+// link or metadata, as opposed to a failure that will hit other files too.
+func Refused(err error) bool {
+	if joined, ok := err.(interface{ Unwrap() []error }); ok {
+		for _, one := range joined.Unwrap() {
+			if !Refused(one) {
+				return false
+			}
+		}
+		return true
+	}
+	errno, _ := errors.AsType[syscall.Errno](err)
+	switch errno {
+	case syscall.EPERM, syscall.EINVAL, syscall.EILSEQ, syscall.ENAMETOOLONG, syscall.EMLINK, syscall.EXDEV, syscall.E2BIG, syscall.ERANGE:
+		return true
+	}
+	return errors.Is(err, errors.ErrUnsupported) || errno == errNoPrivilege
+}
+
+// errNoPrivilege is what Windows says to a symlink from an ordinary user.
+const errNoPrivilege = syscall.Errno(1314)

@@ -1,0 +1,35 @@
+//go:build !osroot
+
+package disk
+
+import (
+	"errors"
+	"fmt"
+
+	"golang.org/x/sys/unix"
+)
+
+// searchOnly is O_EXEC, which on a folder means O_SEARCH.
+const searchOnly = 0x40000000
+
+// syncFully also empties the drive's cache, which fsync on macOS does not.
+func syncFully(fd int) error {
+	if _, err := unix.FcntlInt(uintptr(fd), unix.F_FULLFSYNC, 0); !Refused(err) && !errors.Is(err, unix.ENOTTY) {
+		return err
+	}
+	return unix.Fsync(fd)
+}
+
+func renameExclusive(dir int, name, newName string) error {
+	return unix.RenameatxNp(dir, name, dir, newName, unix.RENAME_EXCL)
+}
+
+// setTimes goes through /dev/fd, since x/sys has no futimens and futimes drops
+// the nanoseconds. The latter serves where that path does not.
+func setTimes(fd int, times *[2]unix.Timespec) error {
+	if unix.UtimesNanoAt(unix.AT_FDCWD, fmt.Sprintf("/dev/fd/%d", fd), times[:], 0) == nil {
+		return nil
+	}
+	coarse := unix.Timeval{Sec: times[1].Sec, Usec: int32(times[1].Nsec / 1000)}
+	return unix.Futimes(fd, []unix.Timeval{coarse, coarse})
+}

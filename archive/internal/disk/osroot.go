@@ -1,0 +1,189 @@
+//go:build !(linux || darwin) || osroot
+
+package disk
+
+import (
+	"errors"
+	"io/fs"
+	"math"
+	"os"
+	"path/filepath"
+	"runtime"
+	"syscall"
+	"time"
+
+	"harc/format"
+)
+
+// OS is the real file system, by way of os.Root. The build tag osroot selects it
+// on Linux too, so that it can be tested there.
+type OS struct{}
+
+// OpenDir implements System.
+func (OS) OpenDir(path string) (Dir, error) {
+	root, err := os.OpenRoot(path)
+	if err != nil {
+		return nil, Cause(err)
+	}
+	return &folder{root: root, top: root}, nil
+}
+
+// CheckName implements System.
+func (OS) CheckName(name string) error { return CheckName(runtime.GOOS, name) }
+
+type folder struct {
+	root *os.Root
+	// A hard link joins two folders, so it is made from the one above both.
+	top  *os.Root
+	path string // from top
+}
+
+// outside returns the ordinary path of name. Only following a symlink needs it,
+// which an os.Root does not do if the link leads out.
+func (d *folder) outside(name string) string { return filepath.Join(d.top.Name(), d.path, name) }
+
+func (d *folder) Close() error                    { return d.root.Close() }
+func (d *folder) Sync() error                     { return nil } // Windows cannot sync a folder.
+func (d *folder) Stat() (Info, error)             { return d.Lookup(".", false) }
+func (d *folder) Xattrs() ([]format.Xattr, error) { return nil, nil }
+
+func (d *folder) List() ([]string, error) {
+	dir, err := d.root.Open(".")
+	if err != nil {
+		return nil, Cause(err)
+	}
+	return list(dir)
+}
+
+func (d *folder) Lookup(name string, follow bool) (Info, error) {
+	if follow {
+		return infoOf(os.Stat(d.outside(name)))
+	}
+	return infoOf(d.root.Lstat(name))
+}
+
+func infoOf(info fs.FileInfo, err error) (Info, error) {
+	if err != nil {
+		return Info{}, Cause(err)
+	}
+	return Info{Size: info.Size(), ModTime: info.ModTime(), Mode: info.Mode()}, nil
+}
+
+// IDOf returns zero: package os has no portable way to tell.
+func IDOf(fs.FileInfo) ID { return ID{} }
+
+func (d *folder) Sub(name string, follow bool) (Dir, error) {
+	info, err := d.Lookup(name, false)
+	var root *os.Root
+	switch {
+	case err != nil:
+	case info.Mode.IsDir():
+		root, err = d.root.OpenRoot(name)
+	case follow:
+		root, err = os.OpenRoot(d.outside(name))
+	default:
+		err = syscall.ENOTDIR
+	}
+	if err != nil {
+		return nil, Cause(err)
+	}
+	return &folder{root: root, top: d.top, path: filepath.Join(d.path, name)}, nil
+}
+
+func (d *folder) Open(name string, follow bool) (File, error) {
+	const flags = os.O_RDONLY | syscall.O_NONBLOCK
+	if follow {
+		return asFile(os.OpenFile(d.outside(name), flags, 0))
+	}
+	return asFile(d.root.OpenFile(name, flags, 0))
+}
+
+func (d *folder) Create(name string, perm fs.FileMode) (File, error) {
+	f, err := d.root.OpenFile(name, os.O_WRONLY|os.O_CREATE|os.O_EXCL, perm)
+	if err != nil {
+		return nil, Cause(err)
+	}
+	return &file{File: f, top: d.top, path: filepath.Join(d.path, name)}, nil
+}
+
+func (d *folder) Readlink(name string) (string, error) {
+	target, err := d.root.Readlink(name)
+	return filepath.ToSlash(target), Cause(err)
+}
+
+func (d *folder) Mkdir(name string, perm fs.FileMode) error { return Cause(d.root.Mkdir(name, perm)) }
+func (d *folder) Remove(name string) error                  { return Cause(d.root.Remove(name)) }
+func (d *folder) Chmod(name string, perm fs.FileMode) error { return Cause(d.root.Chmod(name, perm)) }
+
+func (d *folder) Symlink(name, target string) error {
+	return Cause(d.root.Symlink(filepath.FromSlash(target), name))
+}
+
+func (d *folder) Link(name string, from Dir, fromName string) error {
+	source, ok := from.(*folder)
+	if !ok || source.top != d.top {
+		return syscall.EXDEV
+	}
+	return Cause(d.top.Link(filepath.Join(source.path, fromName), filepath.Join(d.path, name)))
+}
+
+func (d *folder) Rename(name, newName string, replace bool) error {
+	if !replace {
+		return renameChecked(d, name, newName)
+	}
+	return Cause(d.root.Rename(name, newName))
+}
+
+// SetLinkMeta leaves the time, which os.Root would set on the link's target.
+func (d *folder) SetLinkMeta(_ string, m *Meta) error { return unsupported(m) }
+
+func (d *folder) SetMeta(m *Meta) error {
+	t := clampTime(m.ModTime)
+	return errors.Join(unsupported(m),
+		setting("time", Cause(d.root.Chtimes(".", t, t))), setting("mode", d.Chmod(".", m.Mode.Perm())))
+}
+
+func unsupported(m *Meta) error {
+	if m.Owner != nil || len(m.Xattrs) > 0 {
+		return setting("owner or attributes", errors.ErrUnsupported)
+	}
+	return nil
+}
+
+// clampTime keeps t within the years 1678 to 2262, which is all that package os can set.
+func clampTime(t time.Time) time.Time {
+	const limit = math.MaxInt64/int64(time.Second) - 1
+	return time.Unix(min(max(t.Unix(), -limit), limit), int64(t.Nanosecond()))
+}
+
+// A file sets its time once it is closed, since closing may touch it.
+type file struct {
+	*os.File
+	top     *os.Root
+	path    string // from top; set only on a created file
+	modTime *time.Time
+}
+
+func asFile(f *os.File, err error) (File, error) {
+	if err != nil {
+		return nil, Cause(err)
+	}
+	return &file{File: f}, nil
+}
+
+func (f *file) Stat() (Info, error)                            { return infoOf(f.File.Stat()) }
+func (f *file) Xattrs() ([]format.Xattr, error)                { return nil, nil }
+func (f *file) NextData(offset, size int64) (start, end int64) { return offset, size }
+
+func (f *file) SetMeta(m *Meta) error {
+	t := clampTime(m.ModTime)
+	f.modTime = &t
+	return errors.Join(unsupported(m), setting("mode", Cause(f.Chmod(m.Mode.Perm()))))
+}
+
+func (f *file) Close() error {
+	if err := f.File.Close(); err != nil || f.modTime == nil {
+		return Cause(err)
+	}
+	return setting("time", Cause(f.top.Chtimes(f.path, *f.modTime, *f.modTime)))
+}

@@ -1,0 +1,213 @@
+package archive
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"maps"
+	"slices"
+	"sync"
+
+	"harc/archive/internal/disk"
+	"harc/archive/internal/nameset"
+	"harc/format"
+)
+
+// A restorer is the receiver that writes to disk. Folders come first, then
+// files in parallel, hard links in order, and at the end symlinks and the
+// metadata of folders.
+type restorer struct {
+	*placer
+	// These belong to the commit stage.
+	here, there *disk.Cursor
+	symlinks    []pendingLink
+	// lost holds files that are not in place. What has their name is not theirs to link to.
+	lost map[string]bool
+
+	mu      sync.Mutex
+	outputs []*largeOutput // those that have a temporary file
+}
+
+type pendingLink struct {
+	target
+	entry format.Entry
+}
+
+func newRestorer(dest *destination, opts *UnpackOptions, report *reporter) (*restorer, error) {
+	r := &restorer{
+		placer: newPlacer(dest, opts, report), lost: map[string]bool{},
+		here: disk.NewCursor(dest.dir, false), there: disk.NewCursor(dest.dir, false),
+	}
+	fold, err := disk.Folding(dest.dir)
+	if fold != nil {
+		r.names = nameset.New(fold)
+	}
+	return r, r.onPath("", err)
+}
+
+func (r *restorer) close() {
+	r.cursor.Close()
+	r.here.Close()
+	r.there.Close()
+}
+
+func (r *restorer) accept(first *piece) (ok bool, err error) {
+	first.target, ok, err = r.place(first.Part)
+	if first.Offset > 0 || first.Rest > 0 {
+		first.large = &largeOutput{path: first.path}
+	}
+	return ok, err
+}
+
+// write runs on a worker.
+func (r *restorer) write(cursor *disk.Cursor, p *piece, content []byte) error {
+	if p.Type != format.File {
+		return nil
+	}
+	dir, name, err := cursor.Parent(p.path)
+	switch {
+	case err != nil:
+	case p.large != nil:
+		err = r.writeLarge(dir, p, content)
+	default:
+		// The content is checked and takes one write, so a new file needs no temporary name.
+		err = create(dir, name, p.replace, func(name string) error {
+			file, err := dir.Create(name, 0o600)
+			if err != nil {
+				return err
+			}
+			if err := r.complete(file, p, writeContent(file, p, content)); err != nil {
+				return disk.Discard(dir, name, err)
+			}
+			return nil
+		})
+	}
+	if disk.Refused(err) && p.large == nil {
+		p.note, err = err, nil
+	}
+	return r.onPath(p.path, err)
+}
+
+// create has build make something at name, or beside it and then in its place.
+func create(dir disk.Dir, name string, replace bool, build func(name string) error) error {
+	if !replace {
+		return build(name)
+	}
+	temp := disk.TempName()
+	if err := build(temp); err != nil {
+		return err
+	}
+	return disk.Publish(dir, temp, name, true)
+}
+
+func writeContent(file disk.File, p *piece, content []byte) error {
+	if len(content) == 0 && p.Hole > 0 && p.Rest == 0 {
+		return file.Truncate(p.Size())
+	}
+	_, err := file.WriteAt(content, p.Offset+p.Hole)
+	return err
+}
+
+// complete sets a file's metadata, unless writing it failed with err, and closes it.
+func (r *restorer) complete(file disk.File, p *piece, err error) error {
+	if err == nil {
+		if err = file.SetMeta(r.metaOf(&p.Entry)); err != nil && disk.Refused(err) {
+			err = r.tolerate(p.path, err)
+		}
+	}
+	return cmp.Or(err, file.Close())
+}
+
+func (r *restorer) commit(p *piece) (err error) {
+	switch {
+	case p.large != nil:
+		if err = r.commitLarge(p); !p.large.published && err == nil {
+			return nil
+		}
+	case p.damaged:
+		r.lost[p.Path] = true
+		return nil
+	case p.Type == format.Symlink:
+		r.symlinks = append(r.symlinks, pendingLink{p.target, p.Entry})
+		return nil
+	case p.Type == format.Hardlink:
+		err = r.hardlink(p)
+	default:
+		err = p.note
+	}
+	return r.conclude(&p.Entry, p.path, p.Size(), err)
+}
+
+var errLostTarget = errors.New("it is a hard link to a file that could not be restored")
+
+// conclude counts an entry, or deals with the error that it ended in.
+func (r *restorer) conclude(e *format.Entry, path string, size int64, err error) error {
+	switch {
+	case err == nil:
+		r.report.entry(e, size)
+	case disk.Refused(err) || errors.Is(err, errLostTarget):
+		r.lost[e.Path] = true
+		r.report.warn(leftOut(e.Path, err))
+	default:
+		return r.onPath(path, err)
+	}
+	return nil
+}
+
+func (r *restorer) hardlink(p *piece) error {
+	if r.lost[p.Target] {
+		return errLostTarget
+	}
+	from, fromName, err := r.there.Parent(r.strip(p.Target))
+	if err != nil {
+		return err
+	}
+	dir, name, err := r.here.Parent(p.path)
+	if err != nil {
+		return err
+	}
+	return create(dir, name, p.replace, func(name string) error { return dir.Link(name, from, fromName) })
+}
+
+func (r *restorer) symlink(link *pendingLink) error {
+	dir, name, err := r.here.Parent(link.path)
+	if err != nil {
+		return err
+	}
+	return create(dir, name, link.replace, func(name string) error {
+		if err := dir.Symlink(name, link.entry.Target); err != nil {
+			return err
+		}
+		err := dir.SetLinkMeta(name, r.metaOf(&link.entry))
+		if err != nil && !disk.Refused(err) {
+			return disk.Discard(dir, name, err)
+		}
+		return r.tolerate(link.path, err)
+	})
+}
+
+// finish does what had to wait for all files.
+func (r *restorer) finish(ctx context.Context) error {
+	for i := range r.symlinks {
+		link := &r.symlinks[i]
+		if err := cmp.Or(ctx.Err(), r.conclude(&link.entry, link.path, 0, r.symlink(link))); err != nil {
+			return err
+		}
+	}
+	if err := r.keepPartials(); err != nil {
+		return err
+	}
+	// Children first, since a folder's mode may shut the way to them.
+	for _, path := range slices.Backward(slices.Sorted(maps.Keys(r.folders))) {
+		if meta := r.folders[path].meta; meta != nil {
+			dir, err := r.here.At(path)
+			if err == nil {
+				err = dir.SetMeta(meta)
+			}
+			if err := cmp.Or(ctx.Err(), r.tolerate(path, err)); err != nil {
+				return err
+			}
+		}
+	}
+	return nil
+}

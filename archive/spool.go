@@ -1,0 +1,64 @@
+package archive
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"os"
+)
+
+// A spool is a temporary file for what a stream delivers too early. The zero
+// value is ready, and makes no file until it is used.
+type spool struct {
+	file     *os.File
+	size     int64
+	unlinked bool
+}
+
+// add appends data and returns where it starts.
+func (s *spool) add(data []byte) (position int64, err error) {
+	if s.file == nil {
+		if s.file, err = os.CreateTemp("", "harc-*.tmp"); err == nil {
+			// Where an open file can lose its name, not even a crash leaves it behind.
+			s.unlinked = os.Remove(s.file.Name()) == nil
+		}
+	}
+	if err == nil {
+		_, err = s.file.Write(data)
+	}
+	if err != nil {
+		return 0, fmt.Errorf("cannot keep part of the stream in a temporary file: %w", err)
+	}
+	s.size += int64(len(data))
+	return s.size - int64(len(data)), nil
+}
+
+// addAll appends the rest of r and returns it for reading.
+func (s *spool) addAll(ctx context.Context, r io.Reader) (*io.SectionReader, error) {
+	start, buf := s.size, make([]byte, 256<<10)
+	for ctx.Err() == nil {
+		n, readErr := r.Read(buf)
+		if _, err := s.add(buf[:n]); err != nil {
+			return nil, err
+		}
+		if errors.Is(readErr, io.EOF) {
+			return io.NewSectionReader(s.file, start, s.size-start), nil
+		}
+		if readErr != nil {
+			return nil, readErr
+		}
+	}
+	return nil, ctx.Err()
+}
+
+// close throws the file away, so a failure loses nothing.
+func (s *spool) close() {
+	if s.file == nil {
+		return
+	}
+	_ = s.file.Close()
+	if !s.unlinked {
+		_ = os.Remove(s.file.Name())
+	}
+}

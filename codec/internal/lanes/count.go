@@ -1,0 +1,50 @@
+package lanes
+
+import "harc/codec/internal/tree"
+
+// Count sets counts to how often each byte occurs in src.
+func Count(counts *tree.Counts, src []byte) {
+	*counts = tree.Counts{}
+	if len(src) >= 1024 {
+		// With one table, a repeated byte would wait for its own last increment.
+		var tables [4]tree.Counts
+		for ; len(src) >= 8; src = src[8:] {
+			tables[0][src[0]]++
+			tables[1][src[1]]++
+			tables[2][src[2]]++
+			tables[3][src[3]]++
+			tables[0][src[4]]++
+			tables[1][src[5]]++
+			tables[2][src[6]]++
+			tables[3][src[7]]++
+		}
+		for i := range counts {
+			counts[i] = tables[0][i] + tables[1][i] + tables[2][i] + tables[3][i]
+		}
+	}
+	for _, b := range src {
+		counts[b]++
+	}
+}
+
+// LooksRandom reports from a sample whether the bytes of src are spread so
+// evenly that Huffman coding would save under about one part in a hundred.
+func LooksRandom(src []byte) bool {
+	const patches, patchSize, sampled = 32, 64, 32 * 64
+	if len(src) < 4*sampled {
+		return false
+	}
+	var counts [256]uint16
+	collisions := 0
+	for i := range patches {
+		for _, b := range src[i*(len(src)/patches):][:patchSize] {
+			collisions += int(counts[b])
+			counts[b]++
+		}
+		// Random bytes collide once in 256 pairs; allow an eighth more.
+		if collisions > sampled*(sampled-1)/2/256*9/8 {
+			return false
+		}
+	}
+	return true
+}

@@ -1,0 +1,116 @@
+package lanes
+
+import (
+	"encoding/binary"
+	"errors"
+	"slices"
+
+	"harc/codec/internal/bitio"
+	"harc/codec/internal/tree"
+)
+
+var errLaneSize = errors.New("a Huffman lane does not end where its size says")
+
+// A decodeTable maps the next bits of a lane to a two-byte entry: the code's
+// length, then its symbol. It has room for fill to overshoot.
+type decodeTable [2<<tree.MaxLength + 16]byte
+
+// A Decoder decodes blocks. The zero value is ready.
+type Decoder struct {
+	table decodeTable
+	shift uint // 64 less the bits that index the table
+	// positions holds each lane's next bit.
+	positions [maxLanes]int
+}
+
+// Decode fills dst from the lanes at the start of src, for a code of two or
+// more symbols. It returns the rest of src and the last lane's padding.
+func (d *Decoder) Decode(dst, src []byte, code *tree.Code) (rest []byte, pad int, err error) {
+	lanes := laneCount(len(dst))
+	var starts [maxLanes]int
+	starts[0] = 2 * (lanes - 1)
+	if starts[0] > len(src) {
+		return nil, 0, bitio.ErrShort
+	}
+	for lane := 1; lane < lanes; lane++ {
+		starts[lane] = starts[lane-1] + int(binary.LittleEndian.Uint16(src[2*lane-2:]))
+	}
+	positions := d.positions[:lanes]
+	for lane := range positions {
+		positions[lane] = 8 * starts[lane]
+	}
+	d.fill(code)
+
+	// The kernel checks nothing, so it gets only as many rounds as would stay
+	// inside src if every code were of the longest kind.
+	for {
+		readable := len(src) - 8 - slices.Max(positions)/8
+		rounds := min(len(dst)/(group*lanes), readable/groupBytes)
+		if rounds <= 0 {
+			break
+		}
+		decodeRounds(dst, src, positions, rounds, &d.table, d.shift)
+		dst = dst[rounds*group*lanes:]
+	}
+
+	for lane, position := range positions {
+		r := bitio.Reader{Src: src, Pos: position}
+		for i := lane; i < len(dst); i += lanes {
+			entry := d.table[r.Peek()>>(d.shift&63)*2:]
+			r.Pos += int(entry[0])
+			dst[i] = entry[1]
+		}
+		if rest, pad, err = r.Finish(); err != nil {
+			return nil, 0, err
+		}
+		if lane < lanes-1 && len(src)-len(rest) != starts[lane+1] {
+			return nil, 0, errLaneSize
+		}
+	}
+	return rest, pad, nil
+}
+
+// fill builds a table just wide enough for the longest code: on small blocks,
+// building it costs as much as using it.
+func (d *Decoder) fill(code *tree.Code) {
+	longest := code.Longest()
+	d.shift = 64 - uint(longest)
+	at := 0
+	for _, leaf := range code.Leaves() {
+		four := (uint64(leaf.Symbol)<<8 | uint64(leaf.Length)) * 0x0001_0001_0001_0001
+		end := at + 2<<((longest-leaf.Length)&15)
+		// A short run overshoots into entries that the next leaves rewrite.
+		for ; at < end; at += 16 {
+			run := (*[16]byte)(d.table[at:])
+			binary.LittleEndian.PutUint64(run[:], four)
+			binary.LittleEndian.PutUint64(run[8:], four)
+		}
+		at = end
+	}
+}
+
+// decodeRoundsGo decodes `rounds` groups from each lane and advances positions.
+func decodeRoundsGo(dst, src []byte, positions []int, rounds int, table *decodeTable, shift uint) {
+	lanes := len(positions)
+	for ; rounds > 0; rounds, dst = rounds-1, dst[group*lanes:] {
+		for lane, position := range positions {
+			window := binary.BigEndian.Uint64(src[position>>3:]) << (position & 7)
+			for i := lane; i < group*lanes; i += lanes {
+				at := 2 * (window >> (shift & 63) & (1<<tree.MaxLength - 1))
+				length := table[at]
+				dst[i] = table[at+1]
+				window <<= length & 63
+				position += int(length)
+			}
+			positions[lane] = position
+		}
+	}
+}
+
+// Repeat decodes a block of one symbol, which has no lanes. dst is not empty.
+func Repeat(dst []byte, symbol byte) {
+	dst[0] = symbol
+	for n := 1; n < len(dst); n *= 2 {
+		copy(dst[n:], dst[:n])
+	}
+}

@@ -1,0 +1,83 @@
+package lanes
+
+import (
+	"encoding/binary"
+	"slices"
+
+	"harc/codec/internal/tree"
+)
+
+// An encodeTable holds each code at the top of a word and its length at the
+// bottom, so that one load serves as both the bits and the shift count.
+type encodeTable [256]uint64
+
+const lengthMask = 15
+
+// An Encoder codes blocks. The zero value is ready.
+type Encoder struct {
+	table encodeTable
+}
+
+// Append appends the lanes of src, which code must cover with two or more
+// symbols. It also returns the number of zero bits that pad the last lane.
+func (e *Encoder) Append(dst, src []byte, code *tree.Code) (out []byte, pad int) {
+	var next uint64
+	for _, leaf := range code.Leaves() {
+		e.table[leaf.Symbol] = next | uint64(leaf.Length)
+		next += 1 << ((64 - leaf.Length) & 63)
+	}
+
+	lanes := laneCount(len(src))
+	// The kernel stores whole words, up to eight bytes past its output.
+	dst = slices.Grow(dst, len(src)*int(code.Longest())/8+Overhead(len(src))+16)
+	sizes, end := len(dst), len(dst)+2*(lanes-1)
+	dst = dst[:cap(dst)]
+	for lane := range lanes {
+		bits := e.encodeLane(dst[end:], src[lane:], lanes)
+		size := (bits + 7) / 8
+		if lane < lanes-1 {
+			binary.LittleEndian.PutUint16(dst[sizes+2*lane:], uint16(size))
+		}
+		end, pad = end+size, -bits&7
+	}
+	return dst[:end], pad
+}
+
+// encodeLane codes every stride-th byte of src and returns the bits written.
+func (e *Encoder) encodeLane(dst, src []byte, stride int) int {
+	groups := (len(src) + stride - 1) / stride / group
+	bits := 0
+	if groups > 0 {
+		bits = encodeGroups(dst, src, stride, groups, &e.table)
+	}
+	last := dst[bits/8:]
+	used := bits & 7
+	word := uint64(last[0]&^(0xFF>>used)) << 56
+	for i := groups * group * stride; i < len(src); i += stride {
+		entry := e.table[src[i]]
+		word |= (entry &^ lengthMask) >> (used & 63)
+		used += int(entry & lengthMask)
+	}
+	binary.BigEndian.PutUint64(last, word)
+	return bits&^7 + used
+}
+
+// encodeGroupsGo codes `groups` groups of every stride-th byte of src and
+// returns the bits written.
+func encodeGroupsGo(dst, src []byte, stride, groups int, table *encodeTable) int {
+	var word, pending uint64 // the top `pending` bits of word are not yet a whole byte
+	end := 0
+	for i := 0; groups > 0; groups, i = groups-1, i+group*stride {
+		a, b, c, d, e := table[src[i]], table[src[i+stride]], table[src[i+2*stride]], table[src[i+3*stride]], table[src[i+4*stride]]
+		// A group is joined on its own, last code first, so groups overlap in
+		// the processor. The lengths only soil the four bits that no code reaches.
+		codes := (((e>>(d&63)|d)>>(c&63)|c)>>(b&63)|b)>>(a&63) | a
+		word |= (codes &^ lengthMask) >> (pending & 63)
+		pending += (a + b + c + d + e) & 63
+		binary.BigEndian.PutUint64(dst[end:], word)
+		end += int(pending >> 3)
+		word <<= pending & 56
+		pending &= 7
+	}
+	return end*8 + int(pending)
+}

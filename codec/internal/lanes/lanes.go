@@ -1,0 +1,32 @@
+// Package lanes is the Huffman kernel: it counts bytes and codes them in
+// interleaved bit streams.
+//
+// Decoding one stream is a chain of dependent table look-ups, so a block is
+// dealt out to several lanes, byte i to lane i mod n, and the processor works
+// on all their chains at once. See "Lanes" in spec/FORMAT.md.
+package lanes
+
+// MaxBlock is the most bytes coded with one tree. It keeps a lane's size within 16 bits.
+const MaxBlock = 128 << 10
+
+const (
+	maxLanes = 8
+	// group is how many codes are moved with one 64-bit load or store.
+	group = 5
+	// groupBytes is the furthest that a group moves the byte position.
+	groupBytes = 7
+)
+
+// laneCount weighs speed against the two and a half bytes that a lane costs.
+func laneCount(size int) int {
+	switch {
+	case size < 512:
+		return 1
+	case size < 4096:
+		return 4
+	}
+	return maxLanes
+}
+
+// Overhead returns the most bytes that a block takes beyond its codes.
+func Overhead(size int) int { return 3*laneCount(size) - 2 }

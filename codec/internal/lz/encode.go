@@ -1,0 +1,105 @@
+package lz
+
+import (
+	"context"
+	"encoding/binary"
+	"slices"
+)
+
+const (
+	// step is how much input a parser takes at a time. Blocks end between steps.
+	step = 64 << 10
+	// blockTokens closes a block: enough that its trees cost little, few
+	// enough that they follow changes in the data.
+	blockTokens = 8 << 10
+
+	// maxWindow is the most input that positions in the match tables can span.
+	maxWindow = 1 << 24
+)
+
+// An Encoder holds the match tables and streams for one level.
+type Encoder struct {
+	parser  parser
+	noise   noiseParser
+	window  window
+	streams *streams
+	out     streamEncoder
+}
+
+// NewEncoder returns an Encoder for a level from 1 to 9.
+func NewEncoder(level int) *Encoder {
+	return &Encoder{parser: newParser(level), streams: new(streams)}
+}
+
+// Append appends the coded src to dst and returns the padding of its last byte.
+// Once ctx is done it returns early, and the result is to be thrown away.
+func (e *Encoder) Append(ctx context.Context, dst, src []byte) (out []byte, pad int) {
+	e.streams.recent, e.streams.next = firstRecents, cursor{}
+	for part := range slices.Chunk(src, maxWindow) {
+		dst, pad = e.appendWindow(ctx, dst, part)
+	}
+	e.window.src = nil
+	return dst, pad
+}
+
+func (e *Encoder) appendWindow(ctx context.Context, dst, src []byte) (out []byte, pad int) {
+	w, s := &e.window, e.streams
+	w.src, w.anchor = src, 0
+	if w.seqs == nil {
+		w.seqs = make([]sequence, 0, step/minMatch)
+	}
+	e.noise.reset()
+	parserReady, blockStart := false, 0
+	for from := 0; from < len(src) && ctx.Err() == nil; from += step {
+		to, start := min(from+step, len(src)), w.anchor
+		w.seqs, w.recent = w.seqs[:0], s.recent
+		if !e.noise.parse(w, from, to) {
+			if !parserReady {
+				e.parser.reset(len(src))
+				parserReady = true
+			}
+			e.parser.parse(w, from, to)
+		}
+		if len(w.seqs) > 0 {
+			splitSequences(s, w.seqs, src[start:])
+		}
+
+		// Close the block while another step is still sure to fit the limits.
+		literals := s.next.literal + to - w.anchor
+		if to == len(src) || s.next.token >= blockTokens || literals > maxStream-step || to-blockStart > maxBlock-step {
+			dst, pad = e.appendBlock(dst, to-blockStart, src[w.anchor:to])
+			w.anchor, blockStart = to, to
+		}
+	}
+	return dst, pad
+}
+
+// appendBlock writes and empties the streams. closing holds the literals after the last match.
+func (e *Encoder) appendBlock(dst []byte, size int, closing []byte) (out []byte, pad int) {
+	s := e.streams
+	end := s.next
+	s.next = cursor{}
+	literals := closing
+	if end.literal > 0 {
+		literals = append(s.literals[:end.literal], closing...)
+	}
+	dst = binary.AppendUvarint(dst, uint64(size))
+	dst, _ = e.out.append(dst, literals)
+	dst, pad = e.out.append(dst, s.tokens[:end.token])
+	if end.token == 0 {
+		return dst, pad
+	}
+	dst, _ = e.out.append(dst, s.runExtras[:end.runExtra])
+	dst, _ = e.out.append(dst, s.lengthExtras[:end.lengthExtra])
+
+	// The run extras are written, so their array can hold the raw bits for a moment.
+	rawBits := 0
+	if end.offset > 0 {
+		rawBits = packOffsets(s.runExtras[:], s.offsetCodes[:], s.offsets[:end.offset])
+	}
+	dst, pad = e.out.append(dst, s.offsetCodes[:end.offset])
+	if rawBits == 0 {
+		return dst, pad
+	}
+	return append(dst, s.runExtras[:(rawBits+7)/8]...), -rawBits & 7
+}

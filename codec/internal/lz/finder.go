@@ -1,0 +1,132 @@
+package lz
+
+// A treeFinder lists, for each position, the nearest match of every length.
+// Earlier positions with the same first four bytes form a binary search tree,
+// ordered by the bytes that follow, with the newest at the root.
+//
+// Each level of a walk down a tree is a cache miss. But different trees are
+// independent, so a batch of positions walks in step and the misses overlap.
+type treeFinder struct {
+	depth  int // the most nodes visited per position, up to maxDepth
+	enough int // a match this long ends the search
+
+	roots    table    // plain positions: a tree holds every tag
+	triples  table    // the latest position of each three bytes
+	children []uint32 // per position, the roots of its lesser and greater subtree; 0 is none
+	walks    [batch]walk
+}
+
+const (
+	batch    = 64
+	maxDepth = 32
+	// maxTripleOffset is where three bytes become cheaper as literals than as a match.
+	maxTripleOffset = 1 << 16
+)
+
+type match struct{ length, offset uint32 }
+
+// A walk inserts one position. It splits the old tree into the two subtrees of
+// the new root; index 0 is the lesser side and 1 the greater.
+type walk struct {
+	pos, node, depth int
+	below            [2]uint32 // the children of node
+	word             uint64    // the bytes at node+known
+	known            int       // how many bytes every node ahead shares with pos
+	vacancy          [2]int    // where in children the side's next node belongs
+	prefix           [2]int    // bytes that the side's latest node shares with pos
+	successor        *walk     // the next walk in the same tree, which waits for this one
+
+	longest int
+	count   int
+	found   [maxDepth + 1]match // by rising length, cut at enough
+}
+
+func (f *treeFinder) reset(size int) {
+	f.roots.reset(size, 22, 1)
+	f.triples.reset(size, 15, 1)
+	f.children = resize(f.children, 2*size)
+}
+
+// find inserts up to batch positions, which lie above 0 and a margin from the end.
+func (f *treeFinder) find(src []byte, from, to int) []walk {
+	walks := f.walks[:to-from]
+	for i := range walks {
+		k, pos := &walks[i], from+i
+		root := &f.roots.entries[f.roots.hash(load64(src, pos)*keyFactor(4))>>8]
+		k.pos, k.node, k.depth, k.known, k.successor = pos, int(*root), f.depth, 0, nil
+		k.vacancy, k.prefix, k.longest, k.count = [2]int{2 * pos, 2*pos + 1}, [2]int{}, 2, 0
+		*root = uint32(pos)
+	}
+
+	var running [batch]*walk
+	active := running[:0]
+	for i := range walks {
+		k := &walks[i]
+		offset := uint32(k.pos) - f.triples.swap(load64(src, k.pos)*keyFactor(3), k.pos)
+		if offset-1 < uint32(min(k.pos, maxTripleOffset)) {
+			k.record(matchLength(src, k.pos-int(offset), k.pos, f.limit(src, k.pos)), int(offset))
+		}
+		if k.node >= from {
+			walks[k.node-from].successor = k
+		} else {
+			active = append(active, k)
+		}
+	}
+
+	for len(active) > 0 {
+		// Nothing here depends on a loaded value, so all these loads are in flight at once.
+		for _, k := range active {
+			k.below, k.word = [2]uint32(f.children[2*k.node:]), load64(src, k.node+k.known)
+		}
+		still := active[:0]
+		for _, k := range active {
+			if f.descend(src, k) {
+				still = append(still, k)
+			} else if k.successor != nil {
+				still = append(still, k.successor)
+			}
+		}
+		active = still
+	}
+	return walks
+}
+
+// limit returns where comparisons from pos stop. It leaves room to load a word there.
+func (f *treeFinder) limit(src []byte, pos int) int { return min(pos+f.enough, len(src)-8) }
+
+func (k *walk) record(length, offset int) {
+	if length > k.longest {
+		k.found[k.count] = match{uint32(length), uint32(offset)}
+		k.count++
+		k.longest = length
+	}
+}
+
+// descend visits the walk's node and reports whether there is another.
+func (f *treeFinder) descend(src []byte, k *walk) bool {
+	children, node, limit := f.children, k.node, f.limit(src, k.pos)
+	if node != 0 {
+		length := k.known
+		if diff := k.word ^ load64(src, k.pos+length); diff != 0 {
+			length = min(length+equalBytes(diff), limit-k.pos)
+		} else {
+			length += matchLength(src, node+length, k.pos+length, limit)
+		}
+		k.record(length, k.pos-node)
+		if k.pos+length == limit {
+			// Equal as far as the order goes: pos takes the node's place.
+			children[k.vacancy[0]], children[k.vacancy[1]] = k.below[0], k.below[1]
+			return false
+		}
+		side := (uint(src[k.pos+length]) - uint(src[node+length])) >> 31 & 1
+		children[k.vacancy[side]] = uint32(node)
+		k.vacancy[side], k.prefix[side] = 2*node+int(side^1), length
+		k.node, k.known = int(k.below[side^1]), min(k.prefix[0], k.prefix[1])
+		k.depth--
+		if k.node != 0 && k.depth > 0 {
+			return true
+		}
+	}
+	children[k.vacancy[0]], children[k.vacancy[1]] = 0, 0
+	return false
+}

@@ -1,0 +1,180 @@
+package lz
+
+import (
+	"math"
+	"slices"
+)
+
+// An optimalParser finds the cheapest path through a step, where literals and
+// matches are edges priced by the Huffman codes of the parse so far. A further
+// pass prices the step by its own result.
+type optimalParser struct {
+	finder treeFinder
+	passes int
+
+	matches []match
+	first   []uint32 // matches[first[i]:first[i+1]] start at byte i of the step
+	nodes   []node   // the cheapest known way to reach each byte of the step
+	history tally
+	prices  prices
+	priced  bool
+}
+
+// A node is the end of a path.
+type node struct {
+	cost   uint32
+	length uint32 // of the match that ends here; 0 after a literal
+	offset uint32
+	run    uint32 // literals since the last match
+	recent [3]uint32
+}
+
+func (p *optimalParser) reset(size int) {
+	p.finder.reset(size)
+	p.history, p.priced = tally{}, false
+}
+
+func (p *optimalParser) parse(w *window, from, to int) {
+	p.collect(w, from, to)
+	passes, anchor := p.passes, w.anchor
+	if !p.priced {
+		p.prices.guess(w.src[from:to])
+		p.priced = true
+		passes++
+	}
+	p.history.fade()
+	var counted tally
+	for range passes {
+		w.seqs, w.anchor = w.seqs[:0], anchor
+		p.relax(w, from, to)
+		p.trace(w, from, to)
+		counted = p.history
+		counted.add(w.seqs, w.src[anchor:to], w.recent)
+		p.prices.learn(&counted)
+	}
+	p.history = counted
+}
+
+// collect gathers the step's matches. Inside a very long match it offers none
+// and indexes only the end, or runs of one byte would take quadratic time.
+func (p *optimalParser) collect(w *window, from, to int) {
+	p.matches, p.first = p.matches[:0], p.first[:0]
+	end, enough := min(to, len(w.src)-margin), p.finder.enough
+	covered := 0 // the end of the latest very long match
+	for pos := max(from, 1); pos < end; pos = max(pos, covered-enough) {
+		walks := p.finder.find(w.src, pos, min(pos+batch, end))
+		pos += len(walks)
+		for i := range walks {
+			k := &walks[i]
+			if k.pos < covered {
+				continue
+			}
+			p.startAt(k.pos - from)
+			p.matches = append(p.matches, k.found[:k.count]...)
+			if k.longest == enough {
+				m := &p.matches[len(p.matches)-1]
+				m.length = uint32(matchLength(w.src, k.pos-int(m.offset), k.pos, to))
+				covered = k.pos + int(m.length)
+			}
+		}
+	}
+	p.startAt(to - from)
+}
+
+// startAt makes the next matches those of byte i. The bytes passed over get none.
+func (p *optimalParser) startAt(i int) {
+	for len(p.first) <= i {
+		p.first = append(p.first, uint32(len(p.matches)))
+	}
+}
+
+// relax finds the cheapest path to every byte of the step.
+func (p *optimalParser) relax(w *window, from, to int) {
+	size := to - from
+	p.nodes = slices.Grow(p.nodes[:0], size+1)[:size+1]
+	nodes, prices, src := p.nodes, &p.prices, w.src
+	for i := range nodes {
+		nodes[i].cost = math.MaxUint32
+	}
+	nodes[0] = node{cost: 64, run: uint32(from - w.anchor)}
+	for slot, offset := range w.recent {
+		nodes[0].recent[slot] = uint32(offset)
+	}
+
+	for i := 0; i < size; i++ {
+		here, pos := &nodes[i], from+i
+		if here.length > 0 {
+			here.arrive(&nodes[i-int(here.length)])
+		}
+		// The run's extra is paid as the run grows.
+		cost := here.cost + prices.literal[src[pos]] +
+			prices.runExtra.extra(here.run+1, runCap) - prices.runExtra.extra(here.run, runCap)
+		if next := &nodes[i+1]; cost <= next.cost {
+			*next = node{cost: cost, run: here.run + 1, recent: here.recent}
+		}
+		if pos >= len(src)-margin {
+			continue
+		}
+
+		longest, room := uint32(minMatch-1), uint32(size-i)
+		for slot, offset := range here.recent {
+			if int(offset) <= pos && uint16(load32(src, pos-int(offset))^load32(src, pos)) == 0 {
+				length := uint32(matchLength(src, pos-int(offset), pos, to))
+				p.offer(nodes[i:], uint32(slot), here.cost, minMatch, match{length, offset})
+				longest = max(longest, length)
+			}
+		}
+		// What a recent offset reaches, a new one will not reach cheaper.
+		for _, m := range p.matches[p.first[i]:p.first[i+1]] {
+			if m.length = min(m.length, room); m.length > longest {
+				p.offer(nodes[i:], newSlot, here.cost+prices.newOffset(m.offset), longest+1, m)
+				longest = m.length
+			}
+		}
+		if int(longest) >= p.finder.enough {
+			i += int(longest) - 1
+		}
+	}
+}
+
+// arrive works out the recent offsets after the match from start to n.
+func (n *node) arrive(start *node) {
+	r := start.recent
+	switch n.offset {
+	case r[0]:
+		n.recent = r
+	case r[1]:
+		n.recent = [3]uint32{r[1], r[0], r[2]}
+	default:
+		n.recent = [3]uint32{n.offset, r[0], r[1]}
+	}
+	n.run = 0
+}
+
+// offer tries a match from nodes[0] at every length from shortest on.
+func (p *optimalParser) offer(nodes []node, slot, base, shortest uint32, m match) {
+	tokens := (*[lengthCap + 1]uint32)(p.prices.token[makeToken(slot, nodes[0].run, minMatch):])
+	for length := shortest; length <= m.length; length++ {
+		cost := base + tokens[min(length-minMatch, lengthCap)] + p.prices.lengthExtra.extra(length-minMatch, lengthCap)
+		if n := &nodes[length]; cost < n.cost {
+			n.cost, n.length, n.offset = cost, length, m.offset
+		}
+	}
+}
+
+// trace walks the cheapest path backwards and turns it into sequences.
+func (p *optimalParser) trace(w *window, from, to int) {
+	for i := to - from; i > 0; {
+		n := &p.nodes[i]
+		if n.length == 0 {
+			i--
+			continue
+		}
+		if len(w.seqs) == 0 {
+			w.anchor = from + i
+		}
+		i -= int(n.length)
+		w.seqs = append(w.seqs, sequence{p.nodes[i].run, n.length, n.offset})
+	}
+	slices.Reverse(w.seqs)
+}

@@ -1,0 +1,120 @@
+package lz
+
+// A probeParser keeps one position per hash. A greedy one takes the first match
+// that it meets. A lazy one looks up a short and a long key, both here and at
+// the next position, and takes the best.
+type probeParser struct {
+	lazy    bool
+	maxBits int
+	factor  uint64 // of the short key
+	table   table
+
+	pos  int // the next position to probe
+	last int // the offset of the latest match; never above pos
+}
+
+const (
+	// skipShift sets how the search speeds up: by one byte per probe for every
+	// 1<<skipShift bytes without a match.
+	skipShift = 7
+	// minProbed is the shortest match worth its token and offset.
+	minProbed = 4
+	// glance is how many bytes of each candidate are compared to choose
+	// between them: one vector. Only the winner is followed further.
+	glance = 32
+	// repeatBonus is what saving the offset is worth, in matched bytes.
+	repeatBonus = 2
+)
+
+func (p *probeParser) reset(size int) { p.table.reset(size, p.maxBits, 1) }
+
+func (p *probeParser) parse(w *window, from, to int) {
+	p.pos = max(from, 1)
+	p.last = min(w.recent[0], p.pos)
+	end := w.searchEnd(to)
+	// The kernel takes whole glances, so it stops short and Go finishes.
+	probe(p, w, min(end, to-glance-1), end, to)
+	probeGo(p, w, end, end, to)
+}
+
+// probeGo parses until p.pos reaches stop. It indexes no position from end on,
+// and no match passes to.
+func probeGo(p *probeParser, w *window, stop, end, to int) {
+	if p.lazy {
+		probeLazyGo(p, w, stop, end, to)
+	} else {
+		probeGreedyGo(p, w, stop, end, to)
+	}
+}
+
+func probeGreedyGo(p *probeParser, w *window, stop, end, to int) {
+	src, t, factor, pos, last := w.src, p.table, p.factor, p.pos, p.last
+	for pos < stop {
+		word := load64(src, pos)
+		earlier := t.swap(word*factor, pos)
+		start, offset := pos+1, last
+		if load32(src, start-last) != uint32(word>>8) {
+			if earlier >= uint32(pos) || load32(src, int(earlier)) != uint32(word) {
+				pos += 1 + (pos-w.anchor)>>skipShift
+				continue
+			}
+			start, offset = pos, pos-int(earlier)
+		}
+		last = offset
+		w.add(start, matchLength(src, start-offset, start, to), offset)
+		if w.anchor < end {
+			t.swap(load64(src, pos+2)*factor, pos+2)
+			t.swap(load64(src, w.anchor-2)*factor, w.anchor-2)
+		}
+		pos = w.anchor
+	}
+	p.pos, p.last = pos, last
+}
+
+// swapBoth stores pos under both keys and returns the long key's candidate if
+// it has one, or else the short key's.
+func (p *probeParser) swapBoth(src []byte, pos int) uint32 {
+	product := load64(src, pos) * p.factor
+	short := p.table.swap(product, pos)
+	if long := p.table.swap(longKey(src, pos, product), pos); long < uint32(pos) {
+		return long
+	}
+	return short
+}
+
+func probeLazyGo(p *probeParser, w *window, stop, end, to int) {
+	src, pos, last := w.src, p.pos, p.last
+	for pos < stop {
+		earlier, next := p.swapBoth(src, pos), pos+1
+		if earlier >= uint32(pos) && load32(src, next-last) != load32(src, next) {
+			pos += 1 + (pos-w.anchor)>>skipShift
+			continue
+		}
+		// A missing candidate becomes the byte before, which is as good a guess as any.
+		start, offset := pos, pos-int(min(earlier, uint32(pos-1)))
+		length := matchLength(src, pos-offset, pos, min(pos+glance, to))
+		nextOffset := next - int(min(p.swapBoth(src, next), uint32(pos)))
+		if n := matchLength(src, next-nextOffset, next, min(next+glance, to)); n > length {
+			start, offset, length = next, nextOffset, n
+		}
+		if n := matchLength(src, next-last, next, min(next+glance, to)); n+repeatBonus >= length && n >= minProbed {
+			start, offset, length = next, last, n
+		}
+		if length < minProbed {
+			pos += 2
+			continue
+		}
+		if length == glance {
+			length = matchLength(src, start-offset, start, to)
+		}
+		last = offset
+		w.add(start, length, offset)
+		if w.anchor < end {
+			p.swapBoth(src, pos+2)
+			p.swapBoth(src, w.anchor-2)
+			p.swapBoth(src, w.anchor-1)
+		}
+		pos = w.anchor
+	}
+	p.pos, p.last = pos, last
+}

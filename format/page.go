@@ -1,0 +1,115 @@
+package format
+
+import (
+	"fmt"
+	"hash/crc32"
+
+	"harc/codec"
+)
+
+// A page is one section of the index. It describes a run of sections, and says
+// in the clear which range of paths they hold, so that a search for one path
+// decodes few pages. See "Index" in spec/FORMAT.md.
+type page struct {
+	start, span int64  // of the sections described
+	low, high   string // their least and greatest path; empty if they have none
+	body        codec.Block
+	sum         uint32
+}
+
+func (p *page) appendPrefix(dst []byte) []byte {
+	dst = appendNumber(appendNumber(dst, p.start), p.span)
+	return appendNumber(appendBytes(appendBytes(dst, p.low), p.high), p.body.Size)
+}
+
+func parsePage(f frame) (page, error) {
+	r := fieldReader{data: f.data}
+	p := page{start: r.size(), span: r.size(), low: string(r.bytes(MaxPath)), high: string(r.bytes(MaxPath)), sum: f.contentSum}
+	size := r.count(maxTable)
+	if r.failed || p.start+p.span < 0 {
+		return page{}, errFields
+	}
+	p.body = f.coding.block(r.data, size)
+	return p, nil
+}
+
+// cover extends the page over s.
+func (p *page) cover(s *Section) {
+	p.span += int64(s.Length)
+	for i := range s.Parts {
+		path := s.Parts[i].Path
+		if p.low == "" || path < p.low {
+			p.low = path
+		}
+		p.high = max(p.high, path)
+	}
+}
+
+// appendDescription appends what a page says of s.
+func appendDescription(dst []byte, list *recordList, s *Section) []byte {
+	dst = append(dst, byte(s.kind), byte(s.Method))
+	dst = appendNumber(appendNumber(dst, s.Length-frameSize-s.Stored), s.Stored)
+	if s.kind == kindSolid {
+		dst = appendNumber(dst, len(s.Parts))
+	}
+	for i := range s.Parts {
+		dst = list.append(dst, &s.Parts[i])
+	}
+	return dst
+}
+
+// readPage returns the sections that a page describes, skippable ones included.
+func (d *Decoder) readPage(p page) ([]Section, error) {
+	table, err := d.decodeTable(p.body)
+	if err != nil {
+		return nil, err
+	}
+	if crc32.Checksum(table, castagnoli) != p.sum {
+		return nil, errContent
+	}
+	var (
+		// A description takes about 32 bytes, and at least 4.
+		sections = make([]Section, 0, min(len(table)/16, MaxParts))
+		parts    = make([]Part, 0, cap(sections))
+		list     recordList
+		seen     = page{start: p.start}
+	)
+	for r := (fieldReader{data: table}); len(r.data) > 0; {
+		s := Section{Offset: seen.start + seen.span, kind: kind(r.byte()), Method: codec.Method(r.byte())}
+		ahead := r.count(maxPayload)
+		s.Stored = r.count(maxPayload - ahead)
+		s.Length = frameSize + ahead + s.Stored
+		if r.failed || len(sections) == MaxParts {
+			return nil, errFields
+		}
+		if s.kind.holdsEntries() {
+			count := 1
+			if s.kind == kindSolid {
+				count = r.count(MaxParts)
+			}
+			if parts, _, err = readRecords(parts[len(parts):], &r, &list, count); err != nil {
+				return nil, err
+			}
+			s.Parts = parts[:count:count]
+		} else if err := checkSkippable(s.kind); err != nil {
+			return nil, err
+		}
+		seen.cover(&s)
+		sections = append(sections, s)
+	}
+	if seen.span != p.span || seen.low != p.low || seen.high != p.high {
+		return nil, errIndex
+	}
+	return sections, nil
+}
+
+// checkSkippable judges a kind that is not expected where it stands.
+func checkSkippable(k kind) error {
+	switch {
+	case k >= kindSkippable:
+		return nil
+	case k > kindTrailer:
+		return fmt.Errorf("%w (section kind %d)", ErrNewer, k)
+	}
+	return errOrder
+}

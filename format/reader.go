@@ -1,0 +1,179 @@
+package format
+
+import (
+	"errors"
+	"hash/maphash"
+	"io"
+)
+
+// A Reader reads an archive front to back, so it works on pipes. It checks every
+// stored byte, and at the end that the index agrees with the sections.
+type Reader struct {
+	in      buffer
+	decoder Decoder
+	losses  *lossList // nil unless salvaging
+	err     error     // ends reading; io.EOF after the trailer
+
+	started    bool
+	indexStart int64 // 0 until the index is reached
+	described  int64 // where the next page must start
+	// Sums of the sections' descriptions, as read and as the index has them.
+	read, listed maphash.Hash
+	scratch      []byte
+}
+
+// NewReader returns a Reader that stops at the first fault.
+func NewReader(r io.Reader) *Reader {
+	reader := &Reader{in: buffer{r: r}, described: int64(headerSize)}
+	reader.listed.SetSeed(reader.read.Seed())
+	return reader
+}
+
+// Offset returns how far into the archive the Reader has come.
+func (r *Reader) Offset() int64 { return r.in.offset }
+
+// Next returns the next section that holds entries, or io.EOF at the end of the
+// archive. The section's Raw bytes are valid only until the next call.
+func (r *Reader) Next() (*Section, error) {
+	for r.err == nil {
+		start := r.in.offset
+		s, err := r.step()
+		if s != nil {
+			return s, nil
+		}
+		fault, isFault := errors.AsType[*Error](err)
+		switch {
+		case r.in.failure() != nil:
+			r.err = r.in.failure()
+		case isFault && r.losses != nil:
+			r.passOver(fault, start)
+		default:
+			r.err = err
+		}
+	}
+	return nil, r.err
+}
+
+// step reads the header or one section. It returns the section if that holds entries.
+func (r *Reader) step() (*Section, error) {
+	if !r.started {
+		r.started = true
+		return nil, r.readHeader()
+	}
+	offset := r.in.offset
+	raw := r.in.peek(headSize)
+	h, ok := headAt(raw, offset)
+	switch {
+	case len(raw) < headSize:
+		r.in.skip(len(raw))
+		return nil, at(offset, errCut)
+	case !ok:
+		return nil, at(offset, errNoHead)
+	}
+	// An intact head is trusted, so no byte is looked at twice, and the
+	// content of a damaged section is never taken for sections.
+	raw = r.in.peek(h.size())
+	r.in.skip(len(raw))
+	if len(raw) < h.size() {
+		return nil, &Error{Offset: offset, Path: apparentPath(h, raw), Err: errCut}
+	}
+	f, err := openFrame(raw, offset)
+	if err != nil {
+		return nil, &Error{Offset: offset, Path: apparentPath(h, raw), Err: err}
+	}
+
+	s := &Section{Offset: offset, Length: len(raw), Method: h.coding.method(), Raw: raw, kind: h.kind}
+	if err = r.take(s, f); err != nil {
+		return nil, at(offset, err)
+	}
+	switch {
+	case h.kind.holdsEntries():
+		return s, nil
+	case h.kind != kindTrailer:
+		return nil, nil
+	case len(r.in.peek(1)) > 0:
+		return nil, at(r.in.offset, errTail)
+	}
+	return nil, io.EOF
+}
+
+func (r *Reader) readHeader() error {
+	// Only a wrong header is worth waiting for more bytes.
+	if checkHeader(r.in.peek(headerSize)) == nil && r.in.offset == 0 {
+		r.in.skip(headerSize)
+		return nil
+	}
+	err := checkHeader(r.in.peek(sniffSize))
+	if r.losses != nil && (!errors.Is(err, ErrNewer) || errors.Is(err, ErrDamaged)) {
+		r.losses.header = err
+		return at(0, damaged("the header is not intact"))
+	}
+	return err
+}
+
+// take interprets an intact section.
+func (r *Reader) take(s *Section, f frame) error {
+	if r.indexStart == 0 && (f.kind == kindIndex || f.kind == kindTrailer) {
+		r.indexStart = s.Offset
+	}
+	if r.losses != nil {
+		r.losses.intact++
+	}
+	switch {
+	case f.kind == kindIndex:
+		return r.takePage(f)
+	case f.kind == kindTrailer:
+		start, ok := f.indexStart()
+		if !ok {
+			return errFields
+		}
+		if !r.losses.any() && (start != r.indexStart || start != r.described || r.read.Sum64() != r.listed.Sum64()) {
+			return errIndex
+		}
+		return nil
+	case f.kind.holdsEntries() && r.indexStart == 0:
+		parts, body, err := r.decoder.readParts(nil, f)
+		if err != nil {
+			return err
+		}
+		s.Parts, s.Stored = parts, len(body.Data)
+	default:
+		if err := checkSkippable(f.kind); err != nil || r.indexStart != 0 {
+			return err
+		}
+	}
+	r.sum(&r.read, s)
+	return nil
+}
+
+func (r *Reader) takePage(f frame) error {
+	p, err := parsePage(f)
+	if err != nil {
+		return err
+	}
+	if p.start != r.described && !r.losses.any() {
+		return errIndex
+	}
+	r.described = p.start + p.span
+	sections, err := r.decoder.readPage(p)
+	for i := range sections {
+		r.sum(&r.listed, &sections[i])
+		r.losses.name(&sections[i])
+	}
+	return err
+}
+
+func (r *Reader) sum(h *maphash.Hash, s *Section) {
+	r.scratch = appendDescription(r.scratch[:0], new(recordList), s)
+	_, _ = h.Write(r.scratch) // never fails
+}
+
+// apparentPath returns the path in a damaged entry section, if it still has one.
+// No checksum vouches for it.
+func apparentPath(h head, raw []byte) string {
+	var p Part
+	if h.kind != kindEntry || new(recordList).read(&fieldReader{data: raw[headSize:]}, &p) != nil {
+		return ""
+	}
+	return p.Path
+}

@@ -1,0 +1,189 @@
+package format
+
+import (
+	"encoding/binary"
+	"errors"
+	"fmt"
+	"math"
+	"strings"
+	"time"
+
+	"harc/internal/unixmode"
+)
+
+// A record is a Part as bytes; see "Records" in spec/FORMAT.md. Its first byte
+// is the type and these flags.
+const (
+	typeMask   = 0x3F
+	flagPiece  = 0x40 // offset, hole and rest follow the length
+	flagFields = 0x80
+)
+
+// Tags of optional fields. A reader must understand odd tags and may skip even ones.
+const (
+	tagOwner   = 2
+	tagXattr   = 4
+	tagLinked  = 6
+	tagNominal = 8
+)
+
+// A recordList codes each record of a list against the one before it.
+type recordList struct {
+	path      string
+	seconds   int64
+	count     int
+	pathBytes int
+}
+
+func (l *recordList) advance(p *Part) {
+	l.path, l.seconds = p.Path, p.ModTime.Unix()
+	l.count++
+	l.pathBytes += len(p.Path)
+}
+
+func (l *recordList) append(dst []byte, p *Part) []byte {
+	first, fields := byte(p.Type), appendOptional(nil, &p.Entry)
+	if p.Offset|p.Hole|p.Rest != 0 {
+		first |= flagPiece
+	}
+	if len(fields) > 0 {
+		first |= flagFields
+	}
+	shared := 0
+	for shared < min(len(l.path), len(p.Path)) && l.path[shared] == p.Path[shared] {
+		shared++
+	}
+	dst = appendBytes(appendNumber(append(dst, first), shared), p.Path[shared:])
+	dst = appendNumber(dst, unixmode.Bits(p.Mode))
+	dst = appendNumber(binary.AppendVarint(dst, p.ModTime.Unix()-l.seconds), p.ModTime.Nanosecond())
+	switch p.Type {
+	case File:
+		dst = appendNumber(dst, p.Length)
+	case Symlink, Hardlink:
+		dst = appendBytes(dst, p.Target)
+	}
+	if first&flagPiece != 0 {
+		dst = appendNumber(appendNumber(appendNumber(dst, p.Offset), p.Hole), p.Rest)
+	}
+	if first&flagFields != 0 {
+		dst = appendBytes(dst, fields)
+	}
+	l.advance(p)
+	return dst
+}
+
+func appendOptional(dst []byte, e *Entry) []byte {
+	if o := e.Owner; o != nil {
+		ids := appendNumber(appendNumber(nil, o.UID), o.GID)
+		dst = appendBytes(append(dst, tagOwner), appendBytes(appendBytes(ids, o.User), o.Group))
+	}
+	for _, x := range e.Xattrs {
+		dst = appendBytes(append(dst, tagXattr), append(appendBytes(nil, x.Name), x.Value...))
+	}
+	if e.Linked {
+		dst = append(dst, tagLinked, 0)
+	}
+	if e.Nominal {
+		dst = append(dst, tagNominal, 0)
+	}
+	return dst
+}
+
+// read fills p, which must be zero, from the next record.
+func (l *recordList) read(r *fieldReader, p *Part) error {
+	first := r.byte()
+	if p.Type = Type(first & typeMask); p.Type > Hardlink {
+		return fmt.Errorf("%w (entry type %d)", ErrNewer, p.Type)
+	}
+	p.Path = l.path[:r.count(len(l.path))] + string(r.bytes(MaxPath))
+	p.Mode = unixmode.Mode(uint32(r.number(0o7777)))
+	p.ModTime = time.Unix(l.seconds+r.signed(), int64(r.number(999_999_999)))
+	switch p.Type {
+	case File:
+		p.Length = int64(r.number(MaxContent))
+	case Symlink, Hardlink:
+		p.Target = string(r.bytes(MaxPath))
+	}
+	if first&flagPiece != 0 {
+		p.Offset, p.Hole, p.Rest = r.size(), r.size(), r.size()
+	}
+	var err error
+	if first&flagFields != 0 {
+		err = readOptional(r.bytes(MaxFields), &p.Entry)
+	}
+	if l.advance(p); r.failed || l.count > MaxParts || l.pathBytes > maxTable {
+		return errFields
+	}
+	if err == nil {
+		err = p.check()
+	}
+	if err != nil {
+		return &Error{Path: p.Path, Err: err}
+	}
+	return nil
+}
+
+func readOptional(fields []byte, e *Entry) error {
+	for r := (fieldReader{data: fields}); len(r.data) > 0; {
+		tag, value := r.size(), fieldReader{data: r.bytes(MaxFields)}
+		switch {
+		case tag == tagOwner:
+			e.Owner = &Owner{
+				UID: uint32(value.number(math.MaxUint32)), GID: uint32(value.number(math.MaxUint32)),
+				User: string(value.bytes(MaxFields)), Group: string(value.bytes(MaxFields)),
+			}
+		case tag == tagXattr:
+			name := string(value.bytes(MaxFields))
+			e.Xattrs = append(e.Xattrs, Xattr{name, string(value.data)})
+		case tag == tagLinked:
+			e.Linked = true
+		case tag == tagNominal:
+			e.Nominal = true
+		case tag%2 == 1:
+			return fmt.Errorf("%w (field %d)", ErrNewer, tag)
+		}
+		if r.failed || value.failed {
+			return errFields
+		}
+	}
+	return nil
+}
+
+var (
+	errPath   = fmt.Errorf("%w: it must be relative, and hold no .., empty name or NUL", ErrUnsafePath)
+	errRoot   = fmt.Errorf("%w: only a folder can stand for the destination", ErrUnsafePath)
+	errTarget = fmt.Errorf("%w: the link's target is empty, holds a NUL or lies outside the archive", ErrUnsafePath)
+	errExtent = damaged("the sizes of a part are out of range")
+)
+
+// check applies the rules that readers and the writer share.
+func (p *Part) check() error {
+	switch {
+	case !ValidPath(p.Path):
+		return errPath
+	case p.Path == Root && p.Type != Folder:
+		return errRoot
+	case p.Type == Hardlink && !ValidPath(p.Target),
+		p.Type == Symlink && (p.Target == "" || len(p.Target) > MaxPath || strings.IndexByte(p.Target, 0) >= 0):
+		return errTarget
+	// Any overflow of the sum makes one of its partial sums negative.
+	case p.Offset|p.Hole|p.Length|p.Rest|(p.Offset+p.Hole)|p.End()|p.Size() < 0,
+		p.Type != File && p.Size() != 0,
+		p.Rest > 0 && p.End() == p.Offset:
+		return errExtent
+	}
+	return nil
+}
+
+// Check reports why a [Writer] would refuse the entry, or nil.
+func (e *Entry) Check() error {
+	switch {
+	case e.Type > Hardlink:
+		return errors.New("unknown type of entry")
+	case len(e.Path) > MaxPath:
+		return fmt.Errorf("the path is longer than %d bytes", MaxPath)
+	case len(appendOptional(nil, e)) > MaxFields:
+		return fmt.Errorf("the extended attributes take more than %d bytes", MaxFields)
+	}
+	return (&Part{Entry: *e}).check()
+}

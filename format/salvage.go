@@ -1,0 +1,131 @@
+package format
+
+import (
+	"bytes"
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"slices"
+)
+
+// NewSalvageReader returns a Reader that passes over faults and yields every
+// intact section, in time linear in the input. It needs no header, index or
+// trailer. After io.EOF, [Reader.Losses] tells what was passed over.
+//
+// missing is the number of bytes cut off the front of the archive, which
+// [MissingFront] works out.
+func NewSalvageReader(r io.Reader, missing int64) *Reader {
+	reader := NewReader(r)
+	reader.losses, reader.in.offset = new(lossList), missing
+	return reader
+}
+
+// A loss is a stretch of the archive that gave no section.
+type loss struct {
+	fault *Error
+	end   int64
+	named []*Error // the entries that the index places here
+}
+
+// A lossList is the losses by rising offset. A nil list has none.
+type lossList struct {
+	losses []loss
+	header error // what is wrong with the header
+	intact int   // sections whose checksums held
+}
+
+func (l *lossList) any() bool { return l != nil && len(l.losses) > 0 }
+
+// passOver records a fault met by a step from start, and moves on.
+func (r *Reader) passOver(fault *Error, start int64) {
+	l := r.losses
+	if r.in.offset == start && len(r.in.peek(headSize)) > 0 {
+		// If only the header is missing, a section starts right here.
+		if _, intact := headAt(r.in.peek(headSize), start); !intact {
+			r.in.skipToMarker()
+		}
+	}
+	// Bytes without a head only lengthen the stretch before them.
+	headless := errors.Is(fault, errNoHead) || errors.Is(fault, errCut) && r.in.offset == start
+	if last := len(l.losses) - 1; headless && last >= 0 && l.losses[last].end == fault.Offset {
+		l.losses[last].end = r.in.offset
+	} else {
+		l.losses = append(l.losses, loss{fault: fault, end: r.in.offset})
+	}
+	if errors.Is(fault, errCut) || errors.Is(fault, errTail) {
+		r.err = io.EOF
+		if l.intact == 0 && l.header != nil {
+			r.err = l.header
+		}
+	}
+}
+
+// name notes the entries of a section from the index, if it lies in a loss.
+func (l *lossList) name(s *Section) {
+	if l == nil {
+		return
+	}
+	i, _ := slices.BinarySearchFunc(l.losses, s.Offset+1, func(l loss, offset int64) int { return cmp.Compare(l.end, offset) })
+	if i == len(l.losses) || l.losses[i].fault.Offset > s.Offset {
+		return
+	}
+	lost := &l.losses[i]
+	for _, p := range s.Parts {
+		lost.named = append(lost.named, &Error{Offset: s.Offset, Path: p.Path, Err: lost.fault.Err})
+	}
+}
+
+// Losses returns what a salvaging Reader passed over, by rising offset: an error
+// for each entry that the index places there, or else one for the stretch.
+func (r *Reader) Losses() []*Error {
+	if r.losses == nil {
+		return nil
+	}
+	var faults []*Error
+	for _, l := range r.losses.losses {
+		fault := l.fault
+		if errors.Is(fault, errNoHead) {
+			fault = at(fault.Offset, damaged(fmt.Sprintf("%d bytes hold no intact section", l.end-fault.Offset)))
+		}
+		if len(l.named) == 0 || fault.Offset == 0 {
+			faults = append(faults, fault)
+		}
+		faults = append(faults, l.named...)
+	}
+	return faults
+}
+
+// MissingFront returns how many bytes, up to 4 GiB, were cut off the front of
+// the archive in r. Every section's checks give away where it was written.
+// Sections of an archive stored inside this one were written nearer to their own
+// start, so the largest answer is the right one.
+func MissingFront(ctx context.Context, r io.ReaderAt, size int64) (int64, error) {
+	in := buffer{r: io.NewSectionReader(r, 0, size)}
+	if bytes.HasPrefix(in.peek(headerSize), []byte(Magic)) {
+		return 0, nil
+	}
+	var missing int64
+	next := make([]byte, headSize)
+	for len(in.peek(headSize)) == headSize && ctx.Err() == nil {
+		h, home, ok := parseHead(in.peek(headSize))
+		// Any four bytes name some offset. A second head that agrees is the
+		// evidence, and only then is it worth summing the section.
+		if ok && in.offset+int64(h.size()+headSize) <= size {
+			if n, err := r.ReadAt(next, in.offset+int64(h.size())); n < headSize {
+				return 0, err
+			}
+			if _, agrees := headAt(next, int64(home)+int64(h.size())); agrees {
+				shift, raw := int64(home-uint32(in.offset)), in.peek(h.size())
+				if _, err := openFrame(raw, in.offset+shift); err == nil {
+					missing = max(missing, shift)
+				}
+				in.skip(len(raw))
+				continue
+			}
+		}
+		in.skipToMarker()
+	}
+	return missing, cmp.Or(ctx.Err(), in.failure())
+}

@@ -1,0 +1,203 @@
+package format
+
+import (
+	"context"
+	"encoding/binary"
+	"errors"
+	"fmt"
+	"hash/crc32"
+	"io"
+
+	"harc/codec"
+	"harc/internal/escape"
+)
+
+const (
+	// flushSize gathers small sections into few writes.
+	flushSize = 128 << 10
+	// pageSize is when a page of the index is closed. Smaller pages compress
+	// worse, and larger ones slow the search for one path.
+	pageSize = 32 << 10
+	// maxRecords is what a section's records may take, so that they still fit
+	// a page that is not yet closed.
+	maxRecords = maxTable / 2
+)
+
+// A Body is the compressed content of one section, with its checksum.
+type Body struct {
+	block codec.Block
+	sum   uint32
+}
+
+var noContent = Body{block: codec.Block{Method: codec.Store}}
+
+// NewBody compresses content, using buf as [codec.Encoder.EncodeContext] does.
+// This is the slow half of writing a section, and it can run on many goroutines.
+func NewBody(ctx context.Context, e *codec.Encoder, buf, content []byte) (Body, error) {
+	block, err := e.EncodeContext(ctx, buf, content)
+	return Body{block, crc32.Checksum(content, castagnoli)}, err
+}
+
+// Len returns the compressed size.
+func (b Body) Len() int { return len(b.block.Data) }
+
+// Method returns the method that was used in the end.
+func (b Body) Method() codec.Method { return b.block.Method }
+
+// A Writer writes an archive front to back. It keeps the compressed index in
+// memory, about 15 bytes for each entry.
+type Writer struct {
+	out     io.Writer
+	pending []byte // not yet written to out
+	offset  int64  // of the next section
+	err     error
+
+	encoder        *codec.Encoder // for tables and pages
+	records, ahead []byte         // scratch
+
+	closed       []page
+	page         page
+	descriptions []byte // of the open page
+	described    recordList
+}
+
+// NewWriter returns a Writer. Nothing it wrote is an archive until Close succeeds.
+func NewWriter(w io.Writer) *Writer {
+	encoder, err := codec.NewEncoder(codec.LZ, codec.DefaultLevel)
+	return &Writer{
+		out: w, pending: appendHeader(nil), offset: int64(headerSize), err: err,
+		encoder: encoder, page: page{start: int64(headerSize)},
+	}
+}
+
+// Size returns the size of the archive so far.
+func (w *Writer) Size() int64 { return w.offset }
+
+// WriteSection writes one or more parts, whose lengths add up to the body's
+// content. With more than one, the section is solid. If it refuses the parts,
+// the Writer stays usable; after a failed write it does not.
+func (w *Writer) WriteSection(parts []Part, body Body) error {
+	if w.err != nil {
+		return w.err
+	}
+	if err := checkParts(parts, body); err != nil {
+		return err
+	}
+	if body.block.Size == 0 {
+		body = noContent
+	}
+	s := Section{kind: kindEntry, Method: body.block.Method, Stored: body.Len(), Parts: parts}
+	w.records = w.records[:0]
+	if len(parts) > 1 {
+		s.kind, w.records = kindSolid, appendNumber(w.records, len(parts))
+	}
+	var list recordList
+	for i := range parts {
+		w.records = list.append(w.records, &parts[i])
+	}
+	if len(w.records) > maxRecords || list.pathBytes > maxRecords {
+		return fmt.Errorf("the names and metadata of one section take more than %d bytes", maxRecords)
+	}
+	ahead := w.records
+	if s.kind == kindSolid {
+		table := w.encoder.Encode(nil, w.records)
+		w.ahead = appendBytes(appendNumber(append(w.ahead[:0], byte(codingOf(table))), table.Size), table.Data)
+		ahead = w.ahead
+	}
+	s.Length = frameSize + len(ahead) + s.Stored
+	w.writeFrame(s.kind, ahead, body)
+	w.describe(&s)
+	return w.err
+}
+
+func checkParts(parts []Part, body Body) error {
+	var size int64
+	for i := range parts {
+		p := &parts[i]
+		if err := p.Check(); err != nil {
+			return fmt.Errorf("%s: %w", escape.Name(p.Path), err)
+		}
+		if p.check() != nil || p.Length > MaxContent {
+			return fmt.Errorf("%s: the sizes of the part are out of range", escape.Name(p.Path))
+		}
+		size += p.Length
+	}
+	switch {
+	case len(parts) == 0 || len(parts) > MaxParts:
+		return fmt.Errorf("a section takes 1 to %d parts, not %d", MaxParts, len(parts))
+	case size != int64(body.block.Size) || size > MaxContent:
+		return fmt.Errorf("parts of %d bytes do not fit a body of %d, or exceed %d", size, body.block.Size, MaxContent)
+	}
+	return nil
+}
+
+// describe adds s to the index.
+func (w *Writer) describe(s *Section) {
+	if len(w.descriptions) >= pageSize || w.described.count+len(s.Parts) > MaxParts || w.described.pathBytes > maxRecords {
+		w.closePage()
+	}
+	w.descriptions = appendDescription(w.descriptions, &w.described, s)
+	w.page.cover(s)
+}
+
+func (w *Writer) closePage() {
+	w.page.body, w.page.sum = w.encoder.Encode(nil, w.descriptions), crc32.Checksum(w.descriptions, castagnoli)
+	w.closed = append(w.closed, w.page)
+	w.page, w.descriptions, w.described = page{start: w.page.start + w.page.span}, w.descriptions[:0], recordList{}
+}
+
+// writeFrame writes a section whose payload is ahead and then the body.
+func (w *Writer) writeFrame(k kind, ahead []byte, body Body) {
+	data := body.block.Data
+	h := head{k, codingOf(body.block), int64(len(ahead) + len(data))}
+	start := len(w.pending)
+	w.pending = append(h.append(w.pending, w.offset), ahead...)
+	sum := storedCheck(w.offset, w.pending[start:], ahead, data)
+	if len(data) < flushSize/2 {
+		w.pending = append(w.pending, data...)
+	} else {
+		w.flush()
+		w.write(data)
+	}
+	w.pending = binary.LittleEndian.AppendUint32(w.pending, body.sum)
+	sum = crc32.Update(sum, castagnoli, w.pending[len(w.pending)-4:])
+	w.pending = binary.LittleEndian.AppendUint32(w.pending, sum)
+	w.offset += int64(h.size())
+	if len(w.pending) >= flushSize {
+		w.flush()
+	}
+}
+
+func (w *Writer) flush() {
+	w.write(w.pending)
+	w.pending = w.pending[:0]
+}
+
+func (w *Writer) write(data []byte) {
+	if w.err == nil && len(data) > 0 {
+		_, w.err = w.out.Write(data)
+	}
+}
+
+var errClosed = errors.New("the archive is already closed")
+
+// Close writes the index and the trailer. It does not close the underlying writer.
+func (w *Writer) Close() error {
+	if w.err != nil {
+		return w.err
+	}
+	if len(w.descriptions) > 0 {
+		w.closePage()
+	}
+	indexStart := w.offset
+	for _, p := range w.closed {
+		w.writeFrame(kindIndex, p.appendPrefix(nil), Body{p.body, p.sum})
+	}
+	w.writeFrame(kindTrailer, binary.LittleEndian.AppendUint64(nil, uint64(indexStart)), noContent)
+	w.flush()
+	err := w.err
+	if err == nil {
+		w.err = errClosed
+	}
+	return err
+}
