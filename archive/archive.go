@@ -26,6 +26,7 @@ import (
 
 	"harc/codec"
 	"harc/format"
+	"harc/internal/disk"
 )
 
 // An Entry is a file, folder or link in an archive.
@@ -89,4 +90,12 @@ type Selection struct {
 	Paths []string
 	// Exclude holds patterns as in [PackOptions].
 	Exclude []string
+}
+
+// orOS returns the real file system unless a test has put in its own.
+func orOS(system disk.System) disk.System {
+	if system == nil {
+		return disk.OS{}
+	}
+	return system
 }

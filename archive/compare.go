@@ -11,10 +11,10 @@ import (
 	"syscall"
 	"time"
 
-	"harc/archive/internal/disk"
 	"harc/archive/internal/nameset"
 	"harc/archive/internal/pipeline"
 	"harc/format"
+	"harc/internal/disk"
 	"harc/internal/escape"
 	"harc/internal/unixmode"
 )
@@ -43,7 +43,7 @@ func differsAs(what, stored, actual string) error {
 	return differs(fmt.Sprintf("%s (%s in the archive, %s on disk)", what, stored, actual))
 }
 
-func newComparer(opts *TestOptions, own ownFiles, report *reporter) (*comparer, error) {
+func newComparer(opts *TestOptions, own disk.OwnFiles, report *reporter) (*comparer, error) {
 	sources := &sourceList{origins: map[string]*origin{}}
 	s, err := sources.openFolder(orOS(opts.system), opts.Against)
 	if err != nil {

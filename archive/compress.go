@@ -6,10 +6,10 @@ import (
 	"errors"
 	"io"
 
-	"harc/archive/internal/disk"
 	"harc/archive/internal/pipeline"
 	"harc/codec"
 	"harc/format"
+	"harc/internal/disk"
 )
 
 // A compressor is a worker that reads the files of a job and compresses them.

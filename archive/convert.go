@@ -9,8 +9,8 @@ import (
 	"io"
 	"slices"
 
-	"harc/archive/internal/disk"
 	"harc/format"
+	"harc/internal/disk"
 	"harc/internal/escape"
 )
 
@@ -53,13 +53,13 @@ type ConvertOptions struct {
 // [ErrApproximated] of properties. A zip from a stream is first copied to a
 // temporary file, since its directory comes last.
 func Convert(ctx context.Context, w io.Writer, r io.Reader, opts ConvertOptions) (Summary, error) {
-	return convert(ctx, r, &opts, func(fill func(io.Writer, ownFiles) error) error { return fill(w, nil) })
+	return convert(ctx, r, &opts, func(fill disk.Fill) error { return fill(w, nil) })
 }
 
 // ConvertFile is [Convert] to the file at path, which it writes as [PackFile] does.
 func ConvertFile(ctx context.Context, path string, r io.Reader, opts ConvertOptions) (Summary, error) {
-	return convert(ctx, r, &opts, func(fill func(io.Writer, ownFiles) error) error {
-		return output{orOS(opts.system), path, opts.Force}.write(ctx, fill)
+	return convert(ctx, r, &opts, func(fill disk.Fill) error {
+		return disk.Output{System: orOS(opts.system), Path: path, Replace: opts.Force, Blame: onFile}.Write(ctx, fill)
 	})
 }
 
@@ -83,7 +83,7 @@ type converter struct {
 	buf      []byte
 }
 
-func convert(ctx context.Context, r io.Reader, opts *ConvertOptions, write func(func(io.Writer, ownFiles) error) error) (Summary, error) {
+func convert(ctx context.Context, r io.Reader, opts *ConvertOptions, write func(disk.Fill) error) (Summary, error) {
 	for _, c := range []Container{opts.From, opts.To} {
 		if !slices.Contains([]Container{"", Harc, Tar, TarGz, Zip}, c) {
 			return Summary{}, badOptions(fmt.Sprintf("unknown format %q: choose from harc, tar, tar.gz, zip", c))
@@ -113,7 +113,7 @@ func convert(ctx context.Context, r io.Reader, opts *ConvertOptions, write func(
 		return c.readTar(ctx, r, from == TarGz)
 	}
 	out := new(meter)
-	err = write(func(w io.Writer, _ ownFiles) error {
+	err = write(func(w io.Writer, _ disk.OwnFiles) error {
 		switch out.w = w; opts.To {
 		case Tar, TarGz:
 			return writeTar(ctx, out, opts, c.report, feed)

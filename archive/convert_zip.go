@@ -22,6 +22,7 @@ import (
 	"golang.org/x/text/encoding/ianaindex"
 
 	"harc/format"
+	"harc/internal/disk"
 	"harc/internal/unixmode"
 )
 
@@ -51,10 +52,10 @@ func zipCharset(name string) (encoding.Encoding, error) {
 func (c *converter) readZip(ctx context.Context, r io.Reader, charset encoding.Encoding) error {
 	file, ok := randomAccess(r)
 	if !ok {
-		var copied spool
-		defer copied.close()
+		var copied disk.Spool
+		defer copied.Close()
 		var err error
-		if file, err = copied.addAll(ctx, r); err != nil {
+		if file, err = copied.AddAll(ctx, r); err != nil {
 			return err
 		}
 	}

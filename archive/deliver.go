@@ -6,10 +6,10 @@ import (
 	"errors"
 	"slices"
 
-	"harc/archive/internal/disk"
 	"harc/archive/internal/pipeline"
 	"harc/codec"
 	"harc/format"
+	"harc/internal/disk"
 )
 
 // Limits of a job of several sections.

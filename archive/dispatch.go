@@ -5,9 +5,9 @@ import (
 	"errors"
 	"fmt"
 
-	"harc/archive/internal/disk"
 	"harc/archive/internal/nameset"
 	"harc/format"
+	"harc/internal/disk"
 	"harc/internal/escape"
 )
 

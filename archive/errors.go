@@ -5,7 +5,7 @@ import (
 	"fmt"
 	"io/fs"
 
-	"harc/archive/internal/disk"
+	"harc/internal/disk"
 	"harc/internal/escape"
 )
 

@@ -9,9 +9,9 @@ import (
 	"strings"
 	"time"
 
-	"harc/archive/internal/disk"
 	"harc/codec"
 	"harc/format"
+	"harc/internal/disk"
 )
 
 // An FS is a read-only view of an archive. It implements [fs.ReadDirFS],

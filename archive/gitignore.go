@@ -9,8 +9,8 @@ import (
 	"path/filepath"
 	"slices"
 
-	"harc/archive/internal/disk"
 	"harc/archive/internal/pattern"
+	"harc/internal/disk"
 	"harc/internal/textfile"
 )
 

@@ -9,6 +9,7 @@ import (
 	"slices"
 
 	"harc/format"
+	"harc/internal/disk"
 )
 
 // An input is an archive being read: through its index, or front to back.
@@ -18,7 +19,7 @@ type input struct {
 	size   int64 // 0 if unknown
 	// held, once set, replaces the reader by the sections kept from it.
 	held  []section
-	spool spool
+	spool disk.Spool
 }
 
 // A section is a section and the way to its bytes: they are in Raw, in the
@@ -38,7 +39,7 @@ func randomAccess(r io.Reader) (*io.SectionReader, bool) {
 	if !ok {
 		return nil, false
 	}
-	if stream, ok := r.(fileStream); ok {
+	if stream, ok := r.(disk.Stream); ok {
 		if info, err := stream.Stat(); err != nil || !info.Mode().IsRegular() {
 			return nil, false
 		}
@@ -86,7 +87,7 @@ func openForSalvage(ctx context.Context, r io.Reader) (*input, error) {
 		if string(start) == format.Magic {
 			return openTolerantly(ctx, buffered), nil
 		}
-		if file, err = in.spool.addAll(ctx, buffered); err != nil {
+		if file, err = in.spool.AddAll(ctx, buffered); err != nil {
 			return in, err
 		}
 	}
@@ -109,7 +110,7 @@ func (c cancellable) Read(buf []byte) (int, error) {
 	return c.r.Read(buf)
 }
 
-func (in *input) close() { in.spool.close() }
+func (in *input) close() { in.spool.Close() }
 
 // repeatable reports whether sections can be called more than once.
 func (in *input) repeatable() bool { return in.index != nil || in.held != nil }
@@ -159,7 +160,7 @@ func (in *input) keep(s section) (section, error) {
 	if s.Raw == nil {
 		return s, nil
 	}
-	position, err := in.spool.add(s.Raw)
+	position, err := in.spool.Add(s.Raw)
 	kept := *s.Section
 	kept.Raw = nil
 	return section{&kept, true, position}, err
@@ -172,7 +173,7 @@ func (in *input) load(buf []byte, s section) (loaded format.Section, err error) 
 	case s.Raw != nil:
 	case s.spooled:
 		loaded.Raw = slices.Grow(buf[:0], s.Length)[:s.Length]
-		_, err = in.spool.file.ReadAt(loaded.Raw, s.position)
+		_, err = in.spool.ReadAt(loaded.Raw, s.position)
 	default:
 		err = in.index.Load(buf, &loaded)
 	}

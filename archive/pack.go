@@ -6,8 +6,8 @@ import (
 	"sync"
 	"time"
 
-	"harc/archive/internal/disk"
 	"harc/archive/internal/pattern"
+	"harc/internal/disk"
 )
 
 // PackOptions adjust [Pack]. The zero value packs everything, on all cores.
@@ -52,21 +52,21 @@ type PackOptions struct {
 // A source that cannot be read is an error. What cannot be read inside a source,
 // and any FIFO, socket or device there, is left out with a warning.
 func Pack(ctx context.Context, w io.Writer, sources []string, opts PackOptions) (Summary, error) {
-	return pack(ctx, sources, &opts, func(fill func(io.Writer, ownFiles) error) error {
-		file, _ := w.(fileStream)
-		return fill(w, ownStream(file))
+	return pack(ctx, sources, &opts, func(fill disk.Fill) error {
+		file, _ := w.(disk.Stream)
+		return fill(w, disk.OwnStream(file))
 	})
 }
 
 // PackFile is [Pack] to the file at path. It writes a temporary file beside it,
 // syncs that and renames it, so the file is either complete or untouched.
 func PackFile(ctx context.Context, path string, sources []string, opts PackOptions) (Summary, error) {
-	return pack(ctx, sources, &opts, func(fill func(io.Writer, ownFiles) error) error {
-		return output{orOS(opts.system), path, opts.Force}.write(ctx, fill)
+	return pack(ctx, sources, &opts, func(fill disk.Fill) error {
+		return disk.Output{System: orOS(opts.system), Path: path, Replace: opts.Force, Blame: onFile}.Write(ctx, fill)
 	})
 }
 
-func pack(ctx context.Context, paths []string, opts *PackOptions, write func(fill func(io.Writer, ownFiles) error) error) (Summary, error) {
+func pack(ctx context.Context, paths []string, opts *PackOptions, write func(fill disk.Fill) error) (Summary, error) {
 	if opts.Reproducible && (opts.Owner || opts.Xattrs) {
 		return Summary{}, badOptions("a reproducible archive cannot hold owners or extended attributes")
 	}
@@ -86,7 +86,7 @@ func pack(ctx context.Context, paths []string, opts *PackOptions, write func(fil
 	}
 	defer sources.close()
 
-	err = write(func(w io.Writer, own ownFiles) error {
+	err = write(func(w io.Writer, own disk.OwnFiles) error {
 		if err := sources.checkAgainst(own); err != nil {
 			return err
 		}

@@ -5,10 +5,10 @@ import (
 	"io"
 	"sync"
 
-	"harc/archive/internal/disk"
 	"harc/archive/internal/pipeline"
 	"harc/codec"
 	"harc/format"
+	"harc/internal/disk"
 )
 
 // A packer turns a stream of items into an archive. It gathers them into jobs

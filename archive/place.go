@@ -6,9 +6,9 @@ import (
 	"io/fs"
 	"strings"
 
-	"harc/archive/internal/disk"
 	"harc/archive/internal/nameset"
 	"harc/format"
+	"harc/internal/disk"
 	"harc/internal/escape"
 )
 

@@ -5,8 +5,8 @@ import (
 	"io/fs"
 	"time"
 
-	"harc/archive/internal/disk"
 	"harc/format"
+	"harc/internal/disk"
 	"harc/internal/unixmode"
 )
 

@@ -8,9 +8,9 @@ import (
 	"slices"
 	"sync"
 
-	"harc/archive/internal/disk"
 	"harc/archive/internal/nameset"
 	"harc/format"
+	"harc/internal/disk"
 )
 
 // A restorer is the receiver that writes to disk. Folders come first, then

@@ -7,8 +7,8 @@ import (
 	"slices"
 	"sync"
 
-	"harc/archive/internal/disk"
 	"harc/format"
+	"harc/internal/disk"
 	"harc/internal/escape"
 )
 

@@ -8,8 +8,8 @@ import (
 	"slices"
 	"strings"
 
-	"harc/archive/internal/disk"
 	"harc/format"
+	"harc/internal/disk"
 	"harc/internal/escape"
 )
 
@@ -145,8 +145,8 @@ func (l *sourceList) origin(system disk.System, path string) (*origin, error) {
 }
 
 // checkAgainst refuses to replace a source by an archive that leaves it out.
-func (l *sourceList) checkAgainst(own ownFiles) error {
-	if s := l.sources[0]; len(l.sources) == 1 && own.include(s.rel, s.info.ID) {
+func (l *sourceList) checkAgainst(own disk.OwnFiles) error {
+	if s := l.sources[0]; len(l.sources) == 1 && own.Include(s.rel, s.info.ID) {
 		return &FileError{s.origin.shown(s.rel), errors.New("is both the source and the archive")}
 	}
 	return nil

@@ -8,8 +8,8 @@ import (
 	"io/fs"
 	"os"
 
-	"harc/archive/internal/disk"
 	"harc/format"
+	"harc/internal/disk"
 )
 
 // Existing says what [Unpack] does about a name that is taken. An existing

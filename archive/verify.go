@@ -5,7 +5,7 @@ import (
 	"fmt"
 	"io"
 
-	"harc/archive/internal/disk"
+	"harc/internal/disk"
 )
 
 // TestOptions adjust [Test].
@@ -45,9 +45,9 @@ func test(ctx context.Context, s *scanner, r io.Reader, opts *TestOptions, repor
 	}
 	var c *comparer
 	if opts.Against != "" {
-		file, _ := r.(fileStream)
+		file, _ := r.(disk.Stream)
 		var err error
-		if c, err = newComparer(opts, ownStream(file), report); err != nil {
+		if c, err = newComparer(opts, disk.OwnStream(file), report); err != nil {
 			return err
 		}
 		defer c.close()

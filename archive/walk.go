@@ -7,16 +7,16 @@ import (
 	"slices"
 	"strings"
 
-	"harc/archive/internal/disk"
 	"harc/archive/internal/pattern"
 	"harc/format"
+	"harc/internal/disk"
 )
 
 // A tree is what to walk.
 type tree struct {
 	sources   *sourceList
 	excludes  pattern.Excludes
-	own       ownFiles
+	own       disk.OwnFiles
 	gitIgnore bool
 	follow    bool
 }
@@ -100,7 +100,7 @@ func (w *walker) excluded(rel string, isFolder bool, ignore *pattern.Ignore) boo
 
 func (w *walker) entry(ctx context.Context, rel string, info disk.Info, only *fileList, ignore *pattern.Ignore) error {
 	folder, name := disk.Split(rel)
-	if w.own.include(name, info.ID) || w.excluded(rel, info.Mode.IsDir(), ignore) {
+	if w.own.Include(name, info.ID) || w.excluded(rel, info.Mode.IsDir(), ignore) {
 		return nil
 	}
 	f := &w.found

@@ -1,4 +1,4 @@
-package archive
+package disk
 
 import (
 	"context"
@@ -8,16 +8,16 @@ import (
 	"os"
 )
 
-// A spool is a temporary file for what a stream delivers too early. The zero
+// A Spool is a temporary file for what a stream delivers too early. The zero
 // value is ready, and makes no file until it is used.
-type spool struct {
+type Spool struct {
 	file     *os.File
 	size     int64
 	unlinked bool
 }
 
-// add appends data and returns where it starts.
-func (s *spool) add(data []byte) (position int64, err error) {
+// Add appends data and returns where it starts.
+func (s *Spool) Add(data []byte) (position int64, err error) {
 	if s.file == nil {
 		if s.file, err = os.CreateTemp("", "harc-*.tmp"); err == nil {
 			// Where an open file can lose its name, not even a crash leaves it behind.
@@ -34,12 +34,12 @@ func (s *spool) add(data []byte) (position int64, err error) {
 	return s.size - int64(len(data)), nil
 }
 
-// addAll appends the rest of r and returns it for reading.
-func (s *spool) addAll(ctx context.Context, r io.Reader) (*io.SectionReader, error) {
+// AddAll appends the rest of r and returns it for reading.
+func (s *Spool) AddAll(ctx context.Context, r io.Reader) (*io.SectionReader, error) {
 	start, buf := s.size, make([]byte, 256<<10)
 	for ctx.Err() == nil {
 		n, readErr := r.Read(buf)
-		if _, err := s.add(buf[:n]); err != nil {
+		if _, err := s.Add(buf[:n]); err != nil {
 			return nil, err
 		}
 		if errors.Is(readErr, io.EOF) {
@@ -52,8 +52,11 @@ func (s *spool) addAll(ctx context.Context, r io.Reader) (*io.SectionReader, err
 	return nil, ctx.Err()
 }
 
-// close throws the file away, so a failure loses nothing.
-func (s *spool) close() {
+// ReadAt reads back what was added.
+func (s *Spool) ReadAt(buf []byte, position int64) (int, error) { return s.file.ReadAt(buf, position) }
+
+// Close throws the file away, so a failure loses nothing.
+func (s *Spool) Close() {
 	if s.file == nil {
 		return
 	}

@@ -69,8 +69,8 @@ func infoOf(info fs.FileInfo, err error) (Info, error) {
 	return Info{Size: info.Size(), ModTime: info.ModTime(), Mode: info.Mode()}, nil
 }
 
-// IDOf returns zero: package os has no portable way to tell.
-func IDOf(fs.FileInfo) ID { return ID{} }
+// idOf returns zero: package os has no portable way to tell.
+func idOf(fs.FileInfo) ID { return ID{} }
 
 func (d *folder) Sub(name string, follow bool) (Dir, error) {
 	info, err := d.Lookup(name, false)

@@ -1,4 +1,4 @@
-// Package disk is all that package archive asks of a file system.
+// Package disk is all that harc asks of a file system.
 //
 // Every operation takes an open folder and one name in it. So paths can be of
 // any depth, and nothing is reached through a symlink unless the caller says so.
@@ -82,9 +82,6 @@ type Info struct {
 
 // An ID tells files apart. It is zero where the system has none.
 type ID struct{ Device, Inode uint64 }
-
-// Is reports whether both are known and the same.
-func (id ID) Is(other ID) bool { return id == other && id != ID{} }
 
 // Meta is metadata to restore.
 type Meta struct {

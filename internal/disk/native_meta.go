@@ -119,8 +119,8 @@ func fetch(call func(buf []byte) (int, error)) (string, error) {
 	return string(buf[:size]), nil
 }
 
-// IDOf returns the ID of a file that package os describes.
-func IDOf(info fs.FileInfo) ID {
+// idOf returns the ID of a file that package os describes.
+func idOf(info fs.FileInfo) ID {
 	if st, ok := info.Sys().(*syscall.Stat_t); ok {
 		return ID{uint64(st.Dev), st.Ino} //nolint:unconvert // as in infoOf
 	}

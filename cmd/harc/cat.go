@@ -1,0 +1,28 @@
+package main
+
+import (
+	"os"
+
+	"github.com/urfave/cli/v2"
+
+	"harc/archive"
+)
+
+func catCommand() *cli.Command {
+	return &cli.Command{
+		Name: "cat", ArgsUsage: "ARCHIVE PATH...", Usage: "print files from an archive",
+		Description: "Reads only the sections that hold the files. They come in the order named, " +
+			"or from a pipe in the archive's order.\n" + aboutPaths,
+		UsageText: "harc cat project.harc README.md\nharc cat logs.harc '**/*.log' | grep error",
+		Flags:     []cli.Flag{exclude()},
+		Action: func(c *cli.Context) error {
+			args, err := arguments(c, 2, -1)
+			if err != nil {
+				return err
+			}
+			return withArchive(c, args[0], func(in *input) error {
+				return archive.Cat(c.Context, stdout{os.Stdout}, in.Reader, selection(c, args[1:]))
+			})
+		},
+	}
+}

@@ -1,0 +1,135 @@
+package main
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"io/fs"
+	"os"
+	"path"
+	"strings"
+
+	"github.com/urfave/cli/v2"
+	"github.com/xrash/smetrics"
+
+	"harc/archive"
+	"harc/format"
+	"harc/internal/disk"
+	"harc/internal/escape"
+)
+
+type usageError struct{ error }
+
+func usagef(format string, args ...any) error { return usageError{fmt.Errorf(format, args...)} }
+
+func isUsage(err error) bool {
+	_, ok := errors.AsType[usageError](err)
+	return ok || errors.Is(err, archive.ErrOptions) || errors.Is(err, path.ErrBadPattern)
+}
+
+// A hinted error also says what to do next.
+type hinted struct {
+	error
+	hint string
+}
+
+func (h hinted) Unwrap() error { return h.error }
+
+// withHint adds a hint to an error that has none.
+func withHint(err error, hint string) error {
+	if _, has := errors.AsType[hinted](err); has || err == nil {
+		return err
+	}
+	return hinted{err, hint}
+}
+
+// hintIf is withHint for an error of the given kind.
+func hintIf(err, kind error, hint string) error {
+	if errors.Is(err, kind) {
+		return withHint(err, hint)
+	}
+	return err
+}
+
+func hintForce(err error) error { return hintIf(err, fs.ErrExist, "use --force to replace it") }
+
+// errorLines returns a line for each of several joined errors.
+func errorLines(err error) string {
+	var text strings.Builder
+	for line := range strings.SplitSeq(err.Error(), "\n") {
+		fmt.Fprintf(&text, "harc: %s\n", escape.Message(line))
+	}
+	return text.String()
+}
+
+func printError(err error) {
+	text := errorLines(err)
+	if h, ok := errors.AsType[hinted](err); ok {
+		text += fmt.Sprintf("hint: %s\n", escape.Message(h.hint))
+	}
+	fmt.Fprint(os.Stderr, text)
+}
+
+// onFile names the file that err is about. It passes nil through.
+func onFile(path string, err error) error {
+	switch {
+	case err == nil:
+		return nil
+	case errors.Is(err, fs.ErrExist):
+		return hintForce(fmt.Errorf("%s: %w", escape.Name(path), fs.ErrExist))
+	}
+	return &archive.FileError{Path: path, Err: disk.Cause(err)}
+}
+
+// onArchive names the archive in an error about its contents, and adds the hint that fits.
+func onArchive(in *input, err error) error {
+	fault := false
+	for _, kind := range []error{format.ErrNotArchive, format.ErrTruncated, format.ErrDamaged, format.ErrNewer, format.ErrUnsafePath} {
+		fault = fault || errors.Is(err, kind)
+	}
+	if !fault {
+		return hintIf(err, archive.ErrNoMatch, "paths start at the top of the archive, as \"harc list\" shows them; '**/NAME' looks in every folder")
+	}
+	err = hintIf(fmt.Errorf("%s: %w", escape.Name(in.name), err), format.ErrNewer, "upgrade harc to read it")
+	if in.foreign {
+		return err
+	}
+	err = hintIf(err, format.ErrNotArchive, "\"harc convert\" turns tar, tar.gz and zip into harc")
+	if errors.Is(err, format.ErrUnsafePath) {
+		return err
+	}
+	return withHint(err, "\"harc unpack --salvage\" gets out the files that are intact")
+}
+
+// otherWords are what people who come from other tools may type.
+var otherWords = map[string]string{
+	"create": "pack", "compress": "pack", "add": "pack", "zip": "pack", "c": "pack", "a": "pack",
+	"extract": "unpack", "decompress": "unpack", "unzip": "unpack", "x": "unpack",
+	"ls": "list", "l": "list", "t": "list", "verify": "test", "check": "test",
+}
+
+func unknownCommand(word string, choices []*cli.Command) error {
+	var names []string
+	for _, command := range choices {
+		names = append(names, command.Name)
+	}
+	return suggest(usagef("unknown command %q", word), cmp.Or(otherWords[word], word), names)
+}
+
+// suggest hints at the choice nearest to word, if one is near.
+func suggest(err error, word string, choices []string) error {
+	best, least := "", min(len(strings.TrimLeft(word, "-"))/2, 2)+1
+	for _, choice := range choices {
+		distance := smetrics.WagnerFischer(word, choice, 1, 1, 1)
+		if len(word) > 3 && strings.HasPrefix(choice, word) {
+			distance = 1
+		}
+		if distance < least {
+			best, least = choice, distance
+		}
+	}
+	if best == "" {
+		return err
+	}
+	return withHint(err, fmt.Sprintf("did you mean %q?", best))
+}

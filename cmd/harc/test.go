@@ -1,0 +1,33 @@
+package main
+
+import (
+	"github.com/urfave/cli/v2"
+
+	"harc/archive"
+)
+
+func testCommand() *cli.Command {
+	return &cli.Command{
+		Name: "test", ArgsUsage: "ARCHIVE", Usage: "check an archive, alone or against a folder",
+		Description: "Checks every byte, decodes every file and names each damaged one with its offset. " +
+			"With --against it also names what differs, is missing or is extra: the check to run before deleting the original.",
+		UsageText: "harc test photos.harc\nharc test photos.harc --against photos/ && rm -r photos",
+		Flags:     append([]cli.Flag{textFlag("against", "compare with the folder `DIR`")}, workFlags()...),
+		Action: func(c *cli.Context) error {
+			args, err := arguments(c, 1, 1)
+			if err != nil {
+				return err
+			}
+			// An unset shell variable must not turn the comparison off.
+			if c.IsSet("against") && c.String("against") == "" {
+				return usagef("--against needs a folder's name")
+			}
+			return withArchive(c, args[0], func(in *input) error {
+				status := startStatus(c)
+				opts := archive.TestOptions{Callbacks: status.callbacks(), Jobs: c.Int(jobsFlag), Against: c.String("against")}
+				sum, err := archive.Test(c.Context, in.Reader, opts)
+				return status.finish("ok: tested", sum, err)
+			})
+		},
+	}
+}
