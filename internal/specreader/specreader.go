@@ -1,0 +1,100 @@
+// Package specreader is a second reader of harc archives, for tests. It is
+// written from spec/FORMAT.md alone and shares no code with the real reader, so
+// where the two agree, the specification says enough.
+//
+// It is slow on purpose: it goes bit by bit and in the order of the text, so
+// that the two can be read side by side.
+package specreader
+
+import "fmt"
+
+// Type says what an entry is.
+type Type uint8
+
+// The types of entry, numbered as in a record.
+const (
+	File Type = iota
+	Folder
+	Symlink
+	Hardlink
+)
+
+// Owner is the user and group of an entry. The names may be empty.
+type Owner struct {
+	UID, GID    uint32
+	User, Group string
+}
+
+// Xattr is an extended attribute.
+type Xattr struct{ Name, Value string }
+
+// Extent is a run of stored bytes of a file. All that no extent covers, up to
+// the file's size, is zeros.
+type Extent struct {
+	Start int64
+	Data  []byte
+}
+
+// Entry is a file, with its pieces joined, or a folder or link.
+type Entry struct {
+	Path, Target    string
+	Type            Type
+	Mode            uint32
+	Seconds         int64
+	Nanoseconds     int
+	Owner           *Owner
+	Xattrs          []Xattr
+	Linked, Nominal bool
+	Size            int64
+	Extents         []Extent // one for each piece with a length above 0
+}
+
+// Archive is what Read found.
+type Archive struct {
+	Entries []Entry     // in order, including "."
+	Kinds   map[int]int // how many sections there are of each kind
+	Methods map[int]int // how many entry and solid sections with content use each method
+}
+
+// Read decodes a whole archive and checks all of it, the index and the rules
+// for restoring files included.
+func Read(data []byte) (archive *Archive, err error) {
+	defer catch(&err)
+	return readArchive(&cursor{data: data}), nil
+}
+
+// Decode gives the size bytes of content that one body holds.
+func Decode(method, padding int, body []byte, size int) (content []byte, err error) {
+	defer catch(&err)
+	return decodeBody(coding{method, padding}, body, size), nil
+}
+
+// A rejection unwinds to Read or Decode as a panic, which lets each rule of the
+// specification be one statement.
+type rejection struct{ err error }
+
+func reject(reason string) {
+	panic(rejection{fmt.Errorf("specreader: %s", reason)})
+}
+
+func rejectIf(broken bool, reason string) {
+	if broken {
+		reject(reason)
+	}
+}
+
+// rejectNewer is for what a later version of the format may define.
+func rejectNewer(what string, number uint64) {
+	reject(fmt.Sprintf("unknown %s %d: upgrade to read this archive", what, number))
+}
+
+// catch lets all other panics pass: a bug must not look like a rejection.
+func catch(err *error) {
+	switch r := recover().(type) {
+	case nil:
+	case rejection:
+		*err = r.err
+	default:
+		panic(r)
+	}
+}

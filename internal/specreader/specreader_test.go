@@ -1,0 +1,174 @@
+package specreader
+
+import (
+	"encoding/binary"
+	"encoding/hex"
+	"os"
+	"reflect"
+	"slices"
+	"strings"
+	"testing"
+)
+
+const (
+	lzExample       = "24 18 61 62 63 64 65 21 04 FF 04 02 04 0D 04 04 00"
+	adaptiveExample = "61 98 95 60"
+)
+
+func unhex(tb testing.TB, text string) []byte {
+	tb.Helper()
+	data, err := hex.DecodeString(strings.Join(strings.Fields(text), ""))
+	if err != nil {
+		tb.Fatal(err)
+	}
+	return data
+}
+
+// exampleArchive is the annotated archive at the end of the specification.
+func exampleArchive(t *testing.T) []byte {
+	t.Helper()
+	spec, err := os.ReadFile("../../spec/FORMAT.md")
+	if err != nil {
+		t.Fatal(err)
+	}
+	_, listing, _ := strings.Cut(string(spec), "```hex")
+	listing, _, _ = strings.Cut(listing, "```")
+	var data []byte
+	for line := range strings.Lines(listing) {
+		digits, _, _ := strings.Cut(line, "#")
+		data = append(data, unhex(t, digits)...)
+	}
+	return data
+}
+
+func appendSection(archive []byte, kind byte, fields, content []byte) []byte {
+	le := binary.LittleEndian
+	offset := uint64(len(archive))
+	length := le.AppendUint64(nil, uint64(len(fields)+len(content)))
+	first11 := slices.Concat([]byte(marker), []byte{kind, methodStore << 3}, length[:5])
+	afterHead := le.AppendUint32(slices.Concat(fields, content), uint32(crc(content)))
+	return slices.Concat(archive, first11, le.AppendUint32(nil, uint32(crc(first11)^offset)),
+		afterHead, le.AppendUint32(nil, uint32(crc(le.AppendUint64(nil, offset), first11, afterHead))))
+}
+
+// archiveOf gives each record a section and a page of its own. The records are
+// short, share nothing of their paths and have no content.
+func archiveOf(t *testing.T, records ...string) []byte {
+	t.Helper()
+	archive := exampleArchive(t)[:headerSize]
+	for _, r := range records {
+		archive = appendSection(archive, kindEntry, []byte(r), nil)
+	}
+	firstPage, start := uint64(len(archive)), uint64(headerSize)
+	for _, r := range records {
+		size, path := byte(len(r)), []byte(r[2:3+r[2]])
+		fields := slices.Concat(binary.AppendUvarint(nil, start), []byte{frameSize + size}, path, path, []byte{4 + size})
+		archive = appendSection(archive, kindIndex, fields, append([]byte{kindEntry, methodStore, size, 0}, r...))
+		start += frameSize + uint64(size)
+	}
+	return appendSection(archive, kindTrailer, binary.LittleEndian.AppendUint64(nil, firstPage), nil)
+}
+
+func wantRejection(t *testing.T, err error, reason string) {
+	t.Helper()
+	if err == nil || !strings.Contains(err.Error(), reason) {
+		t.Errorf("got error %v, want %q", err, reason)
+	}
+}
+
+func TestExampleArchive(t *testing.T) {
+	got, err := Read(exampleArchive(t))
+	want := &Archive{
+		Entries: []Entry{{
+			Path: "a.txt", Mode: 0o644, Seconds: 1_000_000_000, Nanoseconds: 5,
+			Size: 11, Extents: []Extent{{Data: []byte("abracadabra")}},
+		}},
+		Kinds:   map[int]int{kindEntry: 1, kindIndex: 1, kindTrailer: 1},
+		Methods: map[int]int{methodHuffman: 1},
+	}
+	if err != nil || !reflect.DeepEqual(got, want) {
+		t.Errorf("got %+v, %v; want %+v", got, err, want)
+	}
+}
+
+func TestExampleBodies(t *testing.T) {
+	for _, c := range []struct {
+		method, padding int
+		body, want      string
+	}{
+		{methodLZ, 7, lzExample, strings.Repeat("abcde", 7) + "!"},
+		{methodAdaptive, 5, adaptiveExample, "aabbbaaa"},
+	} {
+		got, err := Decode(c.method, c.padding, unhex(t, c.body), len(c.want))
+		if err != nil || string(got) != c.want {
+			t.Errorf("got %q, %v; want %q", got, err, c.want)
+		}
+	}
+}
+
+func TestDamageIsRejected(t *testing.T) {
+	archive := exampleArchive(t)
+	for i := range archive {
+		if _, err := Read(archive[:i]); err == nil {
+			t.Errorf("accepted the first %d bytes", i)
+		}
+		damaged := slices.Clone(archive)
+		damaged[i] ^= 1
+		if _, err := Read(damaged); err == nil {
+			t.Errorf("accepted a change in byte %d", i)
+		}
+	}
+	_, err := Read(append(archive, 0))
+	wantRejection(t, err, "after the trailer")
+}
+
+func TestBadRecordsAreRejected(t *testing.T) {
+	const file = "\x00\x00\x01a\x00\x00\x00\x00"
+	const firstPiece = "\x40\x00\x01a\x00\x00\x00\x00\x00\x05\x01"
+	for reason, records := range map[string][]string{
+		"same path":      {file, file},
+		"not a folder":   {"\x01\x00\x03a/b\x00\x00\x00", file},
+		"earlier file":   {"\x03\x00\x01b\x00\x00\x00\x01a", file},
+		"empty name":     {"\x01\x00\x02..\x00\x00\x00"},
+		"unknown tag 1":  {"\x81\x00\x01a\x00\x00\x00\x02\x01\x00"},
+		"last piece":     {firstPiece},
+		"does not start": {firstPiece, file},
+		"file grows":     {firstPiece, "\x40\x00\x01a\x00\x00\x00\x00\x05\x02\x00"},
+	} {
+		_, err := Read(archiveOf(t, records...))
+		wantRejection(t, err, reason)
+	}
+}
+
+func TestBadBodiesAreRejected(t *testing.T) {
+	for reason, c := range map[string]struct {
+		method, padding int
+		body            string
+		size            int
+	}{
+		"padding count differs": {methodLZ, 6, lzExample, 36},
+		"left over":             {methodLZ, 7, lzExample + "00", 36},
+		"before the start":      {methodLZ, 0, "02 00 04 00 00 00 00", 2},
+		"too deep":              {methodHuffman, 0, "00 00", 1},
+		"repeats a symbol":      {methodHuffman, 0, "2C 36 10", 1},
+		"padding is not zero":   {methodAdaptive, 5, "61 98 95 61", 8},
+		"second time":           {methodAdaptive, 7, "61 30 80", 2},
+		"out of range":          {methodStore, 0, "", -1},
+		"upgrade":               {4, 0, "00", 1},
+	} {
+		_, err := Decode(c.method, c.padding, unhex(t, c.body), c.size)
+		wantRejection(t, err, reason)
+	}
+}
+
+func FuzzDecode(f *testing.F) {
+	f.Add(byte(methodLZ<<3|7), unhex(f, lzExample), uint16(36))
+	f.Add(byte(methodHuffman<<3|1), unhex(f, "2C 25 8A C6 B2 5C 80 4E AC 9C"), uint16(11))
+	f.Add(byte(methodAdaptive<<3|5), unhex(f, adaptiveExample), uint16(8))
+	f.Fuzz(func(t *testing.T, how byte, body []byte, size uint16) {
+		content, err := Decode(int(how>>3), int(how&7), body, int(size))
+		if err == nil && len(content) != int(size) {
+			t.Errorf("got %d bytes, want %d", len(content), size)
+		}
+	})
+}
