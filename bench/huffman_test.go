@@ -14,8 +14,6 @@ import (
 	"harc/codec"
 )
 
-const kernelBlock = 128 << 10
-
 // A kernel codes one block at a time, counting and tables included.
 type kernel interface {
 	// encode returns a block that is valid until the next call.
@@ -79,7 +77,10 @@ func BenchmarkHuffman(b *testing.B) {
 		b.Run(direction.name, func(b *testing.B) {
 			for _, folder := range folders {
 				b.Run(folder.Name(), func(b *testing.B) {
-					blocks := readBlocks(b, filepath.Join(corpus, folder.Name()))
+					blocks, err := readBlocks(filepath.Join(corpus, folder.Name()), kernelBlock)
+					if err != nil {
+						b.Fatal(err)
+					}
 					encoder, err := codec.NewEncoder(codec.Huffman, 0)
 					if err != nil {
 						b.Fatal(err)
@@ -91,22 +92,6 @@ func BenchmarkHuffman(b *testing.B) {
 			}
 		})
 	}
-}
-
-func readBlocks(b *testing.B, folder string) (blocks [][]byte) {
-	files := os.DirFS(folder)
-	err := fs.WalkDir(files, ".", func(path string, entry fs.DirEntry, err error) error {
-		if err != nil || !entry.Type().IsRegular() {
-			return err
-		}
-		data, err := fs.ReadFile(files, path)
-		blocks = slices.AppendSeq(blocks, slices.Chunk(data, kernelBlock))
-		return err
-	})
-	if err != nil {
-		b.Fatal(err)
-	}
-	return blocks
 }
 
 // roundTrip checks the kernel, warms it and returns the coded blocks.

@@ -1,0 +1,74 @@
+package main
+
+import (
+	"bytes"
+	"errors"
+	"image/jpeg"
+	"log"
+	"os"
+	"path/filepath"
+
+	"golang.org/x/image/bmp"
+)
+
+// compressible are the folders over which means are taken.
+var compressible = []string{"source", "docs", "text", "tables", "binary"}
+
+// fetch unpacks Debian packages into the current folder, without installing them.
+const fetch = `fetch() {
+	apt-get download -qq "$@" 2>/dev/null || { apt-get update -qq && apt-get download -qq "$@"; }
+	for deb in *.deb; do dpkg-deb -x "$deb" .; done
+}
+`
+
+// recipes fill the folder $1.
+var recipes = map[string]string{
+	"folders/source": `cp -a "$(go env GOROOT)/src/." "$1"`,
+	"folders/binary": `cp -a "$(go env GOTOOLDIR)/." "$1"`,
+	"folders/docs":   `fetch python3.11-doc; cp -a usr/share/doc/python3.11/html/. "$1"; find "$1" -type l -delete`,
+	"folders/text":   `fetch dict-gcide; gzip -dc <usr/share/dictd/gcide.dict.dz >"$1/gcide.txt"`,
+	"folders/tables": `fetch unicode-data ieee-data; cp usr/share/{unicode/*.txt,ieee-data/*.csv,ieee-data/*.txt} "$1"`,
+	"folders/media":  `fetch mate-backgrounds; cp -a usr/share/backgrounds/mate/. "$1"`,
+	"kinds": `fetch mate-backgrounds alsa-utils debian-reference-en debian-policy
+		cp usr/share/backgrounds/mate/nature/Dune.jpg "$1/photo.jpg"
+		cp usr/share/backgrounds/mate/abstract/Silk.png "$1/picture.png"
+		cp usr/share/sounds/alsa/Front_Center.wav "$1/speech.wav"
+		cd usr/share/debian-reference
+		gzip -dc debian-reference.en.txt.gz >"$1/book.txt"
+		cp debian-reference.en.pdf "$1/book.pdf"
+		cp "$(find "$OLDPWD" -name '*.epub' -type f | head -1)" "$1/book.epub"`,
+}
+
+// buildCorpus makes the folders that are not there yet.
+func buildCorpus(corpus string) error {
+	if err := os.MkdirAll(filepath.Join(corpus, "folders"), 0o777); err != nil {
+		return err
+	}
+	for name, recipe := range recipes {
+		target := filepath.Join(corpus, name)
+		if _, err := os.Stat(target); err == nil {
+			continue
+		}
+		log.Printf("building %s", target)
+		work, err := os.MkdirTemp(corpus, "unfinished-")
+		if err != nil {
+			return err
+		}
+		_, err = shell(work, fetch+`mkdir "$1"; `+recipe+`; mv "$1" "$2"`, filepath.Join(work, "result"), target)
+		if err := errors.Join(err, os.RemoveAll(work)); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// bitmapOf returns a JPEG's pixels as a BMP file.
+func bitmapOf(photo []byte) ([]byte, error) {
+	pixels, err := jpeg.Decode(bytes.NewReader(photo))
+	if err != nil {
+		return nil, err
+	}
+	var bitmap bytes.Buffer
+	err = bmp.Encode(&bitmap, pixels)
+	return bitmap.Bytes(), err
+}

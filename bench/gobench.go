@@ -1,0 +1,81 @@
+package main
+
+import (
+	"fmt"
+	"math"
+	"regexp"
+	"strconv"
+)
+
+var benchmarkLine = regexp.MustCompile(`(?m)^Benchmark\w+/(\S+?)(?:-\d+)?\s+\d+\s+([\d.]+) ns/op(?:\s+([\d.]+) MB/s)?`)
+
+// goBenchmarks are medians by the name below the benchmark's own.
+type goBenchmarks struct{ nanoseconds, rate map[string]float64 }
+
+// goBenchmark runs a whole benchmark several times over, so that its cases take turns.
+func (l *lab) goBenchmark(dir, name string) (goBenchmarks, error) {
+	medians := goBenchmarks{map[string]float64{}, map[string]float64{}}
+	out, err := shell(dir, `go test -c -o "$1/bench.test"
+		for round in $(seq "$3"); do HARC_CORPUS="$1/folders" "$1/bench.test" -test.run '^$' -test.bench "^$2\$" -test.benchtime 0.2s; done`,
+		l.scratch, name, fmt.Sprint(min(l.rounds, 5)))
+	if err != nil {
+		return medians, err
+	}
+	for column, figures := range map[int]map[string]float64{2: medians.nanoseconds, 3: medians.rate} {
+		values := map[string][]float64{}
+		for _, match := range benchmarkLine.FindAllStringSubmatch(out, -1) {
+			if value, err := strconv.ParseFloat(match[column], 64); err == nil {
+				values[match[1]] = append(values[match[1]], value)
+				figures[match[1]] = median(values[match[1]])
+			}
+		}
+	}
+	return medians, nil
+}
+
+func (l *lab) kernels() (string, error) {
+	b, err := l.goBenchmark(".", "BenchmarkHuffman")
+	t, g := newTable(append([]string{"MB/s, one core"}, compressible...)...), newGoals()
+	for i, direction := range []string{"encode", "decode"} {
+		rate := func(folder, kernel string) float64 { return b.rate[direction+"/"+folder+"/"+kernel] }
+		for _, kernel := range []string{"harc", "huff0"} {
+			cells := []string{direction + ", " + kernel}
+			for _, folder := range compressible {
+				cells = append(cells, digits(rate(folder, kernel)))
+			}
+			t.row(cells...)
+		}
+		g.atLeast("Speed over huff0 on text, "+direction, []float64{1.4, 1.3}[i], rate("text", "harc")/rate("text", "huff0"))
+	}
+	return t.String() + "\n" + g.String(), err
+}
+
+func (l *lab) queues() (string, error) {
+	b, err := l.goBenchmark("../codec/internal/tree", "BenchmarkQueues")
+	t := newTable("µs to build a tree", "256 symbols", "65,536", "1,000,000")
+	for _, queue := range []string{"binary", "four-way", "pairing", "sorted"} {
+		cells := []string{queue}
+		for _, symbols := range []string{"256", "65536", "1000000"} {
+			cells = append(cells, digits(b.nanoseconds[symbols+"/"+queue]/1000))
+		}
+		t.row(cells...)
+	}
+	return t.String(), err
+}
+
+func (l *lab) adaptive() (string, error) {
+	b, err := l.goBenchmark("../codec/internal/fgk", "BenchmarkAdaptive")
+	if err != nil {
+		return "", err
+	}
+	adaptive := harc("-m adaptive").atMost(1)
+	r, err := l.race([]tool{adaptive}, []string{"text"})
+	if err != nil {
+		return "", err
+	}
+	optimal, err := optimalSize(l.path("folders/text"), math.MaxInt)
+	g := newGoals()
+	g.atLeast(fmt.Sprintf("Speed with block leaders (%s MB/s) over a search of the tree", digits(b.rate["blocks"])), 10, b.rate["blocks"]/b.rate["search"])
+	g.atMost("Archive of text over its optimal static code", 1.005, r[adaptive]["text"].size/optimal)
+	return g.String(), err
+}

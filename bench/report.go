@@ -1,0 +1,104 @@
+package main
+
+import (
+	"fmt"
+	"os"
+	"path/filepath"
+	"strings"
+)
+
+// A table is a Markdown table whose first column is text and whose others are figures.
+type table struct{ strings.Builder }
+
+func newTable(header ...string) *table {
+	t := new(table)
+	t.row(header...)
+	fmt.Fprintf(t, "|---|%s\n", strings.Repeat("--:|", len(header)-1))
+	return t
+}
+
+func (t *table) row(cells ...string) {
+	for _, cell := range cells {
+		fmt.Fprintf(t, "| %s ", strings.ReplaceAll(cell, "|", `\|`))
+	}
+	t.WriteString("|\n")
+}
+
+func code(text string) string { return "`" + text + "`" }
+
+// digits shows three significant digits, and more for a large number.
+func digits(value float64) string {
+	switch {
+	case value >= 99.95:
+		return fmt.Sprintf("%.0f", value)
+	case value >= 9.995:
+		return fmt.Sprintf("%.1f", value)
+	}
+	return fmt.Sprintf("%.2f", value)
+}
+
+// A goals table judges figures against their targets.
+type goals struct{ *table }
+
+func newGoals() goals { return goals{newTable("Goal", "Target", "Measured", "Met")} }
+
+func (g goals) atLeast(what string, target, got float64) {
+	g.add(what, "≥", target, got, got >= target)
+}
+func (g goals) atMost(what string, target, got float64) {
+	g.add(what, "≤", target, got, got <= target)
+}
+
+func (g goals) add(what, relation string, target, got float64, met bool) {
+	verdict := "**no**"
+	if met {
+		verdict = "yes"
+	}
+	g.row(what, fmt.Sprintf("%s %.5g", relation, target), fmt.Sprintf("%.4g", got), verdict)
+}
+
+// tables shows sizes, pack times and unpack times, a tool to a row.
+func (r results) tables(tools []tool, folders []string) string {
+	var out strings.Builder
+	for _, figure := range []struct {
+		title string
+		of    func(result) string
+	}{
+		{"Size, % of input", func(r result) string { return fmt.Sprintf("%.2f", r.percent()) }},
+		{"Pack, ms", func(r result) string { return fmt.Sprintf("%.0f", 1000*r.pack) }},
+		{"Unpack, ms", func(r result) string { return fmt.Sprintf("%.0f", 1000*r.unpack) }},
+	} {
+		t := newTable(append([]string{figure.title}, folders...)...)
+		for _, tool := range tools {
+			cells := []string{code(tool.name)}
+			for _, folder := range folders {
+				cells = append(cells, figure.of(r[tool][folder]))
+			}
+			t.row(cells...)
+		}
+		fmt.Fprintln(&out, t)
+	}
+	return out.String()
+}
+
+// publish replaces what stands between a part's markers in the docs, and writes the charts.
+func (l *lab) publish(part, markdown string) error {
+	const docs = "../docs"
+	for name, svg := range l.charts {
+		if err := os.WriteFile(filepath.Join(docs, name), []byte(svg), 0o666); err != nil {
+			return err
+		}
+	}
+	start, end := fmt.Sprintf("<!-- bench %s -->\n", part), "<!-- end -->"
+	for _, name := range []string{"performance.md", "reliability.md"} {
+		text, err := os.ReadFile(filepath.Join(docs, name))
+		if err != nil {
+			return err
+		}
+		before, rest, found := strings.Cut(string(text), start)
+		if _, after, closed := strings.Cut(rest, end); found && closed {
+			return os.WriteFile(filepath.Join(docs, name), []byte(before+start+markdown+end+after), 0o666)
+		}
+	}
+	return fmt.Errorf("no page in %s has the marker %q", docs, start)
+}

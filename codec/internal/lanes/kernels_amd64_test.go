@@ -1,0 +1,76 @@
+//go:build !purego
+
+package lanes
+
+import (
+	"bytes"
+	"slices"
+	"testing"
+
+	"harc/codec/internal/cpu"
+	"harc/codec/internal/guard"
+	"harc/codec/internal/tree"
+	"harc/internal/sample"
+)
+
+// The kernels are called directly, so these tests cannot pass on the twins alone.
+
+func needKernels(t *testing.T) {
+	if !cpu.Fast {
+		t.Skip("this processor cannot run the kernels")
+	}
+}
+
+// deepCode has lengths from 1 to MaxLength.
+func deepCode() *tree.Code {
+	var counts tree.Counts
+	Count(&counts, sample.Fibonacci(1, 20))
+	return new(tree.Builder).Build(&counts)
+}
+
+func TestEncodeKernelMatchesItsTwin(t *testing.T) {
+	needKernels(t)
+	var e Encoder
+	e.Append(nil, []byte{0}, deepCode())
+	for _, stride := range []int{1, 4, 8} {
+		for groups := 1; groups < 40; groups++ {
+			// Symbol 0 has the longest code, so zeros fill the output to its bound.
+			size := (groups*group-1)*stride + 1
+			for _, src := range [][]byte{make([]byte, size), sample.Skewed(uint64(groups), size, 20)} {
+				room := (groups-1)*group*tree.MaxLength/8 + 8
+				got, want := guard.Bytes(t, room), guard.Bytes(t, room)
+				gotBits := encodeGroupsAsm(got, guard.Copy(t, src), stride, groups, &e.table)
+				if wantBits := encodeGroupsGo(want, src, stride, groups, &e.table); gotBits != wantBits || !bytes.Equal(got, want) {
+					t.Fatalf("stride %d, %d groups: %d bits % x, want %d bits % x", stride, groups, gotBits, got, wantBits, want)
+				}
+			}
+		}
+	}
+}
+
+func TestDecodeKernelsMatchTheirTwin(t *testing.T) {
+	needKernels(t)
+	var d Decoder
+	d.fill(deepCode())
+	for lanes, kernel := range map[int]func([]byte, []byte, []int, int, *decodeTable, uint){
+		1: decodeRounds1Asm, 4: decodeRounds4Asm, 8: decodeRounds8Asm,
+	} {
+		for rounds := 1; rounds < 40; rounds++ {
+			starts := make([]int, lanes)
+			for lane := range starts {
+				starts[lane] = 13*lane + rounds
+			}
+			// All ones are all longest codes, and read as far as Decode allows for.
+			size := slices.Max(starts)/8 + 8 + rounds*groupBytes
+			for _, src := range [][]byte{bytes.Repeat([]byte{0xFF}, size), sample.Noise(uint64(rounds), size)} {
+				got, want := guard.Bytes(t, rounds*group*lanes), make([]byte, rounds*group*lanes)
+				gotEnds, wantEnds := slices.Clone(starts), slices.Clone(starts)
+				kernel(got, guard.Copy(t, src), gotEnds, rounds, &d.table, d.shift)
+				decodeRoundsGo(want, src, wantEnds, rounds, &d.table, d.shift)
+				if !bytes.Equal(got, want) || !slices.Equal(gotEnds, wantEnds) {
+					t.Fatalf("%d lanes, %d rounds: got % x to %v, want % x to %v", lanes, rounds, got, gotEnds, want, wantEnds)
+				}
+			}
+		}
+	}
+}
