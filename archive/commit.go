@@ -35,6 +35,7 @@ func (c *committer) commit(_ context.Context, job *packJob) error {
 	}
 	c.buffers.Put(job.input)
 	c.buffers.Put(job.output)
+	c.lists.Put(job.items)
 	return nil
 }
 

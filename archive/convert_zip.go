@@ -19,7 +19,10 @@ import (
 
 	"golang.org/x/text/encoding"
 	"golang.org/x/text/encoding/charmap"
-	"golang.org/x/text/encoding/ianaindex"
+	"golang.org/x/text/encoding/japanese"
+	"golang.org/x/text/encoding/korean"
+	"golang.org/x/text/encoding/simplifiedchinese"
+	"golang.org/x/text/encoding/traditionalchinese"
 
 	"harc/format"
 	"harc/internal/disk"
@@ -35,14 +38,29 @@ const (
 	zipFromMacOS   = 19
 )
 
+// zipCharset finds an encoding by name. The indexes in x/text would build their
+// maps at every start of the program.
 func zipCharset(name string) (encoding.Encoding, error) {
+	// A code page goes by its number, whatever stands before it.
+	plain := strings.NewReplacer("-", "", "_", "", " ", "", "ibm", "", "windows", "", "codepage", "", "cp", "")
+	key := func(name string) string { return plain.Replace(plain.Replace(strings.ToLower(name))) }
 	if name == "" {
 		return nil, nil
 	}
-	// People say cp1251 for windows-1251, and cp932 for Shift_JIS.
-	alias := cmp.Or(map[string]string{"cp932": "shift_jis", "cp949": "euc-kr", "cp950": "big5"}[strings.ToLower(name)], name)
-	for _, spelling := range []string{alias, strings.Replace(strings.ToLower(name), "cp", "windows-", 1)} {
-		if charset, err := ianaindex.IANA.Encoding(spelling); err == nil && charset != nil {
+	switch key(name) {
+	case "utf8":
+		return encoding.Nop, nil
+	case "932", "sjis", "shiftjis":
+		return japanese.ShiftJIS, nil
+	case "936", "gbk", "gb2312", "gb18030":
+		return simplifiedchinese.GB18030, nil
+	case "949", "euckr":
+		return korean.EUCKR, nil
+	case "950", "big5":
+		return traditionalchinese.Big5, nil
+	}
+	for _, charset := range charmap.All {
+		if key(fmt.Sprint(charset)) == key(name) {
 			return charset, nil
 		}
 	}

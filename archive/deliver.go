@@ -35,6 +35,7 @@ type delivery struct {
 	byOffset bool // progress counts archive bytes, for want of a survey
 	reached  int64
 	buffers  pipeline.Buffers
+	lists    pipeline.Spares[piece]
 	next     *readJob
 	damage   []*format.Error
 	noMatch  error
@@ -75,7 +76,7 @@ func (d *delivery) produce(ctx context.Context, submit func(*readJob) error) err
 			}
 		}
 		if d.next == nil {
-			d.next = new(readJob)
+			d.next = &readJob{pieces: d.lists.Get()}
 		}
 		job := d.next
 		// The copy gives each run of pieces a section of its own, also if one is replayed twice.
@@ -131,6 +132,7 @@ func (d *delivery) commitJob(ctx context.Context, job *readJob) error {
 	d.report.advance(done)
 	d.buffers.Put(job.raw)
 	d.buffers.Put(job.content)
+	d.lists.Put(job.pieces)
 	return nil
 }
 
@@ -173,7 +175,7 @@ func (w *decompressor) Do(ctx context.Context, job *readJob) error {
 			}
 		default:
 			if job.content == nil {
-				job.content = w.buffers.Get(max(len(content), batchBytes))
+				job.content = w.buffers.Get(job.size)
 			}
 			job.content = append(job.content, content[p.at:][:p.Length]...)
 			p.content = job.content[len(job.content)-int(p.Length):]

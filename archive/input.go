@@ -2,6 +2,7 @@ package archive
 
 import (
 	"bufio"
+	"cmp"
 	"context"
 	"errors"
 	"io"
@@ -125,31 +126,33 @@ func (in *input) consumed() int64 {
 
 // sections yields at least the sections that have a wanted path, as [format.Index.Sections] does.
 func (in *input) sections(ctx context.Context, wanted func(low, high string) bool) iter.Seq2[section, error] {
-	return func(yield func(section, error) bool) {
-		emit := func(s section, err error) bool {
-			if err == nil {
-				err = ctx.Err()
+	if in.held != nil {
+		return replay(ctx, in.held)
+	}
+	all := func(yield func(*format.Section, error) bool) {
+		for {
+			if s, err := in.reader.Next(); errors.Is(err, io.EOF) || !yield(s, err) {
+				return
 			}
-			return yield(s, err) && err == nil
 		}
-		switch {
-		case in.index != nil:
-			for s, err := range in.index.Sections(wanted) {
-				if !emit(section{Section: s}, err) {
-					return
-				}
+	}
+	if in.index != nil {
+		all = in.index.Sections(wanted)
+	}
+	return func(yield func(section, error) bool) {
+		for s, err := range all {
+			if err = cmp.Or(err, ctx.Err()); !yield(section{Section: s}, err) || err != nil {
+				return
 			}
-		case in.held != nil:
-			for _, s := range in.held {
-				if !emit(s, nil) {
-					return
-				}
-			}
-		default:
-			for {
-				if s, err := in.reader.Next(); errors.Is(err, io.EOF) || !emit(section{Section: s}, err) {
-					return
-				}
+		}
+	}
+}
+
+func replay(ctx context.Context, sections []section) iter.Seq2[section, error] {
+	return func(yield func(section, error) bool) {
+		for _, s := range sections {
+			if !yield(s, ctx.Err()) {
+				return
 			}
 		}
 	}

@@ -26,6 +26,7 @@ type packer struct {
 	submit  func(*packJob) error
 	next    *packJob
 	buffers pipeline.Buffers
+	lists   pipeline.Spares[item]
 
 	mu   sync.Mutex
 	open map[*largeFile]bool
@@ -140,7 +141,7 @@ func (p *packer) add(it item) error {
 		}
 	}
 	if p.next == nil {
-		p.next = &packJob{solid: solid}
+		p.next = &packJob{solid: solid, items: p.lists.Get()}
 	}
 	p.next.items = append(p.next.items, it)
 	p.next.size += it.length

@@ -23,6 +23,8 @@ type scanner struct {
 	// targets are the files that selected hard links name, once a survey found them.
 	targets       map[string]bool
 	sortedTargets []string
+	// surveyed, if not nil, are all the sections that the real pass needs.
+	surveyed []section
 }
 
 func newScanner(in *input, sel Selection) (*scanner, error) {
@@ -100,7 +102,11 @@ type placedPart struct {
 // if not nil, after the parts of each section.
 func (s *scanner) parts(ctx context.Context, visit func(placedPart) error, endSection func() error) error {
 	var order partOrder
-	for sec, err := range s.in.sections(ctx, s.wanted) {
+	sections := s.in.sections(ctx, s.wanted)
+	if s.surveyed != nil {
+		sections = replay(ctx, s.surveyed)
+	}
+	for sec, err := range sections {
 		if err != nil {
 			return err
 		}
@@ -140,6 +146,9 @@ func (s *scanner) unmatched() error {
 	return errors.Join(errs...)
 }
 
+// maxSurveyed bounds the parts that a survey keeps, to save reading the index again.
+const maxSurveyed = 20_000
+
 // survey is a pass ahead of the real one, where the input allows it. It finds
 // what would stop the work before any is done, and the files that hard links
 // need. visit, if not nil, gets each selected entry. It returns their total size.
@@ -152,7 +161,14 @@ func (s *scanner) survey(ctx context.Context, visit func(*format.Part) error) (t
 	if s.paths != nil {
 		admit = rules.admitName // a target may not be visible yet
 	}
+	var surveyed []section
+	parts := 0
 	err = s.parts(ctx, func(p placedPart) error {
+		if parts++; parts > maxSurveyed {
+			surveyed = nil
+		} else if len(surveyed) == 0 || surveyed[len(surveyed)-1] != p.section {
+			surveyed = append(surveyed, p.section)
+		}
 		if !p.starts {
 			return nil
 		}
@@ -174,6 +190,9 @@ func (s *scanner) survey(ctx context.Context, visit func(*format.Part) error) (t
 		return 0, err
 	}
 	s.targets, s.sortedTargets = targets, slices.Sorted(maps.Keys(targets))
+	if s.paths == nil || len(targets) == 0 {
+		s.surveyed = surveyed
+	}
 	s.faults = s.faults[:faults] // the real pass meets them again
 	return total, s.unmatched()
 }

@@ -36,10 +36,13 @@ func (l *lab) huffman() (string, error) {
 	if err != nil {
 		return "", err
 	}
-	one, two := harc("-m huffman -j 1"), harc("-m huffman -j 2")
+	one, two, oneLZ, twoLZ := harc("-m huffman -j 1"), harc("-m huffman -j 2"), harc("-j 1"), harc("-j 2")
+	// Two programs that share nothing show what the second core is worth to this code.
+	apart := one
+	apart.pack = `harc pack -q -m huffman -j 1 "$1" other.bin & ` + one.pack + "; wait $!"
 	longer := *l
 	longer.rounds *= 3 // these take only some tens of milliseconds
-	workers, err := longer.race([]tool{one, two}, []string{"text"})
+	workers, err := longer.race([]tool{one, two, oneLZ, twoLZ, apart}, []string{"text"})
 	if err != nil {
 		return "", err
 	}
@@ -54,8 +57,10 @@ func (l *lab) huffman() (string, error) {
 		g.atMost("Size over optimal Huffman per 128 KiB, "+folder, 1.01, r[ours][folder].size/optimal)
 	}
 	g.atMost("Size of media, % of input", 100.05, r[ours]["media"].percent())
-	g.atLeast("Two workers over one, packing text", 1.7, workers.packSpeedup(two, one)("text"))
-	return r.tables([]tool{ours, peer}, allFolders) + g.String(), nil
+	g.atLeast("Two workers over one, packing text with `-m huffman`", 1.7, workers.packSpeedup(two, one)("text"))
+	g.atLeast("Two workers over one, packing text with the default method", 1.7, workers.packSpeedup(twoLZ, oneLZ)("text"))
+	control := fmt.Sprintf("\nTwo separate one-worker `-m huffman` programs together get through %.2f times as much as one.\n", 2*workers.packSpeedup(apart, one)("text"))
+	return r.tables([]tool{ours, peer}, allFolders) + g.String() + control, nil
 }
 
 func (l *lab) lz() (string, error) {

@@ -101,14 +101,14 @@ func run(corpus, ram string, rounds int, write bool, chosen []string) (err error
 	return nil
 }
 
-// prepare builds harc as a user would and copies the folders to the RAM disk.
+// prepare builds harc as the README does and copies the folders to the RAM disk.
 func (l *lab) prepare(corpus string) error {
 	for _, tool := range []string{"tar", "zip", "unzip", "pigz", "zstd", "7zz", "time"} {
 		if _, err := exec.LookPath(tool); err != nil {
 			return fmt.Errorf("%w; run: apt-get install zip unzip pigz zstd 7zip time", err)
 		}
 	}
-	if _, err := shell("..", `go build -o "$1/bin/harc" ./cmd/harc && cp -a "$2/." "$1"`, l.scratch, corpus); err != nil {
+	if _, err := shell("..", `CGO_ENABLED=0 go build -o "$1/bin/harc" ./cmd/harc && cp -a "$2/." "$1"`, l.scratch, corpus); err != nil {
 		return err
 	}
 	return os.Setenv("PATH", l.path("bin")+string(os.PathListSeparator)+os.Getenv("PATH"))

@@ -149,7 +149,7 @@ func (l *lab) race(tools []tool, folders []string) (results, error) {
 	return all, nil
 }
 
-const cleanUp = "rm -rf a.bin out; mkdir out"
+const cleanUp = "rm -rf a.bin other.bin out; mkdir out"
 
 func (l *lab) roundTrip(t tool, folder string, want contents) (r result, err error) {
 	if _, err := shell(l.scratch, cleanUp); err != nil {

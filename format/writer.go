@@ -17,7 +17,7 @@ const (
 	flushSize = 128 << 10
 	// pageSize is when a page of the index is closed. Smaller pages compress
 	// worse, and larger ones slow the search for one path.
-	pageSize = 32 << 10
+	pageSize = 16 << 10
 	// maxRecords is what a section's records may take, so that they still fit
 	// a page that is not yet closed.
 	maxRecords = maxTable / 2

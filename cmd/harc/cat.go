@@ -3,9 +3,8 @@ package main
 import (
 	"os"
 
-	"github.com/urfave/cli/v2"
-
 	"harc/archive"
+	"harc/cmd/harc/internal/cli"
 )
 
 func catCommand() *cli.Command {
@@ -13,10 +12,10 @@ func catCommand() *cli.Command {
 		Name: "cat", ArgsUsage: "ARCHIVE PATH...", Usage: "print files from an archive",
 		Description: "Reads only the sections that hold the files. They come in the order named, " +
 			"or from a pipe in the archive's order.\n" + aboutPaths,
-		UsageText: "harc cat project.harc README.md\nharc cat logs.harc '**/*.log' | grep error",
-		Flags:     []cli.Flag{exclude()},
-		Action: func(c *cli.Context) error {
-			args, err := arguments(c, 2, -1)
+		Examples: "harc cat project.harc README.md\nharc cat logs.harc '**/*.log' | grep error",
+		Flags:    []cli.Flag{exclude()},
+		Action: func(c *cli.Call) error {
+			args, err := c.Arguments(2, -1)
 			if err != nil {
 				return err
 			}

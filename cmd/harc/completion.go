@@ -1,26 +1,26 @@
 package main
 
 import (
-	"github.com/urfave/cli/v2"
+	"fmt"
 
-	"harc/cmd/harc/internal/manual"
+	"harc/cmd/harc/internal/cli"
 )
 
 func completionCommand() *cli.Command {
 	return &cli.Command{
 		Name: "completion", ArgsUsage: "bash|zsh|fish", Usage: "print a completion script for a shell",
 		Description: "Load the script from your shell's start-up file.",
-		UsageText:   "source <(harc completion bash)\nsource <(harc completion zsh)\nharc completion fish | source",
-		Action: func(c *cli.Context) error {
-			args, err := arguments(c, 1, 1)
+		Examples:    "source <(harc completion bash)\nsource <(harc completion zsh)\nharc completion fish | source",
+		Action: func(c *cli.Call) error {
+			args, err := c.Arguments(1, 1)
 			if err != nil {
 				return err
 			}
-			script, ok := map[string]func(*cli.App) string{"bash": manual.Bash, "zsh": manual.Zsh, "fish": manual.Fish}[args[0]]
+			script, ok := map[string]func(*cli.Command) string{"bash": cli.Bash, "zsh": cli.Zsh, "fish": cli.Fish}[args[0]]
 			if !ok {
-				return usagef("unknown shell %q: choose from bash, zsh, fish", args[0])
+				return usage(fmt.Sprintf("unknown shell %q: choose from bash, zsh, fish", args[0]))
 			}
-			return printText(script(newApp()))
+			return printText(script(program()))
 		},
 	}
 }

@@ -2,13 +2,13 @@ package main
 
 import (
 	"cmp"
+	"fmt"
 	"os"
 	"slices"
 	"strings"
 
-	"github.com/urfave/cli/v2"
-
 	"harc/archive"
+	"harc/cmd/harc/internal/cli"
 )
 
 func convertCommand() *cli.Command {
@@ -16,11 +16,11 @@ func convertCommand() *cli.Command {
 		Name: "convert", ArgsUsage: "IN OUT", Usage: "convert between harc, tar, tar.gz and zip",
 		Description: "Tells the input's format by its content and the output's by its extension, and unpacks nothing to disk. " +
 			"Modes, times and links are kept; what the output cannot hold is named.",
-		UsageText: "harc convert old.tar.gz new.harc\nharc convert photos.harc photos.zip\nzstd -dc old.tar.zst | harc convert - new.harc",
+		Examples: "harc convert old.tar.gz new.harc\nharc convert photos.harc photos.zip\nzstd -dc old.tar.zst | harc convert - new.harc",
 		Flags: slices.Concat([]cli.Flag{
-			textFlag("from", "read IN as `harc|tar|tar.gz|zip`"),
-			textFlag("to", "write OUT as `harc|tar|tar.gz|zip`"),
-			textFlag("zip-charset", "read old zip names in character set `NAME`, such as cp866 or shift_jis (default: cp437)"),
+			cli.Text("from", "read IN as `harc|tar|tar.gz|zip`"),
+			cli.Text("to", "write OUT as `harc|tar|tar.gz|zip`"),
+			cli.Text("zip-charset", "read old zip names in character set `NAME`, such as cp866 or shift_jis (default: cp437)"),
 			force(),
 		}, compressionFlags(), workFlags()),
 		Action: convert,
@@ -44,8 +44,8 @@ func containerByExtension(name string) archive.Container {
 	return ""
 }
 
-func convert(c *cli.Context) error {
-	args, err := arguments(c, 2, 2)
+func convert(c *cli.Call) error {
+	args, err := c.Arguments(2, 2)
 	if err != nil {
 		return err
 	}
@@ -54,7 +54,7 @@ func convert(c *cli.Context) error {
 		From: container(c.String("from")), To: cmp.Or(container(c.String("to")), containerByExtension(args[1])),
 	}
 	if opts.To == "" {
-		return usagef("cannot tell the format of %q by its name; use --to harc, tar, tar.gz or zip", args[1])
+		return usage(fmt.Sprintf("cannot tell the format of %q by its name; use --to harc, tar, tar.gz or zip", args[1]))
 	}
 	if opts.Compression, err = compression(c); err != nil {
 		return err

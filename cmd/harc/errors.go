@@ -1,7 +1,6 @@
 package main
 
 import (
-	"cmp"
 	"errors"
 	"fmt"
 	"io/fs"
@@ -9,22 +8,25 @@ import (
 	"path"
 	"strings"
 
-	"github.com/urfave/cli/v2"
-	"github.com/xrash/smetrics"
-
 	"harc/archive"
+	"harc/cmd/harc/internal/cli"
 	"harc/format"
 	"harc/internal/disk"
 	"harc/internal/escape"
 )
 
-type usageError struct{ error }
+func usage(text string) error { return &cli.UsageError{Text: text} }
 
-func usagef(format string, args ...any) error { return usageError{fmt.Errorf(format, args...)} }
-
-func isUsage(err error) bool {
-	_, ok := errors.AsType[usageError](err)
-	return ok || errors.Is(err, archive.ErrOptions) || errors.Is(err, path.ErrBadPattern)
+// usageHint returns the next step after a wrong command line, or "" for any other error.
+func usageHint(c *cli.Call, err error) string {
+	wrong, ok := errors.AsType[*cli.UsageError](err)
+	switch {
+	case ok && wrong.Nearest != "":
+		return fmt.Sprintf("did you mean %q?", wrong.Nearest)
+	case ok || errors.Is(err, archive.ErrOptions) || errors.Is(err, path.ErrBadPattern):
+		return fmt.Sprintf("run \"%s --help\" for usage", c.Path())
+	}
+	return ""
 }
 
 // A hinted error also says what to do next.
@@ -101,35 +103,11 @@ func onArchive(in *input, err error) error {
 	return withHint(err, "\"harc unpack --salvage\" gets out the files that are intact")
 }
 
-// otherWords are what people who come from other tools may type.
-var otherWords = map[string]string{
-	"create": "pack", "compress": "pack", "add": "pack", "zip": "pack", "c": "pack", "a": "pack",
-	"extract": "unpack", "decompress": "unpack", "unzip": "unpack", "x": "unpack",
-	"ls": "list", "l": "list", "t": "list", "verify": "test", "check": "test",
-}
-
-func unknownCommand(word string, choices []*cli.Command) error {
-	var names []string
-	for _, command := range choices {
-		names = append(names, command.Name)
+// synonyms are what people who come from other tools may type.
+func synonyms() map[string]string {
+	return map[string]string{
+		"create": "pack", "compress": "pack", "add": "pack", "zip": "pack", "c": "pack", "a": "pack",
+		"extract": "unpack", "decompress": "unpack", "unzip": "unpack", "x": "unpack",
+		"ls": "list", "l": "list", "t": "list", "verify": "test", "check": "test",
 	}
-	return suggest(usagef("unknown command %q", word), cmp.Or(otherWords[word], word), names)
-}
-
-// suggest hints at the choice nearest to word, if one is near.
-func suggest(err error, word string, choices []string) error {
-	best, least := "", min(len(strings.TrimLeft(word, "-"))/2, 2)+1
-	for _, choice := range choices {
-		distance := smetrics.WagnerFischer(word, choice, 1, 1, 1)
-		if len(word) > 3 && strings.HasPrefix(choice, word) {
-			distance = 1
-		}
-		if distance < least {
-			best, least = choice, distance
-		}
-	}
-	if best == "" {
-		return err
-	}
-	return withHint(err, fmt.Sprintf("did you mean %q?", best))
 }

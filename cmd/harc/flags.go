@@ -10,9 +10,8 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/urfave/cli/v2"
-
 	"harc/archive"
+	"harc/cmd/harc/internal/cli"
 	"harc/codec"
 	"harc/internal/textfile"
 )
@@ -24,70 +23,42 @@ const (
 	jsonFlag  = "json"
 )
 
-// A flag's names are its long one and, after a space, any short one. In its
-// usage, a word in backquotes names the value.
-
-func names(spec string) (long string, short []string) {
-	all := strings.Fields(spec)
-	return all[0], all[1:]
-}
-
-func boolFlag(spec, usage string) cli.Flag {
-	long, short := names(spec)
-	return &cli.BoolFlag{Name: long, Aliases: short, Usage: usage}
-}
-
-func numberFlag(spec, usage string) cli.Flag {
-	long, short := names(spec)
-	return &cli.IntFlag{Name: long, Aliases: short, Usage: usage}
-}
-
-func textFlag(spec, usage string) cli.Flag {
-	long, short := names(spec)
-	return &cli.StringFlag{Name: long, Aliases: short, Usage: usage}
-}
-
-func listFlag(spec, usage string) cli.Flag {
-	long, short := names(spec)
-	return &cli.StringSliceFlag{Name: long, Aliases: short, Usage: usage, KeepSpace: true}
-}
-
-func force() cli.Flag { return boolFlag("force f", "replace the output if it exists") }
+func force() cli.Flag { return cli.Switch("force f", "replace the output if it exists") }
 func exclude() cli.Flag {
-	return listFlag("exclude x", "leave out what matches `PATTERN`; may be repeated")
+	return cli.List("exclude x", "leave out what matches `PATTERN`; may be repeated")
 }
 
 func workFlags() []cli.Flag {
 	return []cli.Flag{
-		numberFlag("jobs j", "use `N` workers (default: one per core)"),
-		boolFlag("quiet q", "print only warnings and errors"),
-		boolFlag("verbose v", "print each entry when it is done"),
+		cli.Number("jobs j", "use `N` workers (default: one per core)"),
+		cli.Switch("quiet q", "print only warnings and errors"),
+		cli.Switch("verbose v", "print each entry when it is done"),
 	}
 }
 
 func compressionFlags() []cli.Flag {
 	return []cli.Flag{
-		textFlag("method m", "compress with `lz|huffman|adaptive|store` (default: lz)"),
-		numberFlag("level l", fmt.Sprintf("lz effort `N`, from %d, fastest, to %d, smallest (default: %d)", codec.MinLevel, codec.MaxLevel, codec.DefaultLevel)),
-		boolFlag("solid", "compress neighbouring files together: smaller, but damage takes more with it"),
+		cli.Text("method m", "compress with `lz|huffman|adaptive|store` (default: lz)"),
+		cli.Number("level l", fmt.Sprintf("lz effort `N`, from %d, fastest, to %d, smallest (default: %d)", codec.MinLevel, codec.MaxLevel, codec.DefaultLevel)),
+		cli.Switch("solid", "compress neighbouring files together: smaller, but damage takes more with it"),
 	}
 }
 
-func compression(c *cli.Context) (opts archive.Compression, err error) {
+func compression(c *cli.Call) (opts archive.Compression, err error) {
 	opts = archive.Compression{Level: c.Int("level"), Solid: c.Bool("solid")}
 	if c.IsSet("level") && (opts.Level < codec.MinLevel || opts.Level > codec.MaxLevel) {
-		return opts, usagef("--level must be from %d to %d, not %d", codec.MinLevel, codec.MaxLevel, opts.Level)
+		return opts, usage(fmt.Sprintf("--level must be from %d to %d, not %d", codec.MinLevel, codec.MaxLevel, opts.Level))
 	}
 	if c.IsSet("method") {
 		if opts.Method, err = codec.ParseMethod(c.String("method")); err != nil {
-			return opts, usageError{err}
+			return opts, usage(err.Error())
 		}
 	}
 	return opts, nil
 }
 
 // atMostOne refuses flags that contradict each other.
-func atMostOne(c *cli.Context, flags ...string) error {
+func atMostOne(c *cli.Call, flags ...string) error {
 	var given []string
 	for _, flag := range flags {
 		if c.Bool(flag) {
@@ -95,7 +66,7 @@ func atMostOne(c *cli.Context, flags ...string) error {
 		}
 	}
 	if len(given) > 1 {
-		return usagef("%s cannot be used together", strings.Join(given, " and "))
+		return usage(fmt.Sprintf("%s cannot be used together", strings.Join(given, " and ")))
 	}
 	return nil
 }
@@ -111,13 +82,13 @@ func parseSize(text string) (int64, error) {
 	power := slices.Index([]string{"B", "K", "M", "G", "T", "P"}, cmp.Or(strings.TrimSuffix(unit, "IB"), "B"))
 	value, err := strconv.ParseFloat(number, 64)
 	if value *= math.Pow(base, float64(power)); err != nil || power < 0 || !(value >= 1 && value < math.MaxInt64) {
-		return 0, usagef("%q is not a size such as 500M or 2GB", text)
+		return 0, usage(fmt.Sprintf("%q is not a size such as 500M or 2GB", text))
 	}
 	return int64(value), nil
 }
 
 // readList reads a file's lines that are not blank, or its NUL-terminated names.
-func readList(c *cli.Context, name string, nul bool) ([]string, error) {
+func readList(c *cli.Call, name string, nul bool) ([]string, error) {
 	in, err := openInput(c.Context, name)
 	if err != nil {
 		return nil, err

@@ -5,32 +5,29 @@ import (
 	"fmt"
 	"os"
 
-	"github.com/urfave/cli/v2"
-
-	"harc/cmd/harc/internal/manual"
+	"harc/cmd/harc/internal/cli"
 )
 
 func helpCommand() *cli.Command {
 	return &cli.Command{
 		Name: "help", ArgsUsage: "[COMMAND]", Usage: "show how to use a command",
-		UsageText: "harc help pack\nharc help --man | man -l -",
-		Flags:     []cli.Flag{boolFlag("man", "print the whole manual as a man page")},
-		Action: func(c *cli.Context) error {
-			// Running has added to c.App, so start from clean definitions.
-			app, topic := newApp(), new(call)
+		Examples: "harc help pack\nharc help --man | man -l -",
+		Flags:    []cli.Flag{cli.Switch("man", "print the whole manual as a man page")},
+		Action: func(c *cli.Call) error {
 			if c.Bool("man") {
-				return printText(manual.ManPage(app))
+				return printText(cli.ManPage(program()))
 			}
-			if _, err := topic.findCommand(app.Commands, c.Args().Slice()); err != nil {
+			about, err := cli.Parse(c.Context, program(), synonyms(), c.Args)
+			if err != nil {
 				return err
 			}
-			return showHelp(os.Stdout, app, topic.path)
+			return showHelp(os.Stdout, about.Topic)
 		},
 	}
 }
 
-func showHelp(f *os.File, app *cli.App, path []*cli.Command) error {
-	_, err := fmt.Fprint(f, manual.Help(app, path, min(terminalWidth(f), 100)))
+func showHelp(f *os.File, topic cli.Topic) error {
+	_, err := fmt.Fprint(f, topic.Help(min(terminalWidth(f), 100)))
 	return err
 }
 

@@ -6,8 +6,7 @@ import (
 	"io"
 	"path/filepath"
 
-	"github.com/urfave/cli/v2"
-
+	"harc/cmd/harc/internal/cli"
 	"harc/codec/huffman"
 	"harc/internal/disk"
 )
@@ -21,14 +20,14 @@ func huffmanCommand() *cli.Command {
 				Name: "encode", ArgsUsage: "IN OUT", Usage: "write a bare Huffman bit stream",
 				Description: "With --table, the codes are optimal and go to a text file of their own. " +
 					"With --adaptive, the stream needs nothing else. - works for IN and OUT.",
-				UsageText: "harc huffman encode --table codes.txt book.txt book.bits\nharc huffman encode --adaptive - - <book.txt >book.bits",
-				Flags:     append(streamFlags("write the code table to `FILE`"), queueFlag()),
-				Action:    streamAction(encodeStatic, huffman.EncodeAdaptive),
+				Examples: "harc huffman encode --table codes.txt book.txt book.bits\nharc huffman encode --adaptive - - <book.txt >book.bits",
+				Flags:    append(streamFlags("write the code table to `FILE`"), queueFlag()),
+				Action:   streamAction(encodeStatic, huffman.EncodeAdaptive),
 			},
 			{
 				Name: "decode", ArgsUsage: "IN OUT", Usage: "decode a bare Huffman bit stream",
 				Description: "Reverses encode, given the same --table or --adaptive. - works for IN and OUT.",
-				UsageText:   "harc huffman decode --table codes.txt book.bits book.txt",
+				Examples:    "harc huffman decode --table codes.txt book.bits book.txt",
 				Flags:       streamFlags("read the code table from `FILE`"),
 				Action:      streamAction(decodeStatic, huffman.DecodeAdaptive),
 			},
@@ -38,26 +37,26 @@ func huffmanCommand() *cli.Command {
 }
 
 func queueFlag() cli.Flag {
-	return textFlag("queue", "build the tree with `sorted|binary|four-way|pairing`; all give the same codes (default: sorted)")
+	return cli.Text("queue", "build the tree with `sorted|binary|four-way|pairing`; all give the same codes (default: sorted)")
 }
 
 func streamFlags(tableUsage string) []cli.Flag {
-	return []cli.Flag{textFlag("table", tableUsage), boolFlag("adaptive", "code in one pass with the FGK algorithm"), force()}
+	return []cli.Flag{cli.Text("table", tableUsage), cli.Switch("adaptive", "code in one pass with the FGK algorithm"), force()}
 }
 
-func chosenQueue(c *cli.Context) (huffman.Queue, error) {
+func chosenQueue(c *cli.Call) (huffman.Queue, error) {
 	if !c.IsSet("queue") {
 		return huffman.Sorted, nil
 	}
 	queue, err := huffman.ParseQueue(c.String("queue"))
 	if err != nil {
-		return 0, usageError{err}
+		return 0, usage(err.Error())
 	}
 	return queue, nil
 }
 
 // buildTable counts the bytes of r and builds their code.
-func buildTable(c *cli.Context, r io.Reader) (*huffman.Counts, *huffman.Table, error) {
+func buildTable(c *cli.Call, r io.Reader) (*huffman.Counts, *huffman.Table, error) {
 	queue, err := chosenQueue(c)
 	if err != nil {
 		return nil, nil, err
@@ -71,7 +70,7 @@ func buildTable(c *cli.Context, r io.Reader) (*huffman.Counts, *huffman.Table, e
 }
 
 // buildTableOf is buildTable for a file.
-func buildTableOf(c *cli.Context, name string) (*huffman.Counts, *huffman.Table, error) {
+func buildTableOf(c *cli.Call, name string) (*huffman.Counts, *huffman.Table, error) {
 	in, err := openInput(c.Context, name)
 	if err != nil {
 		return nil, nil, err
@@ -80,9 +79,9 @@ func buildTableOf(c *cli.Context, name string) (*huffman.Counts, *huffman.Table,
 	return buildTable(c, in)
 }
 
-func streamAction(static func(c *cli.Context, in *input, out string) error, adaptive func(io.Writer, io.Reader) error) cli.ActionFunc {
-	return func(c *cli.Context) error {
-		args, err := arguments(c, 2, 2)
+func streamAction(static func(c *cli.Call, in *input, out string) error, adaptive func(io.Writer, io.Reader) error) func(*cli.Call) error {
+	return func(c *cli.Call) error {
+		args, err := c.Arguments(2, 2)
 		if err != nil {
 			return err
 		}
@@ -106,16 +105,16 @@ func streamAction(static func(c *cli.Context, in *input, out string) error, adap
 	}
 }
 
-func checkStreamCall(c *cli.Context, in, out string) error {
-	table, encoding := c.String("table"), c.Command.Name == "encode"
+func checkStreamCall(c *cli.Call, in, out string) error {
+	table, encoding := c.String("table"), c.Name == "encode"
 	same := func(name string) bool { return filepath.Clean(name) == filepath.Clean(table) }
 	switch _, err := chosenQueue(c); {
 	case err != nil:
 		return err
 	case c.Bool("adaptive") == (table != ""):
-		return usagef("%s needs either --table FILE or --adaptive", c.Command.Name)
+		return usage(fmt.Sprintf("%s needs either --table FILE or --adaptive", c.Name))
 	case table != "" && (same(in) && (table != stdio || !encoding) || same(out) && (table != stdio || encoding)):
-		return usagef("the table needs a file of its own")
+		return usage("the table needs a file of its own")
 	case encoding:
 		return refuseTerminal(out)
 	}
@@ -123,7 +122,7 @@ func checkStreamCall(c *cli.Context, in, out string) error {
 }
 
 // encodeStatic reads its input twice, so it copies a stream to a temporary file first.
-func encodeStatic(c *cli.Context, in *input, out string) error {
+func encodeStatic(c *cli.Call, in *input, out string) error {
 	r, rewind := in.Reader, in.rewinder()
 	if rewind == nil {
 		var spool disk.Spool
@@ -157,7 +156,7 @@ func encodeStatic(c *cli.Context, in *input, out string) error {
 	})
 }
 
-func decodeStatic(c *cli.Context, in *input, out string) error {
+func decodeStatic(c *cli.Call, in *input, out string) error {
 	text, err := openInput(c.Context, c.String("table"))
 	if err != nil {
 		return err

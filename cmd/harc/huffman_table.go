@@ -6,8 +6,7 @@ import (
 	"fmt"
 	"slices"
 
-	"github.com/urfave/cli/v2"
-
+	"harc/cmd/harc/internal/cli"
 	"harc/codec/huffman"
 )
 
@@ -15,10 +14,10 @@ func tableCommand() *cli.Command {
 	return &cli.Command{
 		Name: "table", ArgsUsage: "FILE", Usage: "print the optimal code for a file's bytes",
 		Description: "Shows each byte's count, share and code, commonest first; then entropy, mean code length and coded size.",
-		UsageText:   "harc huffman table book.txt\nprintf abracadabra | harc huffman table --json -",
-		Flags:       []cli.Flag{boolFlag(jsonFlag, "print one JSON object"), queueFlag()},
-		Action: func(c *cli.Context) error {
-			args, err := arguments(c, 1, 1)
+		Examples:    "harc huffman table book.txt\nprintf abracadabra | harc huffman table --json -",
+		Flags:       []cli.Flag{cli.Switch(jsonFlag, "print one JSON object"), queueFlag()},
+		Action: func(c *cli.Call) error {
+			args, err := c.Arguments(1, 1)
 			if err != nil {
 				return err
 			}

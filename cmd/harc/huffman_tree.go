@@ -2,12 +2,12 @@ package main
 
 import (
 	"errors"
+	"fmt"
 	"io"
 	"path/filepath"
 	"strings"
 
-	"github.com/urfave/cli/v2"
-
+	"harc/cmd/harc/internal/cli"
 	"harc/cmd/harc/internal/picture"
 )
 
@@ -15,10 +15,10 @@ func treeCommand() *cli.Command {
 	return &cli.Command{
 		Name: "tree", ArgsUsage: "FILE OUT", Usage: "draw the Huffman tree of a file's bytes",
 		Description: "OUT ends in .svg for a picture or in .dot for Graphviz; - prints SVG.",
-		UsageText:   "harc huffman tree book.txt tree.svg\nharc huffman tree book.txt tree.dot",
+		Examples:    "harc huffman tree book.txt tree.svg\nharc huffman tree book.txt tree.dot",
 		Flags:       []cli.Flag{queueFlag(), force()},
-		Action: func(c *cli.Context) error {
-			args, err := arguments(c, 2, 2)
+		Action: func(c *cli.Call) error {
+			args, err := c.Arguments(2, 2)
 			if err != nil {
 				return err
 			}
@@ -27,7 +27,7 @@ func treeCommand() *cli.Command {
 			case ext == ".dot" || ext == ".gv":
 				draw = (*picture.Node).DOT
 			case ext != ".svg" && args[1] != stdio:
-				return usagef("%q must end in .svg or .dot", args[1])
+				return usage(fmt.Sprintf("%q must end in .svg or .dot", args[1]))
 			}
 			counts, table, err := buildTableOf(c, args[0])
 			if err != nil {

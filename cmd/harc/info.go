@@ -10,9 +10,8 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/urfave/cli/v2"
-
 	"harc/archive"
+	"harc/cmd/harc/internal/cli"
 	"harc/format"
 	"harc/internal/escape"
 )
@@ -21,10 +20,10 @@ func infoCommand() *cli.Command {
 	return &cli.Command{
 		Name: "info", ArgsUsage: "ARCHIVE", Usage: "sum up what an archive holds",
 		Description: "Shows the format version, counts, sizes by method and by extension, and the largest files.",
-		UsageText:   "harc info project.harc",
-		Flags:       []cli.Flag{boolFlag(jsonFlag, "print one JSON object")},
-		Action: func(c *cli.Context) error {
-			args, err := arguments(c, 1, 1)
+		Examples:    "harc info project.harc",
+		Flags:       []cli.Flag{cli.Switch(jsonFlag, "print one JSON object")},
+		Action: func(c *cli.Call) error {
+			args, err := c.Arguments(1, 1)
 			if err != nil {
 				return err
 			}
@@ -111,7 +110,7 @@ func (c byteCounter) Write(data []byte) (int, error) {
 	return len(data), nil
 }
 
-func gatherInfo(c *cli.Context, in *input) (*infoJSON, error) {
+func gatherInfo(c *cli.Call, in *input) (*infoJSON, error) {
 	info := &infoJSON{Version: format.Version, Largest: []*entryJSON{}}
 	r := in.Reader
 	if stat, err := in.file.Stat(); err == nil && stat.Mode().IsRegular() {

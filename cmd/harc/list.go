@@ -6,9 +6,8 @@ import (
 	"io/fs"
 	"time"
 
-	"github.com/urfave/cli/v2"
-
 	"harc/archive"
+	"harc/cmd/harc/internal/cli"
 	"harc/format"
 	"harc/internal/escape"
 	"harc/internal/unixmode"
@@ -19,20 +18,20 @@ func listCommand() *cli.Command {
 		Name: "list", ArgsUsage: "ARCHIVE [PATH...]", Usage: "list the entries of an archive",
 		Description: "Prints one path a line, a folder's with a slash at the end. " +
 			"Control characters and backslashes in names are escaped, except under --null.\n" + aboutPaths,
-		UsageText: "harc list -l photos.harc\nharc list --json photos.harc '**/*.jpg'",
+		Examples: "harc list -l photos.harc\nharc list --json photos.harc '**/*.jpg'",
 		Flags: []cli.Flag{
-			boolFlag("long l", "show mode, size, stored size, ratio, method and time, and totals"),
-			boolFlag(jsonFlag, "print one JSON object a line"),
-			boolFlag("null 0", "print exact names, each ended by NUL"),
+			cli.Switch("long l", "show mode, size, stored size, ratio, method and time, and totals"),
+			cli.Switch(jsonFlag, "print one JSON object a line"),
+			cli.Switch("null 0", "print exact names, each ended by NUL"),
 			exclude(),
-			boolFlag("verbose v", "the same as --long"),
+			cli.Switch("verbose v", "the same as --long"),
 		},
 		Action: list,
 	}
 }
 
-func list(c *cli.Context) error {
-	args, err := arguments(c, 1, -1)
+func list(c *cli.Call) error {
+	args, err := c.Arguments(1, -1)
 	if err != nil {
 		return err
 	}

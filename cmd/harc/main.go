@@ -2,18 +2,18 @@
 package main
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
-	"io"
 	"os"
 	"os/signal"
 	"syscall"
 	"time"
 
-	"github.com/urfave/cli/v2"
-
 	"harc/archive"
+	"harc/cmd/harc/internal/cli"
+	"harc/format"
 )
 
 // version is set by the release build.
@@ -30,38 +30,31 @@ const (
 
 func main() { os.Exit(run(os.Args[1:])) }
 
-func commands() []*cli.Command {
-	return []*cli.Command{
-		packCommand(), unpackCommand(), listCommand(), catCommand(), testCommand(), infoCommand(),
-		convertCommand(), huffmanCommand(), completionCommand(), helpCommand(),
-	}
-}
-
-func newApp() *cli.App {
-	return &cli.App{
-		Name:     "harc",
-		Usage:    "pack folders into small, fast, safe archives",
-		Commands: commands(),
+func program() *cli.Command {
+	return &cli.Command{
+		Name: "harc", Usage: "pack folders into small, fast, safe archives",
 		Description: "Flags may stand before or after arguments, and -- ends them. A - in place of an archive " +
 			"is standard input or output. Data goes to standard output and messages to standard error.",
-		UsageText: "harc pack photos/ photos.harc\nharc list photos.harc\nharc unpack photos.harc",
-
-		// All messages, help and exit codes are this program's own.
-		HideHelp: true, HideVersion: true, Writer: io.Discard, ErrWriter: io.Discard,
-		ExitErrHandler:            func(*cli.Context, error) {},
-		DisableSliceFlagSeparator: true,
+		Examples: "harc pack photos/ photos.harc\nharc list photos.harc\nharc unpack photos.harc",
+		Flags:    []cli.Flag{cli.Switch("version", "show the version")},
+		Subcommands: []*cli.Command{
+			packCommand(), unpackCommand(), listCommand(), catCommand(), testCommand(), infoCommand(),
+			convertCommand(), huffmanCommand(), completionCommand(), helpCommand(),
+		},
+		ExitCodes: [][2]string{
+			{"0", "all done"}, {"1", "failed"}, {"2", "wrong usage"},
+			{"3", "finished, but the entries named were left out, changed while being read, or lost to damage"},
+			{"128+N", "stopped by signal N"},
+		},
 	}
 }
 
 func run(args []string) int {
 	ctx, cancel := context.WithCancelCause(context.Background())
 	defer cancel(nil)
-	go cancelOnSignal(cancel)
-
-	app := newApp()
-	call, err := parseCall(app, args)
+	c, err := cli.Parse(ctx, program(), synonyms(), args)
 	if err == nil {
-		err = call.run(ctx, app)
+		err = execute(c, cancel)
 	}
 	if stop, ok := errors.AsType[signalError](context.Cause(ctx)); ok && err != nil {
 		fmt.Fprintf(os.Stderr, "harc: stopped by a signal (%v)\n", stop.signal)
@@ -72,12 +65,28 @@ func run(args []string) int {
 		return exitOK
 	case errors.Is(err, archive.ErrIncomplete):
 		return exitIncomplete
-	case isUsage(err):
-		printError(withHint(err, fmt.Sprintf("run \"%s --help\" for usage", call.name())))
+	case usageHint(c, err) != "":
+		printError(withHint(err, usageHint(c, err)))
 		return exitUsage
 	}
 	printError(err)
 	return exitFailed
+}
+
+func execute(c *cli.Call, cancel context.CancelCauseFunc) error {
+	switch {
+	case c.Bool("help"):
+		return showHelp(os.Stdout, c.Topic)
+	case c.Bool("version"):
+		return printText(fmt.Sprintf("harc %s (format version %d)\n", version, format.Version))
+	case c.Action == nil:
+		return cmp.Or(showHelp(os.Stderr, c.Topic), usage("name a command"))
+	case c.Name != "cat":
+		// cat has nothing to clean up, and is over so soon that these two would show.
+		catchSignals(cancel)
+		delayFirstCollection()
+	}
+	return c.Action(c)
 }
 
 type signalError struct{ signal syscall.Signal }
@@ -89,14 +98,16 @@ func (e signalError) exitCode() int { return exitSignal + int(e.signal) }
 // blocked write or sync takes longer, and neither leaves anything behind.
 const gracePeriod = 800 * time.Millisecond
 
-func cancelOnSignal(cancel context.CancelCauseFunc) {
+func catchSignals(cancel context.CancelCauseFunc) {
 	signals := make(chan os.Signal, 1)
 	signal.Notify(signals, os.Interrupt, syscall.SIGTERM)
 	if !signal.Ignored(syscall.SIGHUP) { // as under nohup
 		signal.Notify(signals, syscall.SIGHUP)
 	}
-	number, _ := (<-signals).(syscall.Signal)
-	cancel(signalError{number})
-	time.Sleep(gracePeriod)
-	os.Exit(signalError{number}.exitCode())
+	go func() {
+		number, _ := (<-signals).(syscall.Signal)
+		cancel(signalError{number})
+		time.Sleep(gracePeriod)
+		os.Exit(signalError{number}.exitCode())
+	}()
 }

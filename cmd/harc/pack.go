@@ -1,6 +1,7 @@
 package main
 
 import (
+	"fmt"
 	"os"
 	"path/filepath"
 	"slices"
@@ -8,9 +9,8 @@ import (
 	"strings"
 	"time"
 
-	"github.com/urfave/cli/v2"
-
 	"harc/archive"
+	"harc/cmd/harc/internal/cli"
 )
 
 const extension = ".harc"
@@ -22,28 +22,28 @@ func packCommand() *cli.Command {
 			"With one argument, the archive is named after it. The archive appears only once it is complete and synced.\n" +
 			"A pattern without a slash matches a name at any depth, and any other a path from the archive's top. " +
 			"** matches across folders, and a trailing slash matches only folders.",
-		UsageText: "harc pack photos/ photos.harc\n" +
+		Examples: "harc pack photos/ photos.harc\n" +
 			"harc pack --level 9 --solid --gitignore project\n" +
 			"harc pack -x '*.tmp' -x build/ notes.txt src all.harc\n" +
 			"harc pack data - | ssh host harc unpack - -C data",
 		Flags: slices.Concat(compressionFlags(), []cli.Flag{
 			force(),
-			boolFlag("keep-root", "put the name of a single folder in front of its paths"),
+			cli.Switch("keep-root", "put the name of a single folder in front of its paths"),
 			exclude(),
-			listFlag("exclude-from", "read patterns to leave out from `FILE`, one a line"),
-			boolFlag("gitignore", "leave out .git and what git ignores"),
-			textFlag("files-from", "pack only the paths listed in `FILE`, relative to SOURCE or else the current folder"),
-			boolFlag("null 0", "the paths of --files-from end in NUL, not in a newline"),
-			boolFlag("reproducible", "give the same bytes for the same content; times come from $SOURCE_DATE_EPOCH or are zero"),
-			boolFlag("follow-symlinks", "pack what links point to"),
-			boolFlag("owner", "store user and group IDs"),
-			boolFlag("xattrs", "store extended attributes"),
+			cli.List("exclude-from", "read patterns to leave out from `FILE`, one a line"),
+			cli.Switch("gitignore", "leave out .git and what git ignores"),
+			cli.Text("files-from", "pack only the paths listed in `FILE`, relative to SOURCE or else the current folder"),
+			cli.Switch("null 0", "the paths of --files-from end in NUL, not in a newline"),
+			cli.Switch("reproducible", "give the same bytes for the same content; times come from $SOURCE_DATE_EPOCH or are zero"),
+			cli.Switch("follow-symlinks", "pack what links point to"),
+			cli.Switch("owner", "store user and group IDs"),
+			cli.Switch("xattrs", "store extended attributes"),
 		}, workFlags()),
 		Action: pack,
 	}
 }
 
-func pack(c *cli.Context) error {
+func pack(c *cli.Call) error {
 	sources, target, err := packArguments(c)
 	if err != nil {
 		return err
@@ -66,21 +66,21 @@ func pack(c *cli.Context) error {
 	return hintForce(status.finish("packed", sum, err))
 }
 
-func packArguments(c *cli.Context) (sources []string, target string, err error) {
-	args, err := arguments(c, 1, -1)
+func packArguments(c *cli.Call) (sources []string, target string, err error) {
+	args, err := c.Arguments(1, -1)
 	if err != nil {
 		return nil, "", err
 	}
 	if len(args) == 1 && !c.IsSet("files-from") {
 		absolute, err := filepath.Abs(args[0])
 		if err != nil || filepath.Dir(absolute) == absolute {
-			return nil, "", usagef("name the archive for %q", args[0])
+			return nil, "", usage(fmt.Sprintf("name the archive for %q", args[0]))
 		}
 		args = append(args, filepath.Base(absolute)+extension)
 	}
 	sources, target = args[:len(args)-1], args[len(args)-1]
 	if slices.Contains(sources, stdio) {
-		return nil, "", usagef("a source cannot be standard input; for a file named -, write ./-")
+		return nil, "", usage("a source cannot be standard input; for a file named -, write ./-")
 	}
 	return sources, target, refuseTerminal(target)
 }
@@ -101,10 +101,10 @@ func listedFolder(files []string) string {
 	return folder
 }
 
-func packOptions(c *cli.Context) (opts archive.PackOptions, err error) {
+func packOptions(c *cli.Call) (opts archive.PackOptions, err error) {
 	opts = archive.PackOptions{
 		Jobs: c.Int(jobsFlag), Force: c.Bool(forceFlag), KeepRoot: c.Bool("keep-root"),
-		Exclude: c.StringSlice("exclude"), GitIgnore: c.Bool("gitignore"), FollowSymlinks: c.Bool("follow-symlinks"),
+		Exclude: c.Strings("exclude"), GitIgnore: c.Bool("gitignore"), FollowSymlinks: c.Bool("follow-symlinks"),
 		Owner: c.Bool("owner"), Xattrs: c.Bool("xattrs"), Reproducible: c.Bool("reproducible"),
 	}
 	if opts.Compression, err = compression(c); err != nil {
@@ -113,11 +113,11 @@ func packOptions(c *cli.Context) (opts archive.PackOptions, err error) {
 	if epoch := os.Getenv("SOURCE_DATE_EPOCH"); opts.Reproducible && epoch != "" {
 		seconds, err := strconv.ParseInt(epoch, 10, 64)
 		if err != nil {
-			return opts, usagef("SOURCE_DATE_EPOCH must be a number of seconds, not %q", epoch)
+			return opts, usage(fmt.Sprintf("SOURCE_DATE_EPOCH must be a number of seconds, not %q", epoch))
 		}
 		opts.ModTime = time.Unix(seconds, 0)
 	}
-	for _, name := range c.StringSlice("exclude-from") {
+	for _, name := range c.Strings("exclude-from") {
 		lines, err := readList(c, name, false)
 		if err != nil {
 			return opts, err
@@ -133,7 +133,7 @@ func packOptions(c *cli.Context) (opts archive.PackOptions, err error) {
 	case c.IsSet("files-from"):
 		opts.Files, err = readList(c, c.String("files-from"), c.Bool("null"))
 	case c.Bool("null"):
-		err = usagef("--null needs --files-from")
+		err = usage("--null needs --files-from")
 	}
 	return opts, err
 }

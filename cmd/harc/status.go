@@ -4,14 +4,13 @@ import (
 	"errors"
 	"fmt"
 	"os"
+	"strings"
 	"sync"
 	"sync/atomic"
 	"time"
 
-	"github.com/schollz/progressbar/v3"
-	"github.com/urfave/cli/v2"
-
 	"harc/archive"
+	"harc/cmd/harc/internal/cli"
 	"harc/internal/escape"
 )
 
@@ -26,13 +25,11 @@ type status struct {
 	stop           chan struct{} // nil without a bar
 	drawing        sync.WaitGroup
 
-	mu       sync.Mutex // guards standard error and the rest
-	bar      *progressbar.ProgressBar
-	barTotal int64
-	barWidth int
+	mu    sync.Mutex // guards standard error and the rest
+	drawn int        // columns that the bar takes up
 }
 
-func startStatus(c *cli.Context) *status {
+func startStatus(c *cli.Call) *status {
 	s := &status{quiet: c.Bool("quiet"), verbose: c.Bool("verbose"), started: time.Now()}
 	if s.quiet || !isTerminal(os.Stderr) || os.Getenv("TERM") == "dumb" {
 		return s
@@ -73,49 +70,36 @@ func (s *status) print(lines string) {
 	fmt.Fprint(os.Stderr, lines)
 }
 
-// The bar is decoration, so its errors are of no account.
 func (s *status) clearBar() {
-	if s.bar != nil {
-		_ = s.bar.Clear()
+	if s.drawn > 0 {
+		fmt.Fprintf(os.Stderr, "\r%*s\r", s.drawn, "")
 	}
+	s.drawn = 0
 }
 
 func (s *status) draw() {
 	s.mu.Lock()
 	defer s.mu.Unlock()
-	done, total, width := s.done.Load(), s.total.Load(), terminalWidth(os.Stderr)
-	if s.bar == nil || total != s.barTotal || width != s.barWidth {
-		s.clearBar()
-		s.bar, s.barTotal, s.barWidth = newBar(total, width), total, width
-	}
-	// The bar's own figures count from its making and take a fixed width, so these are ours.
-	s.bar.Describe(describeProgress(done, total, time.Since(s.started)))
-	if total > 0 {
-		done = min(done, total-1) // at its maximum it would stop drawing
-	}
-	_ = s.bar.Set64(done)
+	// The last column stays free, or some terminals would wrap.
+	width := terminalWidth(os.Stderr) - 1
+	line := progressLine(s.done.Load(), s.total.Load(), time.Since(s.started), width)
+	s.drawn = min(max(s.drawn, len(line)), width)
+	fmt.Fprintf(os.Stderr, "\r%-*s", s.drawn, line)
 }
 
-// progressWidth is the room for describeProgress and the percentage.
-const progressWidth = 39
-
-func newBar(total int64, width int) *progressbar.ProgressBar {
-	if total == 0 {
-		total = -1 // a spinner
-	}
-	return progressbar.NewOptions64(total,
-		progressbar.OptionSetWriter(os.Stderr), progressbar.OptionSetWidth(min(max(width-progressWidth, 1), 40)),
-		progressbar.OptionSetPredictTime(false), progressbar.OptionSetElapsedTime(false),
-		progressbar.OptionSetSpinnerChangeInterval(0), progressbar.OptionShowDescriptionAtLineEnd())
-}
-
-func describeProgress(done, total int64, elapsed time.Duration) string {
+// progressLine fits into width, by shrinking the bar and then dropping it.
+func progressLine(done, total int64, elapsed time.Duration, width int) string {
 	rate := float64(done) / elapsed.Seconds()
-	text := fmt.Sprintf("%s %s/s", byteSize(done), byteSize(int64(rate)))
+	line := fmt.Sprintf("%7s %7s/s", byteSize(done), byteSize(int64(rate)))
 	if total > 0 && done > 0 {
-		text += " " + roughly(float64(total-done)/rate) + " left"
+		share := min(float64(done)/float64(total), 1)
+		line += fmt.Sprintf(" %3s left", roughly(float64(max(total-done, 0))/rate))
+		if room := min(width-len(line)-len("100% [] "), 40); room >= 4 {
+			line = fmt.Sprintf("[%-*s] %s", room, strings.Repeat("#", int(share*float64(room))), line)
+		}
+		line = fmt.Sprintf("%3d%% %s", int(100*share), line)
 	}
-	return text
+	return line[:min(len(line), width)]
 }
 
 // finish removes the bar and, if the work got to its end, prints the summary. It returns err.

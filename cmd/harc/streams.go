@@ -8,9 +8,9 @@ import (
 	"io"
 	"os"
 
-	"github.com/urfave/cli/v2"
 	"golang.org/x/term"
 
+	"harc/cmd/harc/internal/cli"
 	"harc/internal/disk"
 )
 
@@ -60,9 +60,9 @@ func openInput(ctx context.Context, name string) (*input, error) {
 }
 
 // withArchive opens an archive for use, and names it in errors.
-func withArchive(c *cli.Context, name string, use func(*input) error) error {
+func withArchive(c *cli.Call, name string, use func(*input) error) error {
 	if name == stdio && isTerminal(os.Stdin) {
-		return usagef("will not read an archive from a terminal; pipe one in or name a file")
+		return usage("will not read an archive from a terminal; pipe one in or name a file")
 	}
 	in, err := openInput(c.Context, name)
 	if err != nil {
@@ -127,13 +127,13 @@ func withStdout(print func(*bufio.Writer) error) error {
 
 func refuseTerminal(name string) error {
 	if name == stdio && isTerminal(os.Stdout) {
-		return usagef("will not write binary data to a terminal; redirect it or name a file")
+		return usage("will not write binary data to a terminal; redirect it or name a file")
 	}
 	return nil
 }
 
 // writeOutput writes to standard output, or to a file that appears complete or not at all.
-func writeOutput(c *cli.Context, name string, fill func(io.Writer) error) error {
+func writeOutput(c *cli.Call, name string, fill func(io.Writer) error) error {
 	if name == stdio {
 		return fill(stdout{os.Stdout})
 	}

@@ -1,9 +1,8 @@
 package main
 
 import (
-	"github.com/urfave/cli/v2"
-
 	"harc/archive"
+	"harc/cmd/harc/internal/cli"
 )
 
 func testCommand() *cli.Command {
@@ -11,16 +10,16 @@ func testCommand() *cli.Command {
 		Name: "test", ArgsUsage: "ARCHIVE", Usage: "check an archive, alone or against a folder",
 		Description: "Checks every byte, decodes every file and names each damaged one with its offset. " +
 			"With --against it also names what differs, is missing or is extra: the check to run before deleting the original.",
-		UsageText: "harc test photos.harc\nharc test photos.harc --against photos/ && rm -r photos",
-		Flags:     append([]cli.Flag{textFlag("against", "compare with the folder `DIR`")}, workFlags()...),
-		Action: func(c *cli.Context) error {
-			args, err := arguments(c, 1, 1)
+		Examples: "harc test photos.harc\nharc test photos.harc --against photos/ && rm -r photos",
+		Flags:    append([]cli.Flag{cli.Text("against", "compare with the folder `DIR`")}, workFlags()...),
+		Action: func(c *cli.Call) error {
+			args, err := c.Arguments(1, 1)
 			if err != nil {
 				return err
 			}
 			// An unset shell variable must not turn the comparison off.
 			if c.IsSet("against") && c.String("against") == "" {
-				return usagef("--against needs a folder's name")
+				return usage("--against needs a folder's name")
 			}
 			return withArchive(c, args[0], func(in *input) error {
 				status := startStatus(c)

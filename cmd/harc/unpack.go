@@ -6,9 +6,8 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/urfave/cli/v2"
-
 	"harc/archive"
+	"harc/cmd/harc/internal/cli"
 )
 
 const aboutPaths = "A PATH is a name, a folder or a glob with **, from the archive's top; quote a glob. " +
@@ -19,30 +18,30 @@ func unpackCommand() *cli.Command {
 		Name: "unpack", ArgsUsage: "ARCHIVE [PATH...]", Usage: "restore all or some of an archive",
 		Description: "Unpacks into a folder named after the archive, in the current folder. " +
 			"Nothing is written outside it, and nothing is replaced unless you ask.\n" + aboutPaths,
-		UsageText: "harc unpack photos.harc\n" +
+		Examples: "harc unpack photos.harc\n" +
 			"harc unpack photos.harc 2024/ '**/*.raw' -C picked\n" +
 			"harc unpack --salvage damaged.harc",
 		Flags: slices.Concat([]cli.Flag{
-			textFlag("directory C", "unpack into `DIR`, creating it if need be"),
-			boolFlag("overwrite", "replace existing files, one by one"),
-			boolFlag("skip-existing", "leave existing files and unpack the rest"),
-			numberFlag("strip-components", "drop the first `N` names of each path"),
+			cli.Text("directory C", "unpack into `DIR`, creating it if need be"),
+			cli.Switch("overwrite", "replace existing files, one by one"),
+			cli.Switch("skip-existing", "leave existing files and unpack the rest"),
+			cli.Number("strip-components", "drop the first `N` names of each path"),
 			exclude(),
-			boolFlag("salvage", "get out all that is intact in a damaged archive"),
-			textFlag("max-size", "refuse to unpack more than `SIZE`, such as 500M or 2GB"),
-			boolFlag("owner", "restore user and group IDs, and set-ID bits"),
-			boolFlag("xattrs", "restore extended attributes"),
+			cli.Switch("salvage", "get out all that is intact in a damaged archive"),
+			cli.Text("max-size", "refuse to unpack more than `SIZE`, such as 500M or 2GB"),
+			cli.Switch("owner", "restore user and group IDs, and set-ID bits"),
+			cli.Switch("xattrs", "restore extended attributes"),
 		}, workFlags()),
 		Action: unpack,
 	}
 }
 
-func selection(c *cli.Context, paths []string) archive.Selection {
-	return archive.Selection{Paths: paths, Exclude: c.StringSlice("exclude")}
+func selection(c *cli.Call, paths []string) archive.Selection {
+	return archive.Selection{Paths: paths, Exclude: c.Strings("exclude")}
 }
 
-func unpack(c *cli.Context) error {
-	args, err := arguments(c, 1, -1)
+func unpack(c *cli.Call) error {
+	args, err := c.Arguments(1, -1)
 	if err != nil {
 		return err
 	}
@@ -54,9 +53,9 @@ func unpack(c *cli.Context) error {
 	switch {
 	case dir != "":
 	case c.IsSet("directory"):
-		return usagef("-C needs a folder's name; use . for the current one")
+		return usage("-C needs a folder's name; use . for the current one")
 	case args[0] == stdio:
-		return usagef("unpacking from standard input needs -C DIR")
+		return usage("unpacking from standard input needs -C DIR")
 	default:
 		dir = folderFor(args[0])
 	}
@@ -78,7 +77,7 @@ func folderFor(archivePath string) string {
 	return name + ".unpacked"
 }
 
-func unpackOptions(c *cli.Context) (opts archive.UnpackOptions, err error) {
+func unpackOptions(c *cli.Call) (opts archive.UnpackOptions, err error) {
 	opts = archive.UnpackOptions{
 		Jobs: c.Int(jobsFlag), StripComponents: c.Int("strip-components"),
 		Owner: c.Bool("owner"), Xattrs: c.Bool("xattrs"), Salvage: c.Bool("salvage"),

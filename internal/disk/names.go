@@ -4,10 +4,8 @@ import (
 	"errors"
 	"slices"
 	"strings"
-	"unicode"
 	"unicode/utf8"
 
-	"golang.org/x/text/cases"
 	"golang.org/x/text/unicode/norm"
 )
 
@@ -55,12 +53,12 @@ func Folding(dir Dir) (func(name string) string, error) {
 		return nil, err
 	}
 	return func(name string) string {
-		switch {
-		case caseErr != nil:
-			return norm.NFD.String(name)
-		case accentErr != nil:
-			return strings.Map(unicode.ToUpper, name)
+		if accentErr == nil {
+			name = norm.NFD.String(name)
 		}
-		return norm.NFD.String(cases.Fold().String(name))
+		if caseErr == nil {
+			name = strings.ToLower(strings.ToUpper(name))
+		}
+		return name
 	}, nil
 }

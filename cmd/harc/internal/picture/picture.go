@@ -44,16 +44,15 @@ func (n *Node) walk(visit func(*Node)) {
 	visit(n)
 }
 
-// Graphviz reads both backslash escapes and entities in a label.
-var dotEscaper = strings.NewReplacer(`\`, `\\`, `"`, `\"`, "&", "&amp;")
-
 // DOT returns the tree in Graphviz's language.
 func (n *Node) DOT() string {
+	// Graphviz reads both backslash escapes and entities in a label.
+	escaper := strings.NewReplacer(`\`, `\\`, `"`, `\"`, "&", "&amp;")
 	var out strings.Builder
 	out.WriteString("digraph huffman {\n\tordering=out;\n\tnode [fontname=monospace];\n\tedge [fontname=monospace, arrowhead=none];\n")
 	n.walk(func(n *Node) {
 		if n.isLeaf() {
-			fmt.Fprintf(&out, "\tn%s [shape=box, label=\"%s\\n%d\"];\n", n.code, dotEscaper.Replace(n.name), n.weight)
+			fmt.Fprintf(&out, "\tn%s [shape=box, label=\"%s\\n%d\"];\n", n.code, escaper.Replace(n.name), n.weight)
 			return
 		}
 		fmt.Fprintf(&out, "\tn%s [label=\"%d\"];\n", n.code, n.weight)

@@ -2,7 +2,6 @@ package picture
 
 import (
 	"fmt"
-	"html"
 	"strings"
 )
 
@@ -67,6 +66,7 @@ func (n *Node) layOut() (boxes map[*Node]box, size point, upright bool) {
 // SVG returns the tree as a picture.
 func (n *Node) SVG() string {
 	boxes, size, upright := n.layOut()
+	escaper := strings.NewReplacer("&", "&amp;", "<", "&lt;", ">", "&gt;")
 	var edges, nodes strings.Builder
 	text := func(at point, style, content string) {
 		fmt.Fprintf(&nodes, "<text x=\"%d\" y=\"%d\"%s>%s</text>\n", at.x, at.y+4, style, content)
@@ -76,7 +76,7 @@ func (n *Node) SVG() string {
 		radius, fill, content := boxHeight/2, "#eef1f5", n.label()
 		if n.isLeaf() {
 			radius, fill = 3, "#ffe9b0"
-			content = fmt.Sprintf(`<tspan font-weight="bold">%s</tspan> %d`, html.EscapeString(n.name), n.weight)
+			content = fmt.Sprintf(`<tspan font-weight="bold">%s</tspan> %d`, escaper.Replace(n.name), n.weight)
 		}
 		fmt.Fprintf(&nodes, "<rect x=\"%d\" y=\"%d\" width=\"%d\" height=\"%d\" rx=\"%d\" fill=\"%s\" stroke=\"#556\"/>\n",
 			b.x-b.width/2, b.y-boxHeight/2, b.width, boxHeight, radius, fill)

@@ -1,21 +1,15 @@
-package manual
+package cli
 
 import (
 	"fmt"
 	"strings"
-
-	"github.com/urfave/cli/v2"
 )
 
-// Help returns the help of the command at path, or of the program, for a terminal of that width.
-func Help(app *cli.App, path []*cli.Command, width int) string {
-	t := rootOf(app)
-	for _, command := range path {
-		t = t.child(command)
-	}
+// Help returns the help of the command, for a terminal of that width.
+func (t Topic) Help(width int) string {
 	p := &page{width: max(width, 30)}
 	p.wrap("Usage: ", t.synopsis())
-	for paragraph := range strings.Lines(sentence(t.Usage) + " " + t.Description) {
+	for paragraph := range strings.Lines(t.about()) {
 		p.WriteByte('\n')
 		p.wrap("", paragraph)
 	}
@@ -23,23 +17,21 @@ func Help(app *cli.App, path []*cli.Command, width int) string {
 	for _, command := range t.Subcommands {
 		commands = append(commands, [2]string{command.Name, command.Usage})
 	}
-	for _, o := range optionsOf(t.Command) {
+	for _, o := range t.options() {
 		flags = append(flags, [2]string{o.String(), o.usage})
 	}
 	p.definitions("Commands", commands)
 	p.definitions("Flags", flags)
-	if len(path) == 0 {
-		p.definitions("Exit codes", exitCodes)
-	}
-	if t.UsageText != "" {
+	p.definitions("Exit codes", t.ExitCodes)
+	if t.Examples != "" {
 		p.WriteString("\nExamples:\n")
-		for example := range strings.Lines(t.UsageText) {
+		for example := range strings.Lines(t.Examples) {
 			p.example(example)
 		}
 	}
 	if len(commands) > 0 {
 		p.WriteByte('\n')
-		p.wrap("", fmt.Sprintf("Run \"%s COMMAND --help\" for more.", t.name()))
+		p.wrap("", fmt.Sprintf("Run \"%s COMMAND --help\" for more.", t.Path()))
 	}
 	return p.String()
 }
