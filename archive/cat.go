@@ -50,29 +50,25 @@ func Cat(ctx context.Context, w io.Writer, r io.Reader, sel Selection) error {
 }
 
 func cat(ctx context.Context, w io.Writer, s *scanner) error {
-	var lost, noContent error
+	var lost error
+	var first *format.Part
 	anyFile := false
 	report := &reporter{Callbacks: Callbacks{OnWarning: func(err error) { lost = cmp.Or(lost, err) }}}
 	err := s.deliver(ctx, 0, 0, report, receiver{
 		copyLinks: true,
 		accept: func(p *piece) (bool, error) {
-			switch {
-			case p.Type == format.File:
-				anyFile = true
-			case noContent != nil:
-			case p.Type == format.Symlink:
-				noContent = &FileError{p.Path, fmt.Errorf("is a symlink to %s, not a file", escape.Name(p.Target))}
-			default:
-				noContent = &FileError{p.Path, errors.New("is a folder without files")}
-			}
+			first, anyFile = cmp.Or(first, p.Part), anyFile || p.Type == format.File
 			return p.Type == format.File, nil
 		},
 		commit: func(p *piece) error { return writePiece(ctx, w, p) },
 	})
-	if anyFile {
-		noContent = nil
+	switch err = cmp.Or(err, lost); {
+	case err != nil || anyFile || first == nil || s.paths == nil:
+		return err
+	case first.Type == format.Symlink:
+		return &FileError{first.Path, fmt.Errorf("is a symlink to %s, not a file", escape.Name(first.Target))}
 	}
-	return cmp.Or(err, lost, noContent)
+	return &FileError{first.Path, errors.New("is a folder without files")}
 }
 
 // writePiece writes a piece's hole as zeros, and then its content.

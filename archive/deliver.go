@@ -83,7 +83,7 @@ func (d *delivery) produce(ctx context.Context, submit func(*readJob) error) err
 		own := *s.Section
 		if s.Raw != nil {
 			if job.raw == nil {
-				job.raw = d.buffers.Get(max(s.Length, batchBytes))
+				job.raw = d.buffers.Get(s.Length)
 			}
 			job.raw = append(job.raw, s.Raw...)
 			own.Raw = job.raw[len(job.raw)-s.Length:]

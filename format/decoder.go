@@ -40,13 +40,14 @@ func (d *Decoder) content(buf []byte, s *Section) ([]byte, error) {
 	if d.parts, body, err = d.readParts(d.parts[:0], f); err != nil {
 		return nil, err
 	}
-	samePart := func(a, b Part) bool {
-		return a.Equal(&b.Entry) && a.Offset == b.Offset && a.Hole == b.Hole && a.Length == b.Length && a.Rest == b.Rest
-	}
 	if f.kind != s.kind || body.Method != s.Method || len(body.Data) != s.Stored || !slices.EqualFunc(d.parts, s.Parts, samePart) {
 		return nil, errIndex
 	}
 	return d.decodeChecked(buf, body, f.contentSum)
+}
+
+func samePart(a, b Part) bool {
+	return a.Equal(&b.Entry) && a.Offset == b.Offset && a.Hole == b.Hole && a.Length == b.Length && a.Rest == b.Rest
 }
 
 // readParts appends the parts of an entry or solid section and returns its body.

@@ -73,7 +73,7 @@ func (p *page) definitions(title string, list [][2]string) {
 	if len(list) == 0 {
 		return
 	}
-	fmt.Fprintf(p, "\n%s:\n", title)
+	p.WriteString("\n" + title + ":\n")
 	termWidth := 0
 	for _, d := range list {
 		termWidth = max(termWidth, len(d[0]))

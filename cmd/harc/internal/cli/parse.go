@@ -69,13 +69,15 @@ func (c *Call) unknownCommand(synonyms map[string]string, word string) error {
 	return &UsageError{fmt.Sprintf("unknown command %q", word), nearest(cmp.Or(synonyms[word], word), names)}
 }
 
-// nearest returns the choice that is closest to word, if any is close.
+// nearest returns the choice that is closest to word, if any is close. A wrong
+// letter counts less than a missing one, so two swapped letters are close.
 func nearest(word string, choices []string) (best string) {
-	least := min(len(strings.TrimLeft(word, "-"))/2, 2) + 1
+	const wrong, missing = 2, 3
+	least := min(len(strings.TrimLeft(word, "-"))/2, 2)*missing + 1
 	for _, choice := range choices {
-		distance := smetrics.WagnerFischer(word, choice, 1, 1, 1)
+		distance := smetrics.WagnerFischer(word, choice, missing, missing, wrong)
 		if len(word) > 3 && strings.HasPrefix(choice, word) {
-			distance = 1
+			distance = wrong
 		}
 		if distance < least {
 			best, least = choice, distance

@@ -1,0 +1,23 @@
+version: "2"
+linters:
+  default: standard
+  enable: [errorlint, gocritic, misspell, nilerr, nolintlint, revive, unconvert, unparam]
+  settings:
+    errcheck:
+      # A bufio.Writer keeps its first error for Flush, a strings.Builder has none,
+      # and a failure of standard error has nowhere to be reported.
+      exclude-functions: [fmt.Fprint(*bufio.Writer), fmt.Fprintf(*bufio.Writer), fmt.Fprintln(*bufio.Writer)]
+    revive:
+      rules:
+        - name: package-comments
+        - name: var-naming
+        - name: error-strings
+        - name: indent-error-flow
+        - name: unused-parameter
+    staticcheck:
+      dot-import-whitelist: [github.com/mmcloughlin/avo/build, github.com/mmcloughlin/avo/operand]
+issues:
+  max-issues-per-linter: 0
+  max-same-issues: 0
+formatters:
+  enable: [gofmt]

@@ -1,0 +1,71 @@
+//go:build unix
+
+package archive
+
+import (
+	"errors"
+	"os"
+	"path/filepath"
+	"testing"
+	"time"
+
+	"harc/codec"
+)
+
+// overwrite changes a byte of a file and puts its time back.
+func overwrite(path string, offset int64) error {
+	info, err := os.Stat(path)
+	if err != nil {
+		return err
+	}
+	file, err := os.OpenFile(path, os.O_WRONLY, 0)
+	if err != nil {
+		return err
+	}
+	_, err = file.WriteAt([]byte{1}, offset)
+	return errors.Join(err, file.Close(), os.Chtimes(path, time.Time{}, info.ModTime()))
+}
+
+func TestAgainstNamesEachDifferenceOnce(t *testing.T) {
+	for want, change := range map[string]func() error{
+		"d/f: differs in content":          func() error { return overwrite("d/f", 1) },
+		"large: differs in content":        func() error { return errors.Join(overwrite("large", 5), overwrite("large", 2<<20)) },
+		"sparse: differs in content":       func() error { return overwrite("sparse", 100_000) },
+		"d/f: differs in size":             func() error { return os.Truncate("d/f", 9) },
+		"large: differs in size":           func() error { return os.Truncate("large", 9) },
+		"d: differs in mode":               func() error { return os.Chmod("d", 0o700) },
+		"d/f: differs in time":             func() error { return os.Chtimes("d/f", time.Time{}, time.Unix(9, 0)) },
+		"link: differs in target":          func() error { return errors.Join(os.Remove("link"), os.Symlink("x", "link")) },
+		"link: differs in type":            func() error { return errors.Join(os.Remove("link"), os.Mkdir("link", 0o755)) },
+		"twin: differs in not being a":     func() error { return errors.Join(os.Remove("twin"), os.WriteFile("twin", []byte("1"), 0o644)) },
+		"d/f: missing from the folder":     func() error { return os.Remove("d/f") },
+		"d/new: extra: not in the archive": func() error { return os.WriteFile("d/new", nil, 0o644) },
+	} {
+		t.Run(want, func(t *testing.T) {
+			t.Chdir(files{"a": "1", "d/f": "text", "large": prose(2<<20 + 9), "link": "-> d", "twin": "=> a"}.build(t))
+			writeSparse(t, "sparse", 1<<20, 1<<19)
+			var archives [][]byte
+			for _, keepRoot := range []bool{false, true} {
+				archives = append(archives, packed(t, PackOptions{Compression: Compression{Method: codec.Store, Solid: keepRoot}, KeepRoot: keepRoot}, "."))
+			}
+			must(t, change())
+			for _, archive := range archives {
+				var w warnings
+				_, err := Test(t.Context(), asFile(archive), TestOptions{Against: ".", Callbacks: w.callbacks()})
+				wantError(t, err, ErrDiffers, "1 place")
+				w.want(t, ErrDiffers, want)
+			}
+		})
+	}
+}
+
+func TestAgainstPassesOverTheArchiveItself(t *testing.T) {
+	src := files{"f": "x"}.build(t)
+	path := filepath.Join(src, "self.harc")
+	_, err := PackFile(t.Context(), path, []string{src}, PackOptions{})
+	must(t, err)
+	archive, err := os.Open(path)
+	must(t, err)
+	_, err = Test(t.Context(), archive, TestOptions{Against: src})
+	must(t, errors.Join(err, archive.Close()))
+}

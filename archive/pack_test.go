@@ -1,0 +1,220 @@
+//go:build unix
+
+package archive
+
+import (
+	"bytes"
+	"errors"
+	"io"
+	"io/fs"
+	"net"
+	"os"
+	"path"
+	"path/filepath"
+	"strings"
+	"testing"
+	"time"
+
+	"golang.org/x/sys/unix"
+
+	"harc/codec"
+)
+
+func packedPaths(t *testing.T, opts PackOptions, sources ...string) []string {
+	t.Helper()
+	return listed(t, asFile(packed(t, opts, sources...)), Selection{})
+}
+
+// packedWithWarnings packs a folder that cannot be packed whole.
+func packedWithWarnings(t *testing.T, opts PackOptions, src string) ([]byte, warnings) {
+	t.Helper()
+	var archive bytes.Buffer
+	var w warnings
+	opts.Callbacks = w.callbacks()
+	if sum, err := Pack(t.Context(), &archive, []string{src}, opts); !errors.Is(err, ErrIncomplete) || sum.Warnings != len(w) {
+		t.Fatalf("got %+v, %v and the warnings %v", sum, err, w)
+	}
+	_, err := Test(t.Context(), asFile(archive.Bytes()), TestOptions{})
+	must(t, err)
+	return archive.Bytes(), w
+}
+
+func TestHowSourcesAreNamed(t *testing.T) {
+	t.Chdir(files{"d/f": "1", "d.txt": "2", "e/d.txt": "3", "link": "-> d"}.build(t))
+	wantPaths(t, packedPaths(t, PackOptions{}, "d"), "f")
+	wantPaths(t, packedPaths(t, PackOptions{}, "link"), "f")
+	wantPaths(t, packedPaths(t, PackOptions{}, "e/d.txt"), "d.txt")
+	wantPaths(t, packedPaths(t, PackOptions{KeepRoot: true}, "d/"), "d/", "d/f")
+	wantPaths(t, packedPaths(t, PackOptions{KeepRoot: true, Exclude: []string{"d*", "e", "link"}}, "."), "src/")
+	wantPaths(t, packedPaths(t, PackOptions{}, "link", "d", "d.txt"), "d.txt", "d/", "d/f", "link")
+
+	_, err := Pack(t.Context(), io.Discard, []string{"d.txt", "e/d.txt"}, PackOptions{})
+	wantError(t, err, ErrOptions, "both be stored as d.txt")
+	_, err = Pack(t.Context(), io.Discard, []string{"d", "gone"}, PackOptions{})
+	wantError(t, err, fs.ErrNotExist, "gone")
+}
+
+func TestSpecialFilesAreLeftOutWithoutAHang(t *testing.T) {
+	t.Chdir(files{"kept": "x"}.build(t))
+	must(t, unix.Mkfifo("fifo", 0o644))
+	socket, err := net.Listen("unix", "socket")
+	must(t, err)
+	defer func() { must(t, socket.Close()) }()
+	must(t, os.Symlink(os.DevNull, "device"))
+	archive, w := packedWithWarnings(t, PackOptions{FollowSymlinks: true}, ".")
+	w.want(t, ErrLeftOut, "device: left out: it is a device", "fifo: left out: it is a FIFO", "socket: left out: it is a socket")
+	wantPaths(t, listed(t, asFile(archive), Selection{}), "kept")
+}
+
+func TestUnreadableThingsAreLeftOut(t *testing.T) {
+	if ranAsOrdinaryUser(t) {
+		return
+	}
+	src := files{"a": "1", "closed/f": "2", "large": prose(1<<20 + 1), "secret": "3", "twin": "=> secret", "z": "4"}.build(t)
+	for _, name := range []string{"closed", "large", "secret"} {
+		must(t, os.Chmod(filepath.Join(src, name), 0))
+	}
+	for _, solid := range []bool{false, true} {
+		archive, w := packedWithWarnings(t, PackOptions{Compression: Compression{Method: codec.Huffman, Solid: solid}}, src)
+		w.want(t, ErrLeftOut, "closed: left out: permission", "large: left out: permission", "secret: left out: permission", "twin: left out")
+		sameTree(t, readTree(t, mustUnpack(t, asFile(archive), UnpackOptions{})), files{"a": "1", "z": "4"})
+	}
+	for _, name := range []string{"closed", "secret"} {
+		_, err := Pack(t.Context(), io.Discard, []string{filepath.Join(src, name)}, PackOptions{})
+		wantError(t, err, fs.ErrPermission, name)
+	}
+}
+
+func TestFollowSymlinks(t *testing.T) {
+	src := files{"d/f": "x", "d/up": "-> ..", "gone": "-> nowhere", "outside": "-> ../elsewhere", "self": "-> self", "to-file": "-> d/f"}.build(t)
+	files{"g": "y"}.buildIn(t, filepath.Join(src, "../elsewhere"))
+	archive, w := packedWithWarnings(t, PackOptions{FollowSymlinks: true}, src)
+	w.want(t, ErrLeftOut, "up: left out: it leads back", "gone", "self: left out: too many levels")
+	sameTree(t, readTree(t, mustUnpack(t, asFile(archive), UnpackOptions{})).withoutFolders(), files{"d/f": "x", "outside/g": "y", "to-file": "x"})
+}
+
+func TestTheArchiveNeverPacksItself(t *testing.T) {
+	src := files{"sub/f": "x"}.build(t)
+	target := filepath.Join(src, "sub/out.harc")
+	check := func(err error) {
+		t.Helper()
+		must(t, err)
+		archive, err := os.ReadFile(target)
+		must(t, err)
+		wantPaths(t, listed(t, asFile(archive), Selection{}), "sub/", "sub/f")
+	}
+	for range 2 {
+		_, err := PackFile(t.Context(), target, []string{src}, PackOptions{Force: true})
+		check(err)
+	}
+	redirected, err := os.Create(target)
+	must(t, err)
+	_, err = Pack(t.Context(), redirected, []string{src}, PackOptions{})
+	check(errors.Join(err, redirected.Close()))
+
+	if _, err := PackFile(t.Context(), target, []string{target}, PackOptions{Force: true}); err == nil {
+		t.Error("a source was replaced by an archive without it")
+	}
+}
+
+func TestPackFileReplacesOnlyByForce(t *testing.T) {
+	src, home := files{"f": "x"}.build(t), files{"a.harc": "old", "null": "-> " + os.DevNull}.build(t)
+	target := filepath.Join(home, "a.harc")
+	must(t, os.Chmod(target, 0o600))
+	_, err := PackFile(t.Context(), target, []string{src}, PackOptions{})
+	wantError(t, err, fs.ErrExist, "a.harc already exists")
+	for _, name := range []string{"a.harc", "null"} {
+		_, err = PackFile(t.Context(), filepath.Join(home, name), []string{src}, PackOptions{Force: true})
+		must(t, err)
+	}
+	sameTree(t, readTree(t, home), files{"a.harc": string(packed(t, PackOptions{}, src)), "null": "-> " + os.DevNull})
+	if info, err := os.Stat(target); err != nil || info.Mode() != 0o600 {
+		t.Errorf("the private archive became %v, %v", info.Mode(), err)
+	}
+}
+
+func TestExcludes(t *testing.T) {
+	src := files{"a.log": "", "build/x": "", "cafe\u0301": "", "d/build": "", "d/e/b.log": "", "d/x[1]": ""}.build(t)
+	all := readTree(t, src).withoutFolders()
+	for pattern, gone := range map[string]string{
+		"*.log": "a.log d/e/b.log", "/*.log": "a.log", "./a.log": "a.log", "d/*.log": "", "d/**/*.log": "d/e/b.log",
+		"build": "build/x d/build", "build/": "build/x", "d/e": "d/e/b.log", "caf\u00e9": "cafe\u0301", "caf?": "cafe\u0301",
+		"x[1]": "d/x[1]", "{a,b}.log": "a.log d/e/b.log", ".*": "",
+	} {
+		want := all.withoutFolders()
+		for name := range strings.FieldsSeq(gone) {
+			delete(want, name)
+		}
+		t.Run(pattern, func(t *testing.T) {
+			patterns := []string{pattern}
+			sameTree(t, readTree(t, mustUnpack(t, asFile(packed(t, PackOptions{Exclude: patterns}, src)), UnpackOptions{})).withoutFolders(), want)
+			out := mustUnpack(t, asFile(packed(t, PackOptions{}, src)), UnpackOptions{Selection: Selection{Exclude: patterns}})
+			sameTree(t, readTree(t, out).withoutFolders(), want)
+		})
+	}
+	_, err := Pack(t.Context(), io.Discard, []string{src}, PackOptions{Exclude: []string{"[a"}})
+	wantError(t, err, path.ErrBadPattern, "[a")
+}
+
+func TestFileLists(t *testing.T) {
+	src := files{"a": "", "d/b": "", "d/c": "", "e/f/g": "", "link": "-> d"}.build(t)
+	wantPaths(t, packedPaths(t, PackOptions{Files: []string{"e/f/g", "./d/b", "e", "d/b", filepath.Join(src, "link")}}, src),
+		"d/", "d/b", "e/", "e/f/", "e/f/g", "link")
+	wantPaths(t, packedPaths(t, PackOptions{Files: []string{"link/c"}}, src), "link/", "link/c")
+	wantPaths(t, packedPaths(t, PackOptions{Files: []string{}}, src))
+	_, w := packedWithWarnings(t, PackOptions{Files: []string{"a/b", "d/gone"}}, src)
+	w.want(t, ErrLeftOut, "a: left out", "d/gone: left out: no such file")
+	if _, err := Pack(t.Context(), io.Discard, []string{src}, PackOptions{Files: []string{"../x"}}); err == nil {
+		t.Error("a path outside the folder was accepted")
+	}
+}
+
+func TestReproducibleArchivesDependOnContentAlone(t *testing.T) {
+	zeros := make([]byte, 3<<20+9)
+	copy(zeros[1<<20+5:], "data")
+	one := files{"a": "x", "b": "x", "d/tool": "y", "l": "-> a", "zeros": string(zeros)}.build(t)
+	two := files{"a": "x", "b": "=> a", "d/tool": "y", "l": "-> a"}.build(t)
+	writeSparse(t, filepath.Join(two, "zeros"), int64(len(zeros)), 1<<20+5)
+	must(t, errors.Join(os.Chmod(filepath.Join(one, "d/tool"), 0o755), os.Chmod(filepath.Join(two, "d/tool"), 0o700|fs.ModeSetuid),
+		os.Chmod(filepath.Join(two, "a"), 0o600), os.Chmod(two, 0o700)))
+	setTime(t, filepath.Join(two, "d"), time.Unix(7, 7))
+
+	for _, c := range everyCompression[:4] {
+		opts := PackOptions{Compression: c, Reproducible: true, ModTime: time.Unix(1e9, 0)}
+		archive := packed(t, opts, one)
+		if !bytes.Equal(archive, packed(t, opts, two)) {
+			t.Errorf("%v: the two checkouts give different archives", c)
+		}
+		out := mustUnpack(t, asFile(archive), UnpackOptions{})
+		sameTree(t, readTree(t, out), readTree(t, one))
+		if got := snapshot(t, out); !strings.HasPrefix(got["d/tool"], "-rwxr-xr-x 2001-09-09T01:46:40Z") || !strings.HasPrefix(got["a"], "-rw-r--r-- ") {
+			t.Errorf("got %v", got)
+		}
+		_, err := Test(t.Context(), asFile(archive), TestOptions{Against: two})
+		must(t, err)
+	}
+	_, err := Pack(t.Context(), io.Discard, []string{one}, PackOptions{Reproducible: true, Owner: true})
+	wantError(t, err, ErrOptions, "owners")
+}
+
+func TestCallbacksAndSummaries(t *testing.T) {
+	src := everyKind.build(t)
+	const size = 3000 + 9000 + 70_000 + 2<<20 + 17
+	var entries []string
+	var done, total int64
+	callbacks := Callbacks{
+		OnEntry:    func(path string) { entries = append(entries, path) },
+		OnProgress: func(d, all int64) { done, total = d, all },
+	}
+	var archive bytes.Buffer
+	sum, err := Pack(t.Context(), &archive, []string{src}, PackOptions{Callbacks: callbacks})
+	want := Summary{Entries: 10, Size: size, Stored: int64(archive.Len())}
+	if err != nil || sum != want || done != size {
+		t.Errorf("packing: got %+v, %v and progress %d; want %+v", sum, err, done, want)
+	}
+	wantPaths(t, entries, readTree(t, src).paths()...)
+	sum, err = Unpack(t.Context(), asFile(archive.Bytes()), t.TempDir(), UnpackOptions{Callbacks: callbacks})
+	if err != nil || sum != want || done != size || total != size {
+		t.Errorf("unpacking: got %+v, %v and progress %d of %d; want %+v", sum, err, done, total, want)
+	}
+}

@@ -1,0 +1,133 @@
+package main
+
+import (
+	"errors"
+	"os"
+	"os/exec"
+	"strconv"
+	"strings"
+	"testing"
+	"time"
+
+	"github.com/rogpeppe/go-internal/testscript"
+
+	"harc/cmd/harc/internal/cli"
+	"harc/internal/sample"
+)
+
+func TestMain(m *testing.M) { testscript.Main(m, map[string]func(){"harc": main}) }
+
+func TestScripts(t *testing.T) {
+	testscript.Run(t, testscript.Params{
+		Dir: "testdata",
+		Setup: func(env *testscript.Env) error {
+			env.Setenv("TZ", "UTC")
+			env.Setenv("GORACE", "atexit_sleep_ms=0")
+			return nil
+		},
+		Cmds: map[string]func(*testscript.TestScript, bool, []string){
+			"exits": exits, "prose": prose, "damage": damage, "holds": holds,
+		},
+	})
+}
+
+func number(ts *testscript.TestScript, text string) int {
+	n, err := strconv.Atoi(text)
+	ts.Check(err)
+	return n
+}
+
+// exits CODE PROGRAM ARG... runs a program and checks its exit code.
+func exits(ts *testscript.TestScript, _ bool, args []string) {
+	code, err := 0, ts.Exec(args[1], args[2:]...)
+	if exit, ok := errors.AsType[*exec.ExitError](err); ok {
+		code, err = exit.ExitCode(), nil
+	}
+	if ts.Check(err); code != number(ts, args[0]) {
+		ts.Fatalf("exit code %d, want %s", code, args[0])
+	}
+}
+
+// prose FILE SIZE writes text.
+func prose(ts *testscript.TestScript, _ bool, args []string) {
+	ts.Check(os.WriteFile(ts.MkAbs(args[0]), sample.Prose(1, number(ts, args[1])), 0o644))
+}
+
+// damage flip|cut FILE spoils the middle of a file.
+func damage(ts *testscript.TestScript, _ bool, args []string) {
+	data := []byte(ts.ReadFile(args[1]))
+	if data[len(data)/2] ^= 1; args[0] == "cut" {
+		data = data[:len(data)/2]
+	}
+	ts.Check(os.WriteFile(ts.MkAbs(args[1]), data, 0o644))
+}
+
+// holds DIR NAME... checks that a folder holds these names and no others.
+func holds(ts *testscript.TestScript, _ bool, args []string) {
+	entries, err := os.ReadDir(ts.MkAbs(args[0]))
+	ts.Check(err)
+	var names []string
+	for _, entry := range entries {
+		names = append(names, entry.Name())
+	}
+	if got, want := strings.Join(names, " "), strings.Join(args[1:], " "); got != want {
+		ts.Fatalf("%s holds %q, want %q", args[0], got, want)
+	}
+}
+
+func TestManPageIsCurrent(t *testing.T) {
+	if page, err := os.ReadFile("../../docs/harc.1"); err != nil || string(page) != cli.ManPage(program()) {
+		t.Errorf("run: go run ./cmd/harc help --man >docs/harc.1 (%v)", err)
+	}
+}
+
+func TestHelpFitsTheTerminal(t *testing.T) {
+	var check func(words []string)
+	check = func(words []string) {
+		c, err := cli.Parse(t.Context(), program(), nil, words)
+		if err != nil {
+			t.Fatal(err)
+		}
+		for _, width := range []int{40, 80} {
+			for line := range strings.Lines(c.Help(width)) {
+				if len(line) > width+1 {
+					t.Errorf("%s, at %d columns: %q", c.Path(), width, line)
+				}
+			}
+		}
+		for _, command := range c.Subcommands {
+			check(append(words, command.Name))
+		}
+	}
+	check(nil)
+}
+
+func TestProgressLine(t *testing.T) {
+	for _, c := range []struct {
+		done, total int64
+		width       int
+		want        string
+	}{
+		{25e6, 100e6, 50, " 25% [####            ] 25.0 MB 12.5 MB/s  6s left"},
+		{25e6, 100e6, 35, " 25% 25.0 MB 12.5 MB/s  6s left"},
+		{25e6, 100e6, 9, " 25% 25.0"},
+		{999_700, 0, 79, "1.00 MB  500 kB/s"},
+		{0, 10, 79, "    0 B     0 B/s"},
+		{20, 10, 38, "100% [####]    20 B    10 B/s  0s left"},
+	} {
+		if got := progressLine(c.done, c.total, 2*time.Second, c.width); got != c.want {
+			t.Errorf("got %q, want %q", got, c.want)
+		}
+	}
+}
+
+func TestParseSize(t *testing.T) {
+	for text, want := range map[string]int64{
+		"500": 500, "7B": 7, "2k": 2048, "2KiB": 2048, "2kB": 2000, "1.5G": 3 << 29, "10 MB": 1e7, "1T": 1 << 40,
+		"": 0, "0": 0, "-1": 0, "M": 0, "5X": 0, "1,5G": 0, "9999999P": 0, "NaN": 0, "5MM": 0,
+	} {
+		if got, err := parseSize(text); got != want || (err == nil) != (want > 0) {
+			t.Errorf("%q: got %d, %v; want %d", text, got, err, want)
+		}
+	}
+}
