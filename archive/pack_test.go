@@ -157,7 +157,8 @@ func TestExcludes(t *testing.T) {
 }
 
 func TestFileLists(t *testing.T) {
-	src := files{"a": "", "d/b": "", "d/c": "", "e/f/g": "", "link": "-> d"}.build(t)
+	src := files{"a": "", "d/b": "", "d/c": "", "e/f/g": "", "link": "-> d", "cafe\u0301": ""}.build(t)
+	wantPaths(t, packedPaths(t, PackOptions{Files: []string{"caf\u00e9"}}, src), "cafe\u0301")
 	wantPaths(t, packedPaths(t, PackOptions{Files: []string{"e/f/g", "./d/b", "e", "d/b", filepath.Join(src, "link")}}, src),
 		"d/", "d/b", "e/", "e/f/", "e/f/g", "link")
 	wantPaths(t, packedPaths(t, PackOptions{Files: []string{"link/c"}}, src), "link/", "link/c")

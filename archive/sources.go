@@ -8,6 +8,8 @@ import (
 	"slices"
 	"strings"
 
+	"golang.org/x/text/unicode/norm"
+
 	"harc/format"
 	"harc/internal/disk"
 	"harc/internal/escape"
@@ -174,13 +176,23 @@ func newFileList(folder string, files []string) (*fileList, error) {
 		case rel == format.Root:
 			everything = true
 		default:
-			top.add(rel)
+			top.add(asSpelledOnDisk(base, rel))
 		}
 	}
 	if everything {
 		return nil, nil
 	}
 	return top, nil
+}
+
+// asSpelledOnDisk returns rel with its accents in the other form, if only that exists.
+func asSpelledOnDisk(base, rel string) string {
+	for _, other := range []string{norm.NFD.String(rel), norm.NFC.String(rel)} {
+		if other != rel && !exists(filepath.Join(base, rel)) && exists(filepath.Join(base, other)) {
+			return other
+		}
+	}
+	return rel
 }
 
 func (l *fileList) add(path string) {

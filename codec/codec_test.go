@@ -166,6 +166,18 @@ func TestNoiseIsStoredButItsRepeatsAreFound(t *testing.T) {
 	})
 }
 
+func TestRecordsThatStartWithNoiseAreNotTakenForNoise(t *testing.T) {
+	src := make([]byte, 128<<10)
+	for at := 0; at < len(src); at += 2048 {
+		copy(src[at:], sample.Noise(uint64(at), 64))
+	}
+	for _, s := range []setting{{Huffman, 0}, {LZ, 3}} {
+		if size := len(s.encoder(t).Encode(nil, src).Data); size > len(src)/5 {
+			t.Errorf("%v takes %d bytes", s, size)
+		}
+	}
+}
+
 func TestNoAllocationOnceWarm(t *testing.T) {
 	src := sample.Mixed(3, 150_000)
 	buf, out := make([]byte, Capacity(len(src))), make([]byte, Capacity(len(src)))

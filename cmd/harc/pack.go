@@ -8,9 +8,11 @@ import (
 	"strconv"
 	"strings"
 	"time"
+	"unicode/utf8"
 
 	"harc/archive"
 	"harc/cmd/harc/internal/cli"
+	"harc/internal/escape"
 )
 
 const extension = ".harc"
@@ -118,16 +120,11 @@ func packOptions(c *cli.Call) (opts archive.PackOptions, err error) {
 		opts.ModTime = time.Unix(seconds, 0)
 	}
 	for _, name := range c.Strings("exclude-from") {
-		lines, err := readList(c, name, false)
+		patterns, err := readPatterns(c, name)
 		if err != nil {
 			return opts, err
 		}
-		for _, line := range lines {
-			// Space around a pattern is invisible, and would quietly make it match nothing.
-			if pattern := strings.TrimSpace(line); !strings.HasPrefix(pattern, "# ") {
-				opts.Exclude = append(opts.Exclude, pattern)
-			}
-		}
+		opts.Exclude = append(opts.Exclude, patterns...)
 	}
 	switch {
 	case c.IsSet("files-from"):
@@ -136,4 +133,21 @@ func packOptions(c *cli.Call) (opts archive.PackOptions, err error) {
 		err = usage("--null needs --files-from")
 	}
 	return opts, err
+}
+
+func readPatterns(c *cli.Call, name string) (patterns []string, err error) {
+	lines, err := readList(c, name, false)
+	for _, line := range lines {
+		// Space around a pattern is invisible, and would quietly make it match nothing.
+		pattern := strings.TrimSpace(line)
+		if strings.HasPrefix(pattern, "# ") {
+			continue
+		}
+		if !utf8.ValidString(pattern) {
+			printError(withHint(onFile(name, fmt.Errorf("the pattern %s is not UTF-8, and matches only names with those very bytes", escape.Name(pattern))),
+				"if the list is in a code page, save it as UTF-8"))
+		}
+		patterns = append(patterns, pattern)
+	}
+	return patterns, err
 }

@@ -35,9 +35,11 @@ func LooksRandom(src []byte) bool {
 		return false
 	}
 	var counts [256]uint16
-	collisions := 0
+	collisions, stride := 0, len(src)/patches
 	for i := range patches {
-		for _, b := range src[i*(len(src)/patches):][:patchSize] {
+		// Each patch lies elsewhere in its stretch, or all could hit the same field of fixed-size records.
+		start := i*stride + (stride-patchSize)*(i*13%patches)/patches
+		for _, b := range src[start:][:patchSize] {
 			collisions += int(counts[b])
 			counts[b]++
 		}
