@@ -88,7 +88,8 @@ type Selection struct {
 	// that is the name of an entry is not read as a glob. One that matches
 	// nothing gives [ErrNoMatch].
 	Paths []string
-	// Exclude holds patterns as in [PackOptions].
+	// Exclude holds globs with ** for what to pass over. As in tar, each matches
+	// at any depth, unless it starts with / or ./.
 	Exclude []string
 }
 

@@ -49,7 +49,7 @@ func (c *committer) write(body format.Body) error {
 	}
 	for i := range c.parts {
 		part := &c.parts[i]
-		c.report.advance(part.Hole + part.Length)
+		c.report.advance(part.Hole)
 		if part.Rest == 0 {
 			c.report.entry(&part.Entry, part.Size())
 		}

@@ -53,7 +53,11 @@ func newComparer(opts *TestOptions, own disk.OwnFiles, report *reporter) (*compa
 	c := &comparer{origin: s.origin, report: report, prefix: s.stored, names: nameset.New(nil)}
 	s.stored = ""
 	sources.sources = []source{s}
-	c.tree = tree{sources: sources, own: own}
+	c.tree = tree{sources: sources, own: own, gitIgnore: opts.GitIgnore}
+	if c.tree.excludes, err = sources.excludes(opts.Exclude); err != nil {
+		sources.close()
+		return nil, err
+	}
 	return c, nil
 }
 

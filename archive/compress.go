@@ -58,6 +58,7 @@ func (c *compressor) Do(ctx context.Context, job *packJob) (err error) {
 				return err
 			}
 			output = output[it.body.Len():it.body.Len()]
+			c.report.advance(it.length)
 		}
 	}
 	if job.solid {
@@ -65,6 +66,7 @@ func (c *compressor) Do(ctx context.Context, job *packJob) (err error) {
 			gathered = job.input
 		}
 		job.body, err = format.NewBody(ctx, c.encoder, output, gathered)
+		c.report.advance(int64(len(gathered)))
 	}
 	return err
 }

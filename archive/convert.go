@@ -1,14 +1,20 @@
 package archive
 
 import (
+	"archive/tar"
+	"archive/zip"
 	"bufio"
 	"bytes"
+	"cmp"
+	"compress/flate"
+	"compress/gzip"
 	"context"
 	"errors"
 	"fmt"
 	"io"
 	"slices"
 
+	"harc/codec"
 	"harc/format"
 	"harc/internal/disk"
 	"harc/internal/escape"
@@ -27,7 +33,7 @@ const (
 
 // ConvertOptions adjust [Convert]. The zero value writes harc from whatever the input is.
 type ConvertOptions struct {
-	// Compression is for harc output. Its Level also applies to tar.gz and zip.
+	// Compression is for harc output. Its Level, and the method Store, also apply to tar.gz and zip.
 	Compression
 	Callbacks
 	// Jobs is the number of workers, or 0 for one per core.
@@ -126,6 +132,14 @@ func convert(ctx context.Context, r io.Reader, opts *ConvertOptions, write func(
 	return c.report.finish(out.written, err)
 }
 
+// deflateLevel is the level for tar.gz and zip.
+func (opts *ConvertOptions) deflateLevel() int {
+	if opts.Method == codec.Store {
+		return flate.NoCompression
+	}
+	return cmp.Or(opts.Level, flate.DefaultCompression)
+}
+
 // A meter counts the bytes written.
 type meter struct {
 	w       io.Writer
@@ -175,11 +189,14 @@ func sniff(r io.Reader, known Container) (Container, io.Reader, error) {
 
 // foreignFault words an error from a tar, gzip or zip reader as this package's own.
 func foreignFault(container Container, path string, err error) error {
-	switch {
+	switch _, corrupt := errors.AsType[flate.CorruptInputError](err); {
 	case err == nil || errors.Is(err, context.Canceled) || errors.Is(err, context.DeadlineExceeded):
 		return err
 	case errors.Is(err, io.ErrUnexpectedEOF) || errors.Is(err, io.EOF):
 		err = fmt.Errorf("the %s input is %w", container, format.ErrTruncated)
+	case corrupt || errors.Is(err, tar.ErrHeader) || errors.Is(err, gzip.ErrHeader) || errors.Is(err, gzip.ErrChecksum) ||
+		errors.Is(err, zip.ErrFormat) || errors.Is(err, zip.ErrChecksum):
+		err = fmt.Errorf("%w, or not a %s: %w", format.ErrDamaged, container, err)
 	default:
 		err = fmt.Errorf("cannot read the %s input: %w", container, err)
 	}

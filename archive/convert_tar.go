@@ -119,7 +119,7 @@ func writeTar(ctx context.Context, w io.Writer, opts *ConvertOptions, report *re
 	w = buffered
 	closers := []func() error{buffered.Flush}
 	if opts.To == TarGz {
-		zipped, err := gzip.NewWriterLevel(w, cmp.Or(opts.Level, gzip.DefaultCompression))
+		zipped, err := gzip.NewWriterLevel(w, opts.deflateLevel())
 		if err != nil {
 			return err
 		}

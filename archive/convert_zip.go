@@ -24,6 +24,7 @@ import (
 	"golang.org/x/text/encoding/simplifiedchinese"
 	"golang.org/x/text/encoding/traditionalchinese"
 
+	"harc/codec"
 	"harc/format"
 	"harc/internal/disk"
 	"harc/internal/unixmode"
@@ -78,9 +79,6 @@ func (c *converter) readZip(ctx context.Context, r io.Reader, charset encoding.E
 		}
 	}
 	archive, err := zip.NewReader(file, file.Size())
-	if errors.Is(err, zip.ErrFormat) {
-		err = fmt.Errorf("its directory is missing or %w", format.ErrDamaged)
-	}
 	if err != nil && !errors.Is(err, zip.ErrInsecurePath) {
 		return foreignFault(Zip, "", err)
 	}
@@ -181,12 +179,13 @@ func (c *converter) takeZipEntry(ctx context.Context, name string, f *zip.File) 
 type zipSink struct {
 	flatSink
 	archive *zip.Writer
+	stored  bool
 }
 
 func writeZip(ctx context.Context, w io.Writer, opts *ConvertOptions, report *reporter, feed func(context.Context, sink) error) error {
 	buffered := bufio.NewWriterSize(w, 256<<10)
-	s := &zipSink{archive: zip.NewWriter(buffered), flatSink: flatSink{notices: notices{report, map[string]bool{}}}}
-	deflater, err := flate.NewWriter(nil, cmp.Or(opts.Level, flate.DefaultCompression))
+	s := &zipSink{archive: zip.NewWriter(buffered), stored: opts.Method == codec.Store, flatSink: flatSink{notices: notices{report, map[string]bool{}}}}
+	deflater, err := flate.NewWriter(nil, opts.deflateLevel())
 	if err != nil {
 		return err
 	}
@@ -203,7 +202,7 @@ func (s *zipSink) begin(e *format.Entry, size int64) (err error) {
 	}
 	h := &zip.FileHeader{Name: listedName(e), Modified: s.fitTime(e)}
 	h.SetMode((&Entry{Entry: *e}).FileMode())
-	if size > 0 {
+	if size > 0 && !s.stored {
 		h.Method = zip.Deflate
 	}
 	if e.Owner != nil || len(e.Xattrs) > 0 {

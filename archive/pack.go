@@ -6,7 +6,6 @@ import (
 	"sync"
 	"time"
 
-	"harc/archive/internal/pattern"
 	"harc/internal/disk"
 )
 
@@ -22,8 +21,8 @@ type PackOptions struct {
 	// KeepRoot puts the name of a single source folder in front of its paths.
 	KeepRoot bool
 	// Exclude holds globs with ** for what to leave out. One without a slash
-	// matches a name at any depth; any other, a path from the archive's top.
-	// A trailing slash limits it to folders.
+	// matches a name at any depth; any other, a path from the archive's top, or
+	// one that starts with a source as it was given. A trailing slash limits it to folders.
 	Exclude []string
 	// GitIgnore leaves out .git and what git's ignore files name.
 	GitIgnore bool
@@ -76,15 +75,15 @@ func pack(ctx context.Context, paths []string, opts *PackOptions, write func(fil
 		return Summary{}, err
 	}
 	p.follow, p.findHoles = opts.FollowSymlinks, opts.Reproducible
-	excludes, err := pattern.NewExcludes(opts.Exclude)
-	if err != nil {
-		return Summary{}, err
-	}
 	sources, err := openSources(paths, opts)
 	if err != nil {
 		return Summary{}, err
 	}
 	defer sources.close()
+	excludes, err := sources.excludes(opts.Exclude)
+	if err != nil {
+		return Summary{}, err
+	}
 
 	err = write(func(w io.Writer, own disk.OwnFiles) error {
 		if err := sources.checkAgainst(own); err != nil {

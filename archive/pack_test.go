@@ -156,6 +156,21 @@ func TestExcludes(t *testing.T) {
 	wantError(t, err, path.ErrBadPattern, "[a")
 }
 
+func TestExcludesWithASlash(t *testing.T) {
+	t.Chdir(files{"p/keys/id": "", "p/sub/keys/id": "", "q/q/f": "", "q/f": ""}.build(t))
+	absolute, err := filepath.Abs("p/keys")
+	must(t, err)
+	for _, pattern := range []string{"/keys", "p/keys", "./p/keys/", absolute} {
+		wantPaths(t, packedPaths(t, PackOptions{Exclude: []string{pattern}}, "p/"), "sub/", "sub/keys/", "sub/keys/id")
+	}
+	wantPaths(t, packedPaths(t, PackOptions{Exclude: []string{"q/f"}}, "q"), "f", "q/")
+	wantPaths(t, packedPaths(t, PackOptions{Exclude: []string{"keys/id"}}, "p"), "keys/", "sub/", "sub/keys/", "sub/keys/id")
+
+	archive := packed(t, PackOptions{}, "p")
+	wantPaths(t, listed(t, asFile(archive), Selection{Exclude: []string{"keys/id"}}), "keys/", "sub/", "sub/keys/")
+	wantPaths(t, listed(t, asFile(archive), Selection{Exclude: []string{"./keys/id", "sub"}}), "keys/")
+}
+
 func TestFileLists(t *testing.T) {
 	src := files{"a": "", "d/b": "", "d/c": "", "e/f/g": "", "link": "-> d", "cafe\u0301": ""}.build(t)
 	wantPaths(t, packedPaths(t, PackOptions{Files: []string{"caf\u00e9"}}, src), "cafe\u0301")

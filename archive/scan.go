@@ -29,7 +29,7 @@ type scanner struct {
 
 func newScanner(in *input, sel Selection) (*scanner, error) {
 	excludes, err := pattern.NewExcludes(sel.Exclude)
-	return &scanner{in: in, paths: pattern.NewSelection(sel.Paths), excludes: excludes}, err
+	return &scanner{in: in, paths: pattern.NewSelection(sel.Paths), excludes: excludes.Floating()}, err
 }
 
 func (s *scanner) selected(e *format.Entry) bool {

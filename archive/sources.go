@@ -10,6 +10,7 @@ import (
 
 	"golang.org/x/text/unicode/norm"
 
+	"harc/archive/internal/pattern"
 	"harc/format"
 	"harc/internal/disk"
 	"harc/internal/escape"
@@ -144,6 +145,27 @@ func (l *sourceList) origin(system disk.System, path string) (*origin, error) {
 		l.origins[path] = &origin{dir, path}
 	}
 	return l.origins[path], nil
+}
+
+// excludes compiles patterns. A shell completes one with the source in front, so
+// that is understood too, unless the source holds a folder of the same name.
+func (l *sourceList) excludes(patterns []string) (pattern.Excludes, error) {
+	all := slices.Clone(patterns)
+	for _, s := range l.sources {
+		absolute, err := filepath.Abs(s.origin.path)
+		if err != nil || s.rel != "" {
+			continue
+		}
+		for _, typed := range []string{filepath.Clean(s.origin.path), absolute} {
+			for _, p := range patterns {
+				inside, ok := strings.CutPrefix(strings.TrimPrefix(p, "./"), filepath.ToSlash(typed)+"/")
+				if ok && inside != "" && (filepath.IsAbs(typed) || !filepath.IsLocal(typed) || !exists(filepath.Join(absolute, typed))) {
+					all = append(all, "/"+disk.Join(s.stored, inside))
+				}
+			}
+		}
+	}
+	return pattern.NewExcludes(all)
 }
 
 // checkAgainst refuses to replace a source by an archive that leaves it out.

@@ -15,6 +15,9 @@ type TestOptions struct {
 	Jobs int
 	// Against, if not empty, is a folder to compare the archive with.
 	Against string
+	// Exclude and GitIgnore say, as in [PackOptions], what does not count as extra in that folder.
+	Exclude   []string
+	GitIgnore bool
 
 	system disk.System
 }

@@ -38,14 +38,15 @@ func (e *Error) Unwrap() error { return e.Err }
 func damaged(cause string) error { return fmt.Errorf("%w: %s", ErrDamaged, cause) }
 
 var (
-	errChecksum = damaged("the stored checksum does not match")
-	errContent  = damaged("the checksum of the content does not match")
-	errNoHead   = damaged("no intact section starts here")
-	errFields   = damaged("a section's fields are malformed")
-	errIndex    = damaged("the index disagrees with the sections")
-	errOrder    = damaged("a section is out of place")
-	errTail     = damaged("data follows the trailer")
-	errCut      = fmt.Errorf("%w: the archive ends before its trailer", ErrTruncated)
+	errChecksum  = damaged("the stored checksum does not match")
+	errContent   = damaged("the checksum of the content does not match")
+	errNoHead    = damaged("no intact section starts here")
+	errFields    = damaged("a section's fields are malformed")
+	errIndex     = damaged("the index disagrees with the sections")
+	errOrder     = damaged("a section is out of place")
+	errTail      = damaged("data follows the trailer")
+	errNoTrailer = fmt.Errorf("%w, or damaged at its end: there is no trailer", ErrTruncated)
+	errCut       = fmt.Errorf("%w: the archive ends before its trailer", ErrTruncated)
 )
 
 // at places err in the archive, keeping a path that it already names.

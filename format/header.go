@@ -40,7 +40,7 @@ func checkHeader(start []byte) error {
 	}
 	for _, other := range otherFormats {
 		if len(start) > other.at && bytes.HasPrefix(start[other.at:], []byte(other.magic)) {
-			return fmt.Errorf("%w: it is a %s file", ErrNotArchive, other.name)
+			return fmt.Errorf("%w: it is %s file", ErrNotArchive, other.name)
 		}
 	}
 	return ErrNotArchive
@@ -51,12 +51,12 @@ var otherFormats = []struct {
 	at    int
 	magic string
 }{
-	{"tar", 257, "ustar"},
-	{"zip", 0, "PK\x03\x04"},
-	{"zip", 0, "PK\x05\x06"},
-	{"gzip", 0, "\x1f\x8b"},
-	{"zstd", 0, "\x28\xb5\x2f\xfd"},
-	{"xz", 0, "\xfd7zXZ\x00"},
-	{"bzip2", 0, "BZh"},
-	{"7z", 0, "7z\xbc\xaf\x27\x1c"},
+	{"a tar", 257, "ustar"},
+	{"a zip", 0, "PK\x03\x04"},
+	{"a zip", 0, "PK\x05\x06"},
+	{"a gzip", 0, "\x1f\x8b"},
+	{"a zstd", 0, "\x28\xb5\x2f\xfd"},
+	{"an xz", 0, "\xfd7zXZ\x00"},
+	{"a bzip2", 0, "BZh"},
+	{"a 7z", 0, "7z\xbc\xaf\x27\x1c"},
 }

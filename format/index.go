@@ -35,7 +35,7 @@ func OpenIndex(r io.ReaderAt, size int64) (*Index, error) {
 		return nil, at(x.end, err)
 	}
 	if err != nil {
-		return nil, at(size, errCut)
+		return nil, at(size, errNoTrailer)
 	}
 	var ok bool
 	if x.start, ok = f.indexStart(); !ok || x.start < int64(headerSize) || x.start > x.end {

@@ -94,13 +94,13 @@ func onArchive(in *input, err error) error {
 	}
 	err = hintIf(fmt.Errorf("%s: %w", escape.Name(in.name), err), format.ErrNewer, "upgrade harc to read it")
 	if in.foreign {
-		return err
+		return hintIf(err, format.ErrNotArchive, "pipe another compressed tar through its own tool, as in: xz -dc a.tar.xz | harc convert - a.harc")
 	}
-	err = hintIf(err, format.ErrNotArchive, "\"harc convert\" turns tar, tar.gz and zip into harc")
+	err = hintIf(err, format.ErrNotArchive, "\"harc convert\" reads tar, tar.gz and zip, and other compressed tars through a pipe")
 	if errors.Is(err, format.ErrUnsafePath) {
 		return err
 	}
-	return withHint(err, "\"harc unpack --salvage\" gets out the files that are intact")
+	return withHint(err, "\"harc unpack --salvage -C NEW-FOLDER\" gets out the files that are intact")
 }
 
 // synonyms are what people who come from other tools may type.
@@ -109,5 +109,9 @@ func synonyms() map[string]string {
 		"create": "pack", "compress": "pack", "add": "pack", "zip": "pack", "c": "pack", "a": "pack",
 		"extract": "unpack", "decompress": "unpack", "unzip": "unpack", "x": "unpack",
 		"ls": "list", "l": "list", "t": "list", "verify": "test", "check": "test",
+		"cf": "pack", "czf": "pack", "cvf": "pack", "xf": "unpack", "xzf": "unpack", "xvf": "unpack", "tf": "list", "tvf": "list",
+		"pack -1": "-l 1", "pack -9": "-l 9", "pack -T": "--files-from", "pack -X": "--exclude-from",
+		"unpack -d": "-C", "unpack -f": "--overwrite", "unpack --force": "--overwrite", "unpack -o": "--overwrite",
+		"unpack -k": "--skip-existing", "unpack -n": "--skip-existing",
 	}
 }

@@ -178,7 +178,7 @@ func (r *comparisonJSON) print(w *bufio.Writer, first bool) {
 		fmt.Fprintln(w)
 	}
 	fmt.Fprintf(w, "%s: %s, %d bytes, entropy %.3f bits per byte\n", escape.Name(r.Name), counted(r.Files, "file", "files"), r.Size, r.Entropy)
-	rows := [][]string{{"method", "bytes", "ratio", "encode MB/s", "decode MB/s"}}
+	rows := [][]string{{"method", "bytes", "ratio", "enc", "dec"}, {"", "", "", "MB/s", "MB/s"}}
 	for _, m := range r.Methods {
 		rows = append(rows, []string{m.Method, fmt.Sprint(m.Size), percent(m.Size, r.Size), fmt.Sprintf("%.0f", m.EncodeRate), fmt.Sprintf("%.0f", m.DecodeRate)})
 	}

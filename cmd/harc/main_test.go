@@ -112,7 +112,7 @@ func TestProgressLine(t *testing.T) {
 		{25e6, 100e6, 35, " 25% 25.0 MB 12.5 MB/s  6s left"},
 		{25e6, 100e6, 9, " 25% 25.0"},
 		{999_700, 0, 79, "1.00 MB  500 kB/s"},
-		{0, 10, 79, "    0 B     0 B/s"},
+		{0, 10, 30, "  0% [        ] working for 2s"},
 		{20, 10, 38, "100% [####]    20 B    10 B/s  0s left"},
 	} {
 		if got := progressLine(c.done, c.total, 2*time.Second, c.width); got != c.want {

@@ -1,7 +1,9 @@
 package main
 
 import (
+	"errors"
 	"fmt"
+	"io/fs"
 	"os"
 	"path/filepath"
 	"slices"
@@ -57,6 +59,10 @@ func pack(c *cli.Call) error {
 	if len(sources) == 0 {
 		sources = []string{listedFolder(opts.Files)}
 	}
+	if kind := containerByExtension(target); kind != "" && kind != archive.Harc {
+		printError(withHint(onFile(target, errors.New("will be a harc archive, whatever its name says")),
+			fmt.Sprintf("for a real %s, use: harc pack SOURCE - | harc convert - OUT.%[1]s", kind)))
+	}
 	status := startStatus(c)
 	opts.Callbacks = status.callbacks()
 	var sum archive.Summary
@@ -65,7 +71,13 @@ func pack(c *cli.Call) error {
 	} else {
 		sum, err = archive.PackFile(c.Context, target, sources, opts)
 	}
-	return hintForce(status.finish("packed", sum, err))
+	err = status.finish("packed", sum, err)
+	// Whoever forgot the archive, or put it first as for tar, must not be sent to --force.
+	if _, onDisk := errors.AsType[*archive.FileError](err); onDisk && target != stdio && filepath.Ext(target) != extension &&
+		(errors.Is(err, fs.ErrExist) || filepath.Ext(sources[0]) == extension) {
+		return withHint(err, "the last argument names the archive to write; --force would replace it")
+	}
+	return hintForce(err)
 }
 
 func packArguments(c *cli.Call) (sources []string, target string, err error) {

@@ -20,6 +20,7 @@ const redrawEvery = 100 * time.Millisecond
 // store numbers; one goroutine draws the bar.
 type status struct {
 	quiet, verbose bool
+	partial        bool // only some of the archive is wanted, so its ratio means nothing
 	started        time.Time
 	done, total    atomic.Int64
 	stop           chan struct{} // nil without a bar
@@ -91,9 +92,14 @@ func (s *status) draw() {
 func progressLine(done, total int64, elapsed time.Duration, width int) string {
 	rate := float64(done) / elapsed.Seconds()
 	line := fmt.Sprintf("%7s %7s/s", byteSize(done), byteSize(int64(rate)))
-	if total > 0 && done > 0 {
-		share := min(float64(done)/float64(total), 1)
+	if done == 0 {
+		// At the highest levels, the first section takes seconds.
+		line = "working for " + roughly(elapsed.Seconds())
+	} else if total > 0 {
 		line += fmt.Sprintf(" %3s left", roughly(float64(max(total-done, 0))/rate))
+	}
+	if total > 0 {
+		share := min(float64(done)/float64(total), 1)
 		if room := min(width-len(line)-len("100% [] "), 40); room >= 4 {
 			line = fmt.Sprintf("[%-*s] %s", room, strings.Repeat("#", int(share*float64(room))), line)
 		}
@@ -113,7 +119,7 @@ func (s *status) finish(verb string, sum archive.Summary, err error) error {
 		return err
 	}
 	line := fmt.Sprintf("%s %s: %s, archive %s", verb, counted(sum.Entries, "entry", "entries"), byteSize(sum.Size), byteSize(sum.Stored))
-	if sum.Size > 0 {
+	if !s.partial && sum.Skipped == 0 && sum.Size > sum.Stored/10 {
 		line += " (" + percent(sum.Stored, sum.Size) + ")"
 	}
 	line += fmt.Sprintf(" in %.2f s", time.Since(s.started).Seconds())

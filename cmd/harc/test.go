@@ -11,7 +11,11 @@ func testCommand() *cli.Command {
 		Description: "Checks every byte, decodes every file and names each damaged one with its offset. " +
 			"With --against it also names what differs, is missing or is extra: the check to run before deleting the original.",
 		Examples: "harc test photos.harc\nharc test photos.harc --against photos/ && rm -r photos",
-		Flags:    append([]cli.Flag{cli.Text("against", "compare with the folder `DIR`")}, workFlags()...),
+		Flags: append([]cli.Flag{
+			cli.Text("against", "compare with the folder `DIR`"),
+			cli.List("exclude x", "do not count what matches `PATTERN` as extra; may be repeated"),
+			cli.Switch("gitignore", "do not count .git and what git ignores as extra"),
+		}, workFlags()...),
 		Action: func(c *cli.Call) error {
 			args, err := c.Arguments(1, 1)
 			if err != nil {
@@ -23,7 +27,10 @@ func testCommand() *cli.Command {
 			}
 			return withArchive(c, args[0], func(in *input) error {
 				status := startStatus(c)
-				opts := archive.TestOptions{Callbacks: status.callbacks(), Jobs: c.Int(jobsFlag), Against: c.String("against")}
+				opts := archive.TestOptions{
+					Callbacks: status.callbacks(), Jobs: c.Int(jobsFlag),
+					Against: c.String("against"), Exclude: c.Strings("exclude"), GitIgnore: c.Bool("gitignore"),
+				}
 				sum, err := archive.Test(c.Context, in.Reader, opts)
 				return status.finish("ok: tested", sum, err)
 			})

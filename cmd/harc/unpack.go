@@ -61,9 +61,13 @@ func unpack(c *cli.Call) error {
 	}
 	return withArchive(c, args[0], func(in *input) error {
 		status := startStatus(c)
+		status.partial = len(args) > 1 || c.IsSet("exclude") || opts.Salvage
 		opts.Selection, opts.Callbacks = selection(c, args[1:]), status.callbacks()
 		sum, err := archive.Unpack(c.Context, in.Reader, dir, opts)
 		err = hintIf(status.finish("unpacked", sum, err), fs.ErrExist, "use -C to unpack elsewhere, or --overwrite or --skip-existing")
+		if len(args) == 2 && !c.IsSet("directory") && !strings.ContainsAny(args[1], "*?[") {
+			err = hintIf(err, archive.ErrNoMatch, "further arguments pick entries, as \"harc list\" shows them; to choose the destination, use -C")
+		}
 		return hintIf(err, archive.ErrTooLarge, "raise --max-size, or unpack only some paths")
 	})
 }

@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"iter"
 	"path"
+	"slices"
 	"strings"
 
 	"github.com/bmatcuk/doublestar/v4"
@@ -31,6 +32,7 @@ type Excludes []exclude
 type exclude struct {
 	glob        string
 	anchored    bool // it is matched against the whole path, not the last name
+	rooted      bool // it was typed with a leading / or ./
 	foldersOnly bool
 }
 
@@ -43,7 +45,8 @@ func NewExcludes(patterns []string) (Excludes, error) {
 			continue
 		}
 		e := exclude{
-			glob: compose(clean(p)), anchored: strings.Contains(strings.TrimRight(p, "/"), "/"), foldersOnly: strings.HasSuffix(p, "/"),
+			glob: compose(clean(p)), anchored: strings.Contains(strings.TrimRight(p, "/"), "/"),
+			rooted: strings.HasPrefix(p, "/") || strings.HasPrefix(p, "./"), foldersOnly: strings.HasSuffix(p, "/"),
 		}
 		if !doublestar.ValidatePattern(e.glob) {
 			return nil, fmt.Errorf("%w %q: close its brackets and braces, or put \\ before them", path.ErrBadPattern, p)
@@ -51,6 +54,19 @@ func NewExcludes(patterns []string) (Excludes, error) {
 		list = append(list, e)
 	}
 	return list, nil
+}
+
+// Floating returns the list with tar's reading: a pattern with a slash also
+// matches at any depth, unless it starts with / or ./.
+func (list Excludes) Floating() Excludes {
+	floating := slices.Clone(list)
+	for _, e := range list {
+		if e.anchored && !e.rooted {
+			e.glob = "**/" + e.glob
+			floating = append(floating, e)
+		}
+	}
+	return floating
 }
 
 // Match reports whether a pattern matches the entry itself.

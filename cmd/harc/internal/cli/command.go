@@ -134,9 +134,10 @@ func (t Topic) about() string {
 // A Call is a parsed command line. Its methods take the long names of flags.
 type Call struct {
 	Topic
-	Context context.Context
-	Args    []string
-	values  map[string][]string
+	Context  context.Context
+	Args     []string
+	values   map[string][]string
+	synonyms map[string]string
 }
 
 // IsSet reports whether a flag was given.

@@ -20,11 +20,11 @@ type UsageError struct {
 func (e *UsageError) Error() string { return e.Text }
 
 // Parse reads the words after the program's name. Flags may stand anywhere
-// before "--", and short ones may be joined, as in -qfj4. synonyms maps words
-// that are no commands to the command to suggest. The Call is never nil.
+// before "--", and short ones may be joined, as in -qfj4. synonyms holds what to
+// suggest for an unknown "word" or "command -flag". The Call is never nil.
 func Parse(ctx context.Context, program *Command, synonyms map[string]string, words []string) (*Call, error) {
-	c := &Call{Topic: rootOf(program), Context: ctx, values: map[string][]string{}}
-	words, err := c.findCommand(synonyms, words)
+	c := &Call{Topic: rootOf(program), Context: ctx, values: map[string][]string{}, synonyms: synonyms}
+	words, err := c.findCommand(words)
 	for err == nil && len(words) > 0 {
 		word := words[0]
 		switch words = words[1:]; {
@@ -39,13 +39,13 @@ func Parse(ctx context.Context, program *Command, synonyms map[string]string, wo
 		}
 	}
 	if err == nil && len(c.Subcommands) > 0 && len(c.Args) > 0 {
-		err = c.unknownCommand(synonyms, c.Args[0])
+		err = c.unknownCommand(c.Args[0])
 	}
 	return c, err
 }
 
 // findCommand takes the command's names out of words.
-func (c *Call) findCommand(synonyms map[string]string, words []string) ([]string, error) {
+func (c *Call) findCommand(words []string) ([]string, error) {
 	for i := 0; i < len(words) && len(c.Subcommands) > 0; {
 		word := words[i]
 		at := slices.IndexFunc(c.Subcommands, func(command *Command) bool { return command.Name == word })
@@ -55,18 +55,18 @@ func (c *Call) findCommand(synonyms map[string]string, words []string) ([]string
 		case mayBeValue || strings.HasPrefix(word, "-"):
 			i++
 		default:
-			return nil, c.unknownCommand(synonyms, word)
+			return nil, c.unknownCommand(word)
 		}
 	}
 	return words, nil
 }
 
-func (c *Call) unknownCommand(synonyms map[string]string, word string) error {
+func (c *Call) unknownCommand(word string) error {
 	var names []string
 	for _, command := range c.Subcommands {
 		names = append(names, command.Name)
 	}
-	return &UsageError{fmt.Sprintf("unknown command %q", word), nearest(cmp.Or(synonyms[word], word), names)}
+	return &UsageError{fmt.Sprintf("unknown command %q", word), nearest(cmp.Or(c.synonyms[word], word), names)}
 }
 
 // nearest returns the choice that is closest to word, if any is close. A wrong
@@ -94,7 +94,7 @@ func (c *Call) lookup(dashes, name string) (Flag, error) {
 		}
 		names = append(names, "--"+flag.long)
 	}
-	return Flag{}, &UsageError{"unknown flag " + dashes + name, nearest("--"+name, names)}
+	return Flag{}, &UsageError{"unknown flag " + dashes + name, cmp.Or(c.synonyms[c.Name+" "+dashes+name], nearest("--"+name, names))}
 }
 
 // The functions that read a flag return the words that they leave.
