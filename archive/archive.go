@@ -32,7 +32,8 @@ import (
 // An Entry is a file, folder or link in an archive.
 type Entry struct {
 	format.Entry
-	// Size is a file's size, holes included. It is 0 for anything else.
+	// Size is a file's size, holes included. It is 0 for anything else, except
+	// that an [FS] gives a hard link its file's size.
 	Size int64
 	// Stored is the size of its compressed content. Files that share a solid
 	// section divide it in proportion to their sizes.
@@ -42,7 +43,7 @@ type Entry struct {
 }
 
 // FileMode returns Mode with the type bits. A hard link counts as a regular file.
-func (e *Entry) FileMode() fs.FileMode {
+func (e Entry) FileMode() fs.FileMode {
 	switch e.Type {
 	case format.Folder:
 		return e.Mode | fs.ModeDir

@@ -12,22 +12,29 @@ import (
 	"harc/internal/escape"
 )
 
+// CatOptions adjust [Cat].
+type CatOptions struct {
+	Selection
+	// Jobs is the number of workers, or 0 for one per core.
+	Jobs int
+}
+
 // Cat writes the contents of the selected files to w, path by path. From a
 // stream, they come in the archive's order instead. Each section is checked
 // before any of it is written.
 //
 // Folders and symlinks have no content, and it is an error if a path selects nothing else.
-func Cat(ctx context.Context, w io.Writer, r io.Reader, sel Selection) error {
+func Cat(ctx context.Context, w io.Writer, r io.Reader, opts CatOptions) error {
 	in, err := openInput(r)
 	if err != nil {
 		return err
 	}
 	defer in.close()
-	turns := []Selection{sel}
-	if in.repeatable() && len(sel.Paths) > 1 {
+	turns := []Selection{opts.Selection}
+	if in.repeatable() && len(opts.Paths) > 1 {
 		turns = turns[:0]
-		for _, path := range sel.Paths {
-			turns = append(turns, Selection{[]string{path}, sel.Exclude})
+		for _, path := range opts.Paths {
+			turns = append(turns, Selection{[]string{path}, opts.Exclude})
 		}
 	}
 	// All paths are looked up before any output.
@@ -42,19 +49,19 @@ func Cat(ctx context.Context, w io.Writer, r io.Reader, sel Selection) error {
 	}
 	out := bufio.NewWriterSize(w, 64<<10)
 	for _, s := range scanners {
-		if err = cat(ctx, out, s); err != nil {
+		if err = cat(ctx, out, s, opts.Jobs); err != nil {
 			break
 		}
 	}
 	return cmp.Or(err, out.Flush())
 }
 
-func cat(ctx context.Context, w io.Writer, s *scanner) error {
+func cat(ctx context.Context, w io.Writer, s *scanner, workers int) error {
 	var lost error
 	var first *format.Part
 	anyFile := false
 	report := &reporter{Callbacks: Callbacks{OnWarning: func(err error) { lost = cmp.Or(lost, err) }}}
-	err := s.deliver(ctx, 0, 0, report, receiver{
+	err := s.deliver(ctx, workers, 0, report, receiver{
 		copyLinks: true,
 		accept: func(p *piece) (bool, error) {
 			first, anyFile = cmp.Or(first, p.Part), anyFile || p.Type == format.File

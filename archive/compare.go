@@ -7,6 +7,7 @@ import (
 	"fmt"
 	"io"
 	"io/fs"
+	"path/filepath"
 	"strings"
 	"syscall"
 	"time"
@@ -23,6 +24,7 @@ import (
 type comparer struct {
 	tree    tree
 	origin  *origin
+	own     disk.OwnFiles
 	report  *reporter
 	buffers pipeline.Buffers
 
@@ -34,6 +36,7 @@ type comparer struct {
 
 var (
 	errMissing = &phrased{"missing from the folder", ErrDiffers}
+	errInside  = &phrased{"extra: it is the archive itself, and deleting the folder would delete it too", ErrDiffers}
 	errExtra   = &phrased{"extra: not in the archive", ErrDiffers}
 )
 
@@ -53,7 +56,7 @@ func newComparer(opts *TestOptions, own disk.OwnFiles, report *reporter) (*compa
 	c := &comparer{origin: s.origin, report: report, prefix: s.stored, names: nameset.New(nil)}
 	s.stored = ""
 	sources.sources = []source{s}
-	c.tree = tree{sources: sources, own: own, gitIgnore: opts.GitIgnore}
+	c.own, c.tree = own, tree{sources: sources, gitIgnore: opts.GitIgnore}
 	if c.tree.excludes, err = sources.excludes(opts.Exclude); err != nil {
 		sources.close()
 		return nil, err
@@ -87,10 +90,7 @@ func (c *comparer) receiver(ctx context.Context, inner receiver) receiver {
 
 func (c *comparer) accept(p *piece) (bool, error) {
 	if !c.started {
-		// An archive that starts with the folder's own name was packed with
-		// KeepRoot, unless the folder holds that name too.
-		_, err := c.origin.dir.Lookup(c.prefix, false)
-		if top, _, _ := strings.Cut(p.Path, "/"); top != c.prefix || err == nil || p.Path == top && p.Type != format.Folder {
+		if !c.keptRoot(&p.Entry) {
 			c.prefix = ""
 		}
 		c.started = true
@@ -99,6 +99,17 @@ func (c *comparer) accept(p *piece) (bool, error) {
 		_ = c.names.Add(p.path, kindOf(&p.Entry)) // the scanner has refused what this would
 	}
 	return true, nil
+}
+
+// keptRoot tells by its first entry whether an archive has the folder's own name
+// in front. If the folder holds that name too, the times say which is meant.
+func (c *comparer) keptRoot(first *format.Entry) bool {
+	if top, _, _ := strings.Cut(first.Path, "/"); top != c.prefix || first.Path == top && first.Type != format.Folder {
+		return false
+	}
+	inner, err := c.origin.dir.Lookup(c.prefix, false)
+	outer := c.tree.sources.sources[0].info
+	return err != nil || !inner.ModTime.Equal(first.ModTime) || outer.ModTime.Equal(first.ModTime)
 }
 
 // pathOf returns an entry's path in the folder, or "" for the folder itself.
@@ -126,7 +137,7 @@ func (c *comparer) compare(ctx context.Context, cursor *disk.Cursor, p *piece, c
 		return err
 	}
 	dir, name, err := cursor.Parent(p.path)
-	want := (&Entry{Entry: p.Entry}).FileMode()
+	want := Entry{Entry: p.Entry}.FileMode()
 	switch {
 	case err != nil:
 		return err
@@ -214,6 +225,8 @@ func (c *comparer) findExtras(ctx context.Context) error {
 	return c.tree.walk(ctx, func(f *found) error {
 		switch {
 		case f.rel == "":
+		case c.own.Include(filepath.Base(f.rel), f.info.ID):
+			c.report.warn(&FileError{c.origin.shown(f.rel), errInside})
 		case c.names.Kind(f.rel) == nameset.Absent:
 			c.report.warn(&FileError{c.origin.shown(f.rel), errExtra})
 		case f.err != nil && checkType(f.info.Mode) == nil:

@@ -59,13 +59,26 @@ func TestAgainstNamesEachDifferenceOnce(t *testing.T) {
 	}
 }
 
-func TestAgainstPassesOverTheArchiveItself(t *testing.T) {
+func TestAgainstNoticesTheArchiveInsideTheFolder(t *testing.T) {
 	src := files{"f": "x"}.build(t)
 	path := filepath.Join(src, "self.harc")
 	_, err := PackFile(t.Context(), path, []string{src}, PackOptions{})
 	must(t, err)
 	archive, err := os.Open(path)
 	must(t, err)
-	_, err = Test(t.Context(), archive, TestOptions{Against: src})
-	must(t, errors.Join(err, archive.Close()))
+	var w warnings
+	_, err = Test(t.Context(), archive, TestOptions{Against: src, Callbacks: w.callbacks()})
+	wantError(t, errors.Join(err, archive.Close()), ErrDiffers, "1 place")
+	w.want(t, ErrDiffers, "self.harc: extra: it is the archive itself")
+}
+
+func TestAgainstAFolderThatHoldsItsOwnName(t *testing.T) {
+	src := files{"src/m.py": "", "tools": ""}.build(t)
+	setTime(t, filepath.Join(src, "src"), time.Unix(1e9, 0))
+	for _, archive := range [][]byte{
+		packed(t, PackOptions{}, src), packed(t, PackOptions{KeepRoot: true}, src), packed(t, PackOptions{}, src+"/src", src+"/tools"),
+	} {
+		_, err := Test(t.Context(), asFile(archive), TestOptions{Against: src})
+		must(t, err)
+	}
 }

@@ -77,6 +77,11 @@ type sink interface {
 	skip(ctx context.Context, size int64) error
 }
 
+type link struct {
+	kind   format.Type
+	target string
+}
+
 // A converter feeds a sink from some container.
 type converter struct {
 	opts   *ConvertOptions
@@ -84,9 +89,10 @@ type converter struct {
 	sink   sink
 
 	// For entries from tar and zip.
-	rules    treeRules
-	symlinks map[string]string
-	buf      []byte
+	rules   treeRules
+	links   map[string]link // by path
+	dropped map[string]bool
+	buf     []byte
 }
 
 func convert(ctx context.Context, r io.Reader, opts *ConvertOptions, write func(disk.Fill) error) (Summary, error) {
@@ -108,7 +114,7 @@ func convert(ctx context.Context, r io.Reader, opts *ConvertOptions, write func(
 		return Summary{}, err
 	}
 
-	c := &converter{opts: opts, report: &reporter{Callbacks: opts.Callbacks}, rules: newTreeRules(), symlinks: map[string]string{}}
+	c := &converter{opts: opts, report: &reporter{Callbacks: opts.Callbacks}, rules: newTreeRules(), links: map[string]link{}, dropped: map[string]bool{}}
 	feed := func(ctx context.Context, s sink) error {
 		switch c.sink = s; from {
 		case Harc:

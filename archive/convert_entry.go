@@ -28,9 +28,12 @@ func tidy(path string) string {
 func (c *converter) take(ctx context.Context, from Container, e format.Entry, size int64, content io.Reader) error {
 	if e.Path = tidy(e.Path); e.Type == format.Hardlink {
 		e.Target = tidy(e.Target)
-		// In tar, a symlink can have several names too.
-		if target, ok := c.symlinks[e.Target]; ok {
-			e.Type, e.Target = format.Symlink, target
+		// In tar, anything can have several names, and a link may name another.
+		if other, ok := c.links[e.Target]; ok {
+			e.Type, e.Target = other.kind, other.target
+		} else if c.dropped[e.Target] {
+			c.report.warn(leftOut(e.Path, errLostTarget))
+			return nil
 		}
 	}
 	if err := e.Check(); err != nil {
@@ -41,9 +44,10 @@ func (c *converter) take(ctx context.Context, from Container, e format.Entry, si
 		return nil // naming a folder twice does no harm
 	case err != nil:
 		return &FileError{e.Path, err}
-	case e.Type == format.Symlink:
-		c.symlinks[e.Path] = e.Target
-	case e.Type == format.Hardlink && c.opts.To == Zip:
+	case e.Target != "":
+		c.links[e.Path] = link{e.Type, e.Target}
+	}
+	if e.Type == format.Hardlink && c.opts.To == Zip {
 		c.report.warn(leftOut(e.Path, errors.New("zip has no hard links; convert to harc first to get a copy")))
 		return nil
 	}
@@ -131,16 +135,16 @@ func (s *harcSink) Write(data []byte) (int, error) {
 	return len(data), nil
 }
 
-// skip fills up the latest piece with zeros and leaves the rest as a hole.
+// skip ends the latest piece at a hole. A file of one section is stored whole.
 func (s *harcSink) skip(ctx context.Context, size int64) error {
-	var hole int64
-	if s.file.large != nil {
-		hole = max(size-s.room, 0)
+	if size == 0 || s.file.large == nil {
+		return writeZeros(ctx, s, size)
 	}
-	if err := writeZeros(ctx, s, size-hole); err != nil || hole == 0 {
-		return err
+	if s.room > 0 {
+		s.next.items[len(s.next.items)-1].length -= s.room
+		s.next.size, s.room = s.next.size-s.room, 0
 	}
-	if s.position += hole; s.position == s.file.size {
+	if s.position += size; s.position == s.file.size {
 		return s.nextPiece()
 	}
 	return nil

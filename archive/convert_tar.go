@@ -59,13 +59,12 @@ func (c *converter) readTar(ctx context.Context, r io.Reader, zipped bool) error
 			return foreignFault(from, "", err)
 		}
 	}
-	var position int64
-	entries := tar.NewReader(countingReader{r, func(n int64) { position += n }})
-	for {
-		before := position
+	stream := &tarStream{r: r}
+	for entries := tar.NewReader(stream); ; {
+		before := stream.position
 		header, err := entries.Next()
-		if errors.Is(err, io.EOF) && position-before >= tarBlock {
-			break // Without that closing block, the tar was cut between two entries.
+		if errors.Is(err, io.EOF) && stream.position-max(before, stream.dataEnd) >= tarBlock {
+			break // Without that block of zeros, the tar was cut between two entries.
 		}
 		if err != nil && !errors.Is(err, tar.ErrInsecurePath) {
 			return foreignFault(from, "", err)
@@ -75,10 +74,30 @@ func (c *converter) readTar(ctx context.Context, r io.Reader, zipped bool) error
 		}
 	}
 	// gzip checks its sum at the very end. Zeros after that come from tape blocking.
-	if _, err := io.Copy(io.Discard, r); !errors.Is(err, gzip.ErrHeader) {
+	end := stream.position
+	if _, err := io.Copy(io.Discard, stream); err != nil && !errors.Is(err, gzip.ErrHeader) {
 		return foreignFault(from, "", err)
 	}
+	if stream.dataEnd > end {
+		return fmt.Errorf("%w, or not one %s: data follows the zeros that end a tar, at offset %d", format.ErrDamaged, from, end)
+	}
 	return nil
+}
+
+// A tarStream notes where its data ends, since any block of zeros ends a tar.
+type tarStream struct {
+	r        io.Reader
+	position int64
+	dataEnd  int64 // after the last byte that was not zero
+}
+
+func (s *tarStream) Read(buf []byte) (int, error) {
+	n, err := s.r.Read(buf)
+	if !allZeros(buf[:n]) {
+		s.dataEnd = s.position + int64(len(bytes.TrimRight(buf[:n], "\x00")))
+	}
+	s.position += int64(n)
+	return n, err
 }
 
 func (c *converter) takeTarEntry(ctx context.Context, from Container, h *tar.Header, content io.Reader) error {
@@ -95,6 +114,7 @@ func (c *converter) takeTarEntry(ctx context.Context, from Container, h *tar.Hea
 		return nil
 	default:
 		c.report.warn(leftOut(h.Name, cmp.Or(checkType(h.FileInfo().Mode()), fmt.Errorf("it has the tar type %q", h.Typeflag))))
+		c.dropped[tidy(h.Name)] = true
 		_, err := io.Copy(io.Discard, content)
 		return foreignFault(from, h.Name, err)
 	}

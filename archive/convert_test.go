@@ -14,6 +14,7 @@ import (
 	"io/fs"
 	"os"
 	"path/filepath"
+	"slices"
 	"testing"
 	"time"
 
@@ -104,6 +105,9 @@ func TestRecompressingKeepsHoles(t *testing.T) {
 	archive := converted(t, asPipe(packed(t, PackOptions{Compression: Compression{Method: codec.Store}}, src)), ConvertOptions{Compression: Compression{Solid: true}})
 	_, err := Test(t.Context(), asFile(archive), TestOptions{Against: src})
 	must(t, err)
+	if used := diskUsage(t, filepath.Join(mustUnpack(t, asFile(archive), UnpackOptions{}), "huge")); used > 1<<19 {
+		t.Errorf("the sparse file now takes %d bytes", used)
+	}
 }
 
 func tarOf(t *testing.T, headers ...tar.Header) []byte {
@@ -126,12 +130,13 @@ func TestConvertCopesWithUntidyTars(t *testing.T) {
 		tar.Header{Name: "./z//deep/./f", Size: 2}, tar.Header{Name: "a", Size: 1}, tar.Header{Name: "z/", Typeflag: tar.TypeDir},
 		tar.Header{Name: "./z", Typeflag: tar.TypeDir}, tar.Header{Name: "fifo", Typeflag: tar.TypeFifo},
 		tar.Header{Name: "sym", Typeflag: tar.TypeSymlink, Linkname: "a"}, tar.Header{Name: "sym2", Typeflag: tar.TypeLink, Linkname: "./sym"},
-		tar.Header{Name: "hard", Typeflag: tar.TypeLink, Linkname: "./a"},
+		tar.Header{Name: "hard", Typeflag: tar.TypeLink, Linkname: "./a"}, tar.Header{Name: "harder", Typeflag: tar.TypeLink, Linkname: "hard"},
+		tar.Header{Name: "fifo2", Typeflag: tar.TypeLink, Linkname: "fifo"},
 	)), ConvertOptions{Callbacks: w.callbacks()})
 	wantError(t, err, ErrIncomplete, "")
-	w.want(t, ErrLeftOut, "fifo: left out: it is a FIFO")
+	w.want(t, ErrLeftOut, "fifo: left out: it is a FIFO", "fifo2: left out")
 	sameTree(t, readTree(t, mustUnpack(t, asPipe(archive.Bytes()), UnpackOptions{})).withoutFolders(),
-		files{"z/deep/f": "xx", "a": "x", "sym": "-> a", "sym2": "-> a", "hard": "x"})
+		files{"z/deep/f": "xx", "a": "x", "sym": "-> a", "sym2": "-> a", "hard": "x", "harder": "x"})
 
 	// A tar does not say beforehand which files have hard links, so only an index can help.
 	alone := UnpackOptions{Selection: Selection{Paths: []string{"hard"}}}
@@ -170,6 +175,9 @@ func TestConvertRefusesBadInputAndLeavesNoOutput(t *testing.T) {
 		"zip parent":   {zipOf(t, zip.FileHeader{Name: `..\x`}), format.ErrUnsafePath, "../x"},
 		"cut in file":  {good[:700], format.ErrTruncated, "a: "},
 		"cut between":  {good[:3*tarBlock], format.ErrTruncated, "tar"},
+		"cut in PAX":   {tarOf(t, tar.Header{Name: prose(200)})[:2*tarBlock], format.ErrTruncated, "tar"},
+		"two tars":     {slices.Concat(good, good), format.ErrDamaged, "data follows"},
+		"zeros first":  {append(make([]byte, 4096), 1), format.ErrDamaged, "data follows"},
 		"cut gzip":     {zipped[:len(zipped)-3], format.ErrTruncated, "tar.gz"},
 		"cut zip":      {zipOf(t, zip.FileHeader{Name: "x"})[:50], format.ErrDamaged, "zip"},
 		"gzip sum":     {badSum, gzip.ErrChecksum, "checksum"},
@@ -200,7 +208,7 @@ func TestLegacyZipNames(t *testing.T) {
 		{zip.FileHeader{Name: "\xe4\xe0"}, "windows-1251", "\u0434\u0430"},
 		{zip.FileHeader{Name: "\x95\x5c"}, "Shift_JIS", "\u8868"},
 	} {
-		for e, err := range List(t.Context(), asFile(converted(t, asFile(zipOf(t, c.header)), ConvertOptions{ZipCharset: c.charset})), Selection{}) {
+		for e, err := range List(t.Context(), asFile(converted(t, asFile(zipOf(t, c.header)), ConvertOptions{ZipCharset: c.charset})), ListOptions{}) {
 			if err != nil || e.Path != c.want || e.Mode != fs.FileMode(0o644) {
 				t.Errorf("%q: got %q with mode %v, %v; want %q", c.header.Name, e.Path, e.Mode, err, c.want)
 			}

@@ -201,7 +201,7 @@ func (s *zipSink) begin(e *format.Entry, size int64) (err error) {
 		return nil
 	}
 	h := &zip.FileHeader{Name: listedName(e), Modified: s.fitTime(e)}
-	h.SetMode((&Entry{Entry: *e}).FileMode())
+	h.SetMode(Entry{Entry: *e}.FileMode())
 	if size > 0 && !s.stored {
 		h.Method = zip.Deflate
 	}

@@ -157,6 +157,11 @@ func TestSalvageNamesLossesAndMarksPartialFiles(t *testing.T) {
 	}
 }
 
+func TestPartialFileWithTheLongestName(t *testing.T) {
+	got, _ := salvaged(t, asFile(forge.Archive(forgedPiece(strings.Repeat("\u6f22", 85), 0, 0, 4))))
+	sameTree(t, got, files{strings.Repeat("\u6f22", 66) + ".1.partial": "data"})
+}
+
 func TestSalvageOfASolidArchive(t *testing.T) {
 	tree := files{}
 	for i := range 30 {

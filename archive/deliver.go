@@ -21,7 +21,7 @@ const (
 // A readJob is a run of pieces. Those of one section are adjacent.
 type readJob struct {
 	pieces  []piece
-	size    int    // stored and decoded bytes
+	size    int    // bytes of content and metadata
 	raw     []byte // holds sections that came from a stream
 	content []byte // holds content for commit
 	faults  []*format.Error
@@ -38,7 +38,7 @@ type delivery struct {
 	lists    pipeline.Spares[piece]
 	next     *readJob
 	damage   []*format.Error
-	noMatch  error
+	halted   error // why no more pieces came
 }
 
 // deliver runs the receiver over the selected entries. total is what a survey returned.
@@ -56,7 +56,7 @@ func (s *scanner) deliver(ctx context.Context, workers int, total int64, report 
 		Commit: d.commitJob,
 	})
 	s.faults = append(d.damage, s.faults...)
-	return cmp.Or(err, d.noMatch)
+	return cmp.Or(err, d.halted)
 }
 
 func (d *delivery) produce(ctx context.Context, submit func(*readJob) error) error {
@@ -70,6 +70,9 @@ func (d *delivery) produce(ctx context.Context, submit func(*readJob) error) err
 	emit := func(pieces []piece) error {
 		s := pieces[0].section
 		size := max(s.Length, contentSize(s.Section))
+		for i := range pieces {
+			size += metadataSize(&pieces[i].Entry)
+		}
 		if job := d.next; job != nil && (job.size+size > batchBytes || len(job.pieces) >= batchPieces) {
 			if err := flush(); err != nil {
 				return err
@@ -95,13 +98,8 @@ func (d *delivery) produce(ctx context.Context, submit func(*readJob) error) err
 		job.size += size
 		return nil
 	}
-	err := (&dispatcher{scanner: d.scanner, receiver: d.receiver, report: d.report, emit: emit}).run(ctx)
-	if errors.Is(err, ErrNoMatch) {
-		d.noMatch, err = err, nil // what did match is still delivered
-	}
-	if err != nil {
-		return err
-	}
+	// What came before an error is still delivered.
+	d.halted = (&dispatcher{scanner: d.scanner, receiver: d.receiver, report: d.report, emit: emit}).run(ctx)
 	return flush()
 }
 

@@ -42,7 +42,7 @@ func ExampleList() {
 	if err != nil {
 		log.Fatal(err)
 	}
-	for entry, err := range archive.List(context.Background(), bytes.NewReader(data), archive.Selection{Paths: []string{"**/*link"}}) {
+	for entry, err := range archive.List(context.Background(), bytes.NewReader(data), archive.ListOptions{Selection: archive.Selection{Paths: []string{"**/*link"}}}) {
 		if err != nil {
 			log.Fatal(err)
 		}

@@ -147,7 +147,7 @@ func TestFailingStreamsAreReported(t *testing.T) {
 	archive, ctx := packed(t, PackOptions{}, src), t.Context()
 	for _, room := range []int{0, 5, 100, len(archive) / 2, len(archive) - 1} {
 		failing := func() io.Reader { return io.MultiReader(asPipe(archive[:room]), iotest.ErrReader(syscall.ENOSPC)) }
-		errs := map[string]error{"cat out": Cat(ctx, &limitedWriter{room}, asFile(archive), Selection{}), "cat in": Cat(ctx, io.Discard, failing(), Selection{})}
+		errs := map[string]error{"cat out": Cat(ctx, &limitedWriter{room}, asFile(archive), CatOptions{}), "cat in": Cat(ctx, io.Discard, failing(), CatOptions{})}
 		_, errs["pack"] = Pack(ctx, &limitedWriter{room}, []string{src}, PackOptions{})
 		_, errs["test"] = Test(ctx, failing(), TestOptions{})
 		_, errs["unpack"] = unpacked(t, failing(), UnpackOptions{})
@@ -201,6 +201,21 @@ func TestFilesThatChangeWhilePacked(t *testing.T) {
 				}
 			}
 		}
+	}
+}
+
+// An inode that is rewritten is the same to pack as one that is reused.
+func TestChangedInodeIsNotTakenForAHardLink(t *testing.T) {
+	src := files{"a": "old", "z": "=> a"}.build(t)
+	s := &testSystem{before: func(op, name string) error {
+		if op == "lookup" && name == "z" {
+			return os.WriteFile(filepath.Join(src, "z"), []byte("newer"), 0o644)
+		}
+		return nil
+	}}
+	archive, _ := packedWithWarnings(t, PackOptions{system: s}, src)
+	if got := readTree(t, mustUnpack(t, asFile(archive), UnpackOptions{}))["z"]; got != "newer" {
+		t.Errorf("got %q", got)
 	}
 }
 

@@ -83,7 +83,7 @@ func TestGoldenArchives(t *testing.T) {
 			bothWays(t, func(t *testing.T, open opener) {
 				restored := readTree(t, mustUnpack(t, open(archive), UnpackOptions{}))
 				var got bytes.Buffer
-				for e, err := range List(t.Context(), open(archive), Selection{}) {
+				for e, err := range List(t.Context(), open(archive), ListOptions{}) {
 					must(t, err)
 					got.WriteString(describeEntry(asSpecEntry(&e, restored[e.Path])))
 				}

@@ -189,7 +189,7 @@ func mustUnpack(t testing.TB, r io.Reader, opts UnpackOptions) string {
 
 func listed(t testing.TB, r io.Reader, sel Selection) (paths []string) {
 	t.Helper()
-	for entry, err := range List(t.Context(), r, sel) {
+	for entry, err := range List(t.Context(), r, ListOptions{Selection: sel}) {
 		must(t, err)
 		paths = append(paths, listedName(&entry.Entry))
 	}

@@ -10,12 +10,15 @@ import (
 	"harc/format"
 )
 
+// ListOptions adjust [List].
+type ListOptions struct{ Selection }
+
 // List yields the selected entries of an archive in their order, without the
 // packed folder itself. It ends after an error. It decodes no content, so it
 // does not prove the archive intact; [Test] does.
-func List(ctx context.Context, r io.Reader, sel Selection) iter.Seq2[Entry, error] {
+func List(ctx context.Context, r io.Reader, opts ListOptions) iter.Seq2[Entry, error] {
 	return func(yield func(Entry, error) bool) {
-		if err := list(ctx, r, sel, yield); err != nil && !errors.Is(err, errStopped) {
+		if err := list(ctx, r, opts.Selection, yield); err != nil && !errors.Is(err, errStopped) {
 			yield(Entry{}, err)
 		}
 	}

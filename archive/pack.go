@@ -48,8 +48,9 @@ type PackOptions struct {
 // contents; anything else is stored under its base name. Entries come in the
 // byte order of their paths, counting a slash after a folder's.
 //
-// A source that cannot be read is an error. What cannot be read inside a source,
-// and any FIFO, socket or device there, is left out with a warning.
+// A source that is missing is an error, and so is a sole source that cannot be
+// read. Anything else that cannot be, and any FIFO, socket or device, is left
+// out with a warning.
 func Pack(ctx context.Context, w io.Writer, sources []string, opts PackOptions) (Summary, error) {
 	return pack(ctx, sources, &opts, func(fill disk.Fill) error {
 		file, _ := w.(disk.Stream)
@@ -94,7 +95,7 @@ func pack(ctx context.Context, paths []string, opts *PackOptions, write func(fil
 			defer countAhead(ctx, tree, report)()
 		}
 		return p.run(ctx, w, func(ctx context.Context) error {
-			return tree.walk(ctx, (&planner{packer: p, opts: opts, links: map[disk.ID]string{}}).visit)
+			return tree.walk(ctx, (&planner{packer: p, opts: opts, links: map[linkKey]string{}}).visit)
 		})
 	})
 	return report.finish(p.stored, err)

@@ -115,6 +115,12 @@ func TestTheArchiveNeverPacksItself(t *testing.T) {
 	if _, err := PackFile(t.Context(), target, []string{target}, PackOptions{Force: true}); err == nil {
 		t.Error("a source was replaced by an archive without it")
 	}
+	precious := filepath.Join(src, "sub/f")
+	if _, err := PackFile(t.Context(), precious, []string{precious, target}, PackOptions{Force: true}); err == nil {
+		t.Error("one of several sources was replaced by an archive without it")
+	}
+	_, err = PackFile(t.Context(), target, []string{precious, target}, PackOptions{Force: true})
+	must(t, err)
 }
 
 func TestPackFileReplacesOnlyByForce(t *testing.T) {
@@ -178,8 +184,8 @@ func TestFileLists(t *testing.T) {
 		"d/", "d/b", "e/", "e/f/", "e/f/g", "link")
 	wantPaths(t, packedPaths(t, PackOptions{Files: []string{"link/c"}}, src), "link/", "link/c")
 	wantPaths(t, packedPaths(t, PackOptions{Files: []string{}}, src))
-	_, w := packedWithWarnings(t, PackOptions{Files: []string{"a/b", "d/gone"}}, src)
-	w.want(t, ErrLeftOut, "a: left out", "d/gone: left out: no such file")
+	_, w := packedWithWarnings(t, PackOptions{Files: []string{"a/b", "d/gone", "link", "link/c"}}, src)
+	w.want(t, ErrLeftOut, "a: left out: what is listed below", "d/gone: left out: no such file", "link: left out: what is listed below")
 	if _, err := Pack(t.Context(), io.Discard, []string{src}, PackOptions{Files: []string{"../x"}}); err == nil {
 		t.Error("a path outside the folder was accepted")
 	}

@@ -149,13 +149,14 @@ func (p *packer) add(it item) error {
 	return nil
 }
 
+// metadataSize is roughly the memory that an entry takes.
 func metadataSize(e *format.Entry) int {
 	size := 64 + len(e.Path) + len(e.Target)
 	if e.Owner != nil {
 		size += len(e.Owner.User) + len(e.Owner.Group)
 	}
 	for _, x := range e.Xattrs {
-		size += 8 + len(x.Name) + len(x.Value)
+		size += jobWeight/format.MaxXattrs + len(x.Name) + len(x.Value)
 	}
 	return size
 }

@@ -73,7 +73,7 @@ func (p *placer) place(part *format.Part) (t target, ok bool, err error) {
 		if top := p.folders[""]; t.path == format.Root && top.state == fresh && !p.dry {
 			// Until it gets its own mode, a private folder must not be open to others.
 			top.meta = p.metaOf(e)
-			return target{}, true, p.tolerate("", p.dest.dir.Chmod(".", 0o700))
+			return target{}, true, p.tolerate("", p.dest.dir.Chmod(0o700))
 		}
 		return t, false, nil
 	}
@@ -235,13 +235,13 @@ func (p *placer) adopt(path string, f *folder, e *format.Entry) error {
 		return nil
 	}
 	// An earlier unpacking may have left it read-only.
-	dir, name, err := p.cursor.Parent(path)
+	dir, err := p.cursor.At(path)
 	var info disk.Info
 	if err == nil {
-		info, err = dir.Lookup(name, false)
+		info, err = dir.Stat()
 	}
-	if err == nil && info.Mode.IsDir() && info.Mode&0o700 != 0o700 {
-		err = dir.Chmod(name, info.Mode|0o700)
+	if err == nil && info.Mode&0o700 != 0o700 {
+		err = dir.Chmod(info.Mode | 0o700)
 	}
 	return p.tolerate(path, err)
 }

@@ -15,8 +15,16 @@ import (
 type planner struct {
 	packer *packer
 	opts   *PackOptions
-	links  map[disk.ID]string // where each file with several names is stored
+	links  map[linkKey]string // where each file with several names is stored
 }
+
+// A linkKey is more than an ID, which a new file can inherit from a deleted one.
+type linkKey struct {
+	id            disk.ID
+	size, modTime int64
+}
+
+func linkKeyOf(info disk.Info) linkKey { return linkKey{info.ID, info.Size, info.ModTime.UnixNano()} }
 
 // minSparse is the least size at which a hole is worth looking for.
 const minSparse = 8 << 10
@@ -54,7 +62,7 @@ func (p *planner) visit(f *found) error {
 
 func (p *planner) leaveOut(it item, cause error) error {
 	if it.entry.Linked {
-		delete(p.links, it.info.ID)
+		delete(p.links, linkKeyOf(it.info))
 	}
 	return p.packer.add(item{origin: it.origin, rel: it.rel, err: cause})
 }
@@ -112,10 +120,10 @@ func (p *planner) describe(f *found) (e format.Entry, err error) {
 	case p.opts.Reproducible:
 		makeNominal(&e, p.opts.ModTime)
 	case e.Type != format.File || !f.info.Linked:
-	case p.links[f.info.ID] != "":
-		e.Type, e.Target, e.Xattrs = format.Hardlink, p.links[f.info.ID], nil
+	case p.links[linkKeyOf(f.info)] != "":
+		e.Type, e.Target, e.Xattrs = format.Hardlink, p.links[linkKeyOf(f.info)], nil
 	default:
-		e.Linked, p.links[f.info.ID] = true, e.Path
+		e.Linked, p.links[linkKeyOf(f.info)] = true, e.Path
 	}
 	return e, nil
 }

@@ -21,12 +21,17 @@ type restorer struct {
 	// These belong to the commit stage.
 	here, there *disk.Cursor
 	symlinks    []pendingLink
+	pending     int // bytes of their metadata
 	// lost holds files that are not in place. What has their name is not theirs to link to.
 	lost map[string]bool
 
 	mu      sync.Mutex
 	outputs []*largeOutput // those that have a temporary file
 }
+
+// Symlinks wait for their targets, since Windows must know whether those are
+// folders. Safety does not depend on that, so the wait is bounded.
+const maxPending = 1 << 20
 
 type pendingLink struct {
 	target
@@ -129,6 +134,9 @@ func (r *restorer) commit(p *piece) (err error) {
 		return nil
 	case p.Type == format.Symlink:
 		r.symlinks = append(r.symlinks, pendingLink{p.target, p.Entry})
+		if r.pending += metadataSize(&p.Entry); r.pending > maxPending {
+			return r.makeSymlinks()
+		}
 		return nil
 	case p.Type == format.Hardlink:
 		err = r.hardlink(p)
@@ -138,7 +146,7 @@ func (r *restorer) commit(p *piece) (err error) {
 	return r.conclude(&p.Entry, p.path, p.Size(), err)
 }
 
-var errLostTarget = errors.New("it is a hard link to a file that could not be restored")
+var errLostTarget = errors.New("it is a hard link to something that was left out or lost")
 
 // conclude counts an entry, or deals with the error that it ended in.
 func (r *restorer) conclude(e *format.Entry, path string, size int64, err error) error {
@@ -186,13 +194,21 @@ func (r *restorer) symlink(link *pendingLink) error {
 	})
 }
 
-// finish does what had to wait for all files.
-func (r *restorer) finish(ctx context.Context) error {
+func (r *restorer) makeSymlinks() error {
 	for i := range r.symlinks {
 		link := &r.symlinks[i]
-		if err := cmp.Or(ctx.Err(), r.conclude(&link.entry, link.path, 0, r.symlink(link))); err != nil {
+		if err := r.conclude(&link.entry, link.path, 0, r.symlink(link)); err != nil {
 			return err
 		}
+	}
+	r.symlinks, r.pending = r.symlinks[:0], 0
+	return nil
+}
+
+// finish does what had to wait for all files.
+func (r *restorer) finish(ctx context.Context) error {
+	if err := r.makeSymlinks(); err != nil {
+		return err
 	}
 	if err := r.keepPartials(); err != nil {
 		return err

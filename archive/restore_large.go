@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"io/fs"
 	"slices"
+	"strings"
 	"sync"
 
 	"harc/format"
@@ -91,7 +92,7 @@ func (r *restorer) keepPartials() error {
 			err = dir.Rename(out.temp, partial, false)
 		}
 		for n := 1; errors.Is(err, fs.ErrExist) || n == 1 && disk.Refused(err); n++ {
-			partial = fmt.Sprintf("%.200s.%d.partial", name, n)
+			partial = fmt.Sprintf("%s.%d.partial", strings.ToValidUTF8(name[:min(len(name), 200)], ""), n)
 			err = dir.Rename(out.temp, partial, false)
 		}
 		if err != nil {

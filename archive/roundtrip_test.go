@@ -220,7 +220,7 @@ func TestHardLinksAreStoredOnceAndUnpackAlone(t *testing.T) {
 				t.Errorf("the other two names are not one file: %v", tree)
 			}
 			var text bytes.Buffer
-			if must(t, Cat(t.Context(), &text, open(archive), Selection{Paths: []string{"a", "z"}})); text.String() != content+content {
+			if must(t, Cat(t.Context(), &text, open(archive), CatOptions{Selection: Selection{Paths: []string{"a", "z"}}})); text.String() != content+content {
 				t.Errorf("cat gave %d bytes", text.Len())
 			}
 		})

@@ -146,8 +146,8 @@ func (s *scanner) unmatched() error {
 	return errors.Join(errs...)
 }
 
-// maxSurveyed bounds the parts that a survey keeps, to save reading the index again.
-const maxSurveyed = 20_000
+// maxSurveyed bounds the metadata that a survey keeps, to save reading the index again.
+const maxSurveyed = 2 << 20
 
 // survey is a pass ahead of the real one, where the input allows it. It finds
 // what would stop the work before any is done, and the files that hard links
@@ -162,9 +162,9 @@ func (s *scanner) survey(ctx context.Context, visit func(*format.Part) error) (t
 		admit = rules.admitName // a target may not be visible yet
 	}
 	var surveyed []section
-	parts := 0
+	kept := 0
 	err = s.parts(ctx, func(p placedPart) error {
-		if parts++; parts > maxSurveyed {
+		if kept = min(kept+metadataSize(&p.Entry), maxSurveyed); kept == maxSurveyed {
 			surveyed = nil
 		} else if len(surveyed) == 0 || surveyed[len(surveyed)-1] != p.section {
 			surveyed = append(surveyed, p.section)

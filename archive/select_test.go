@@ -39,7 +39,7 @@ func TestSelections(t *testing.T) {
 				}
 				sameTree(t, names.withoutFolders(), want)
 				var text strings.Builder
-				if must(t, Cat(t.Context(), &text, open(archive), sel)); len(text.String()) != len(picked)+1 {
+				if must(t, Cat(t.Context(), &text, open(archive), CatOptions{Selection: sel})); len(text.String()) != len(picked)+1 {
 					t.Errorf("cat of %s gave %s", arguments, &text)
 				}
 			}
@@ -47,8 +47,8 @@ func TestSelections(t *testing.T) {
 				sel := Selection{Paths: []string{"a.go", missing}}
 				_, err := unpacked(t, open(archive), UnpackOptions{Selection: sel})
 				wantError(t, err, ErrNoMatch, missing+": not in")
-				wantError(t, Cat(t.Context(), io.Discard, open(archive), sel), ErrNoMatch, missing+": not in")
-				for _, err = range List(t.Context(), open(archive), sel) {
+				wantError(t, Cat(t.Context(), io.Discard, open(archive), CatOptions{Selection: sel}), ErrNoMatch, missing+": not in")
+				for _, err = range List(t.Context(), open(archive), ListOptions{Selection: sel}) {
 				}
 				wantError(t, err, ErrNoMatch, missing+": not in")
 			}
@@ -61,12 +61,12 @@ func TestCat(t *testing.T) {
 	writeSparse(t, src+"/sparse", 1<<20, 1<<19)
 	archive := packed(t, PackOptions{}, src)
 	var text strings.Builder
-	must(t, Cat(t.Context(), &text, asFile(archive), Selection{Paths: []string{"b", "sparse", "a", "b"}}))
+	must(t, Cat(t.Context(), &text, asFile(archive), CatOptions{Selection: Selection{Paths: []string{"b", "sparse", "a", "b"}}}))
 	if text.String() != "2"+readTree(t, src)["sparse"]+"12" {
 		t.Errorf("got %d bytes", text.Len())
 	}
 	for path, want := range map[string]string{"link": "link: is a symlink to a", "empty": "empty: is a folder"} {
-		if err := Cat(t.Context(), &text, asFile(archive), Selection{Paths: []string{path}}); err == nil || !strings.Contains(err.Error(), want) {
+		if err := Cat(t.Context(), &text, asFile(archive), CatOptions{Selection: Selection{Paths: []string{path}}}); err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("got %v, want %q", err, want)
 		}
 	}
@@ -107,7 +107,7 @@ func TestListedSizesAddUp(t *testing.T) {
 		archive := packed(t, PackOptions{Compression: c}, src)
 		bothWays(t, func(t *testing.T, open opener) {
 			var stored int64
-			for e, err := range List(t.Context(), open(archive), Selection{}) {
+			for e, err := range List(t.Context(), open(archive), ListOptions{}) {
 				must(t, err)
 				if stored += e.Stored; e.Path == "sub/large" && (e.Size != 2<<20+17 || e.Method != c.Method) || e.Path == "noise" && !c.Solid && (e.Method != codec.Store || e.Stored != e.Size) {
 					t.Errorf("%v: got %+v", c, e)

@@ -168,24 +168,40 @@ func (l *sourceList) excludes(patterns []string) (pattern.Excludes, error) {
 	return pattern.NewExcludes(all)
 }
 
-// checkAgainst refuses to replace a source by an archive that leaves it out.
+// checkAgainst refuses to replace a source by an archive that leaves it out. An
+// earlier archive among several sources is what a shell makes of "*", and may go.
 func (l *sourceList) checkAgainst(own disk.OwnFiles) error {
-	if s := l.sources[0]; len(l.sources) == 1 && own.Include(s.rel, s.info.ID) {
-		return &FileError{s.origin.shown(s.rel), errors.New("is both the source and the archive")}
+	for _, s := range l.sources {
+		if own.Include(s.rel, s.info.ID) && (len(l.sources) == 1 || s.info.Size > 0 && !s.isArchive()) {
+			return &FileError{s.origin.shown(s.rel), errors.New("is both a source and the archive")}
+		}
 	}
 	return nil
 }
 
+func (s *source) isArchive() bool {
+	file, err := s.origin.dir.Open(s.rel, true)
+	if err != nil {
+		return false
+	}
+	defer disk.Release(file)
+	start := make([]byte, len(format.Magic))
+	_, err = file.ReadAt(start, 0)
+	return err == nil && string(start) == format.Magic
+}
+
 // A fileList is a tree of listed names. A nil list stands for everything.
-type fileList struct{ names map[string]*fileList }
+type fileList struct {
+	names map[string]*fileList
+	whole bool // it is listed itself, and so brings all below it
+}
 
 func newFileList(folder string, files []string) (*fileList, error) {
 	base, err := filepath.Abs(folder)
 	if err != nil {
 		return nil, onFile(folder, err)
 	}
-	top := &fileList{map[string]*fileList{}}
-	everything := false
+	top := new(fileList)
 	for _, file := range files {
 		rel := filepath.Clean(file)
 		if filepath.IsAbs(rel) {
@@ -196,12 +212,12 @@ func newFileList(folder string, files []string) (*fileList, error) {
 		case err != nil || !format.ValidPath(rel):
 			return nil, &FileError{file, fmt.Errorf("is listed, but is not a path inside %s", escape.Name(base))}
 		case rel == format.Root:
-			everything = true
+			top.whole = true
 		default:
 			top.add(asSpelledOnDisk(base, rel))
 		}
 	}
-	if everything {
+	if top.whole {
 		return nil, nil
 	}
 	return top, nil
@@ -218,16 +234,14 @@ func asSpelledOnDisk(base, rel string) string {
 }
 
 func (l *fileList) add(path string) {
-	name, below, deeper := strings.Cut(path, "/")
-	child, listed := l.names[name]
-	switch {
-	case !deeper:
-		l.names[name] = nil
-	case !listed:
-		child = &fileList{map[string]*fileList{}}
-		l.names[name] = child
-		fallthrough
-	case child != nil:
-		child.add(below)
+	for name := range strings.SplitSeq(path, "/") {
+		if l.names == nil {
+			l.names = map[string]*fileList{}
+		}
+		if l.names[name] == nil {
+			l.names[name] = new(fileList)
+		}
+		l = l.names[name]
 	}
+	l.whole = true
 }

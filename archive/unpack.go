@@ -7,6 +7,8 @@ import (
 	"io"
 	"io/fs"
 	"os"
+	"path/filepath"
+	"strings"
 
 	"harc/format"
 	"harc/internal/disk"
@@ -137,12 +139,17 @@ func (d *destination) create() error {
 	if d.dir != nil {
 		return nil
 	}
-	if err := os.MkdirAll(d.path, 0o777); err != nil {
+	// Only the last step tells whether the folder is new: its path may lead through "..".
+	parent, _ := filepath.Split(strings.TrimRight(d.path, "/"+string(filepath.Separator)))
+	err := os.MkdirAll(parent+".", 0o777)
+	if err == nil {
+		err = os.Mkdir(d.path, 0o777)
+		d.created = err == nil
+	}
+	if err != nil && !errors.Is(err, fs.ErrExist) {
 		return onFile(d.path, err)
 	}
-	d.created = true
-	dir, err := d.system.OpenDir(d.path)
-	d.dir = dir
+	d.dir, err = d.system.OpenDir(d.path)
 	return onFile(d.path, err)
 }
 

@@ -9,6 +9,8 @@ import (
 	"io/fs"
 	"os"
 	"path/filepath"
+	"runtime"
+	"slices"
 	"strings"
 	"testing"
 
@@ -71,9 +73,11 @@ func TestSkipLeavesWhatExists(t *testing.T) {
 func TestRootMetadataGoesOnlyToACreatedFolder(t *testing.T) {
 	src, dir := files{"f": "x"}.build(t), files{}.build(t)
 	must(t, errors.Join(os.Chmod(src, 0o700), os.Chmod(dir, 0o751)))
-	_, err := Unpack(t.Context(), asFile(packed(t, PackOptions{}, src)), dir, UnpackOptions{Existing: Overwrite})
-	if got := snapshot(t, dir)["./"]; err != nil || !strings.HasPrefix(got, "drwxr-x--x") {
-		t.Errorf("got %s, %v", got, err)
+	for _, path := range []string{dir, dir + "/../new/../src"} {
+		_, err := Unpack(t.Context(), asFile(packed(t, PackOptions{}, src)), path, UnpackOptions{Existing: Overwrite})
+		if got := snapshot(t, dir)["./"]; err != nil || !strings.HasPrefix(got, "drwxr-x--x") {
+			t.Errorf("%s: got %s, %v", path, got, err)
+		}
 	}
 }
 
@@ -168,9 +172,23 @@ func TestMaxSize(t *testing.T) {
 		} {
 			out, err := unpacked(t, open(c.archive), c.opts)
 			wantError(t, err, ErrTooLarge, "99 bytes")
-			sameTree(t, readTree(t, out), files{})
+			// Only a stream gets as far as the file that still fits.
+			want := files{}
+			if _, indexed := open(nil).(io.Seeker); !indexed && c.opts.MaxSize == 999 && !c.opts.Salvage {
+				want["a"] = prose(600)
+			}
+			sameTree(t, readTree(t, out), want)
 		}
 	})
+}
+
+func TestFromAPipeTheFilesBeforeAFaultStay(t *testing.T) {
+	archive := packed(t, PackOptions{}, files{"a": "1", "b": "2", "c": "3"}.build(t))
+	for opts, input := range map[*UnpackOptions][]byte{{MaxSize: 2}: archive, {}: archive[:end(sectionsOf(t, archive)["c"][0])-1]} {
+		if out, err := unpacked(t, asPipe(input), *opts); err == nil || !slices.Equal(readTree(t, out).paths(), []string{"a", "b"}) {
+			t.Errorf("got %v and %q", err, readTree(t, out).paths())
+		}
+	}
 }
 
 func TestStripComponents(t *testing.T) {
@@ -195,16 +213,29 @@ func TestNamesTooLongForTheSystemAreLeftOut(t *testing.T) {
 	sameTree(t, readTree(t, dir), files{"z": ""})
 }
 
+func TestAttributesThatDoNotFitAreNamed(t *testing.T) {
+	entry := format.Entry{Path: "f", Mode: 0o644, Xattrs: []format.Xattr{{Name: "user.big", Value: prose(70_000)}, {Name: "user.block", Value: prose(20_000)}}}
+	out, err := unpacked(t, archiveOf(t, entry), UnpackOptions{Xattrs: true})
+	if runtime.GOOS == "linux" {
+		wantError(t, err, ErrIncomplete, "")
+	}
+	sameTree(t, readTree(t, out), files{"f": ""})
+}
+
+func archiveOf(t *testing.T, entry format.Entry) io.Reader {
+	var archive bytes.Buffer
+	w := format.NewWriter(&archive)
+	must(t, errors.Join(w.WriteSection([]format.Part{{Entry: entry}}, format.Body{}), w.Close()))
+	return &archive
+}
+
 func TestForeignOwnersAreNamedForAnOrdinaryUser(t *testing.T) {
 	if ranAsOrdinaryUser(t) {
 		return
 	}
-	var archive bytes.Buffer
-	w := format.NewWriter(&archive)
-	tool := format.Part{Entry: format.Entry{Path: "tool", Mode: 0o755 | fs.ModeSetuid, Owner: &format.Owner{UID: 1, GID: 1}}}
-	must(t, errors.Join(w.WriteSection([]format.Part{tool}, format.Body{}), w.Close()))
+	tool := format.Entry{Path: "tool", Mode: 0o755 | fs.ModeSetuid, Owner: &format.Owner{UID: 1, GID: 1}}
 	var warned warnings
-	out, err := unpacked(t, &archive, UnpackOptions{Owner: true, Callbacks: warned.callbacks()})
+	out, err := unpacked(t, archiveOf(t, tool), UnpackOptions{Owner: true, Callbacks: warned.callbacks()})
 	wantError(t, err, ErrIncomplete, "")
 	warned.want(t, fs.ErrPermission, "tool: cannot set the owner")
 	if got := snapshot(t, out)["tool"]; !strings.HasPrefix(got, "-rwxr-xr-x") {

@@ -1,6 +1,7 @@
 package archive
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"io/fs"
@@ -110,8 +111,6 @@ func (w *walker) entry(ctx context.Context, rel string, info disk.Info, only *fi
 		f.err = (&format.Entry{Path: f.path}).Check()
 	case info.Mode.IsDir():
 		return w.folder(ctx, f, only, ignore)
-	case only != nil:
-		f.err = errors.New("paths inside it are listed, but it is not a folder")
 	default:
 		if f.err = checkType(info.Mode); f.err == nil {
 			f.dir, f.err = w.cursor.At(folder)
@@ -131,7 +130,7 @@ func (w *walker) folder(ctx context.Context, f *found, only *fileList, ignore *p
 	dir, err := w.cursor.At(rel)
 	var names []string
 	if err == nil {
-		names, err = w.list(dir, only)
+		names, err = w.list(dir, id, only)
 	}
 	if err == nil && w.gitIgnore {
 		ignore, err = withRules(ignore, dir, ignoreFile, disk.Join(w.ignorePrefix, rel))
@@ -152,12 +151,15 @@ func (w *walker) folder(ctx context.Context, f *found, only *fileList, ignore *p
 }
 
 // list sorts folders with a slash after their names, so whole paths come out in byte order.
-func (w *walker) list(dir disk.Dir, only *fileList) (names []string, err error) {
+func (w *walker) list(dir disk.Dir, id disk.ID, only *fileList) (names []string, err error) {
+	if now, err := dir.Stat(); err != nil || now.ID != id {
+		return nil, cmp.Or(err, errors.New("it was replaced while being read"))
+	}
 	if only == nil {
 		names, err = dir.List()
 	} else {
 		for name, below := range only.names {
-			if info, err := dir.Lookup(name, w.follow || below != nil); err == nil && info.Mode.IsDir() {
+			if info, err := dir.Lookup(name, w.follow || !below.whole); err == nil && info.Mode.IsDir() {
 				name += "/"
 			}
 			names = append(names, name)
@@ -172,8 +174,12 @@ func (w *walker) child(ctx context.Context, folder, listed string, only *fileLis
 		return err
 	}
 	name, isFolder := strings.CutSuffix(listed, "/")
+	listsBelow := false
 	if only != nil {
 		only = only.names[name]
+		if listsBelow = len(only.names) > 0; only.whole {
+			only = nil
+		}
 	}
 	rel := disk.Join(folder, name)
 	dir, err := w.cursor.At(folder)
@@ -183,6 +189,13 @@ func (w *walker) child(ctx context.Context, folder, listed string, only *fileLis
 		info, err = dir.Lookup(name, w.follow || only != nil)
 	}
 	switch {
+	case err == nil && listsBelow && !info.Mode.IsDir():
+		if only == nil {
+			if err := w.entry(ctx, rel, info, nil, ignore); err != nil {
+				return err
+			}
+		}
+		err = errors.New("what is listed below it, since it is not a folder")
 	case err == nil:
 		return w.entry(ctx, rel, info, only, ignore)
 	case w.excluded(rel, isFolder, ignore):

@@ -30,6 +30,7 @@ const Version = 1
 const (
 	MaxContent = 64 << 20 // bytes of decoded content
 	MaxParts   = 16 << 10
+	MaxXattrs  = 16 << 10  // extended attributes of all its parts
 	MaxPath    = 1<<16 - 1 // bytes in a path or a link's target
 	MaxFields  = 1 << 20   // bytes of owner and extended attributes in one entry
 

@@ -33,12 +33,14 @@ type recordList struct {
 	seconds   int64
 	count     int
 	pathBytes int
+	xattrs    int
 }
 
 func (l *recordList) advance(p *Part) {
 	l.path, l.seconds = p.Path, p.ModTime.Unix()
 	l.count++
 	l.pathBytes += len(p.Path)
+	l.xattrs += len(p.Xattrs)
 }
 
 func (l *recordList) append(dst []byte, p *Part) []byte {
@@ -111,7 +113,7 @@ func (l *recordList) read(r *fieldReader, p *Part) error {
 	if first&flagFields != 0 {
 		err = readOptional(r.bytes(MaxFields), &p.Entry)
 	}
-	if l.advance(p); r.failed || l.count > MaxParts || l.pathBytes > maxTable {
+	if l.advance(p); r.failed || l.count > MaxParts || l.pathBytes > maxTable || l.xattrs > MaxXattrs {
 		return errFields
 	}
 	if err == nil {
@@ -142,7 +144,7 @@ func readOptional(fields []byte, e *Entry) error {
 		case tag%2 == 1:
 			return fmt.Errorf("%w (field %d)", ErrNewer, tag)
 		}
-		if r.failed || value.failed {
+		if r.failed || value.failed || len(e.Xattrs) > MaxXattrs {
 			return errFields
 		}
 	}
@@ -182,8 +184,8 @@ func (e *Entry) Check() error {
 		return errors.New("unknown type of entry")
 	case len(e.Path) > MaxPath:
 		return fmt.Errorf("the path is longer than %d bytes", MaxPath)
-	case len(appendOptional(nil, e)) > MaxFields:
-		return fmt.Errorf("the extended attributes take more than %d bytes", MaxFields)
+	case len(e.Xattrs) > MaxXattrs || len(appendOptional(nil, e)) > MaxFields:
+		return fmt.Errorf("it has more than %d extended attributes, or %d bytes of them", MaxXattrs, MaxFields)
 	}
 	return (&Part{Entry: *e}).check()
 }

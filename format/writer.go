@@ -41,9 +41,6 @@ func NewBody(ctx context.Context, e *codec.Encoder, buf, content []byte) (Body, 
 // Len returns the compressed size.
 func (b Body) Len() int { return len(b.block.Data) }
 
-// Method returns the method that was used in the end.
-func (b Body) Method() codec.Method { return b.block.Method }
-
 // A Writer writes an archive front to back. It keeps the compressed index in
 // memory, about 15 bytes for each entry.
 type Writer struct {
@@ -95,8 +92,8 @@ func (w *Writer) WriteSection(parts []Part, body Body) error {
 	for i := range parts {
 		w.records = list.append(w.records, &parts[i])
 	}
-	if len(w.records) > maxRecords || list.pathBytes > maxRecords {
-		return fmt.Errorf("the names and metadata of one section take more than %d bytes", maxRecords)
+	if len(w.records) > maxRecords || list.pathBytes > maxRecords || list.xattrs > MaxXattrs {
+		return fmt.Errorf("one section has more than %d bytes of names and metadata, or %d extended attributes", maxRecords, MaxXattrs)
 	}
 	ahead := w.records
 	if s.kind == kindSolid {
@@ -133,7 +130,11 @@ func checkParts(parts []Part, body Body) error {
 
 // describe adds s to the index.
 func (w *Writer) describe(s *Section) {
-	if len(w.descriptions) >= pageSize || w.described.count+len(s.Parts) > MaxParts || w.described.pathBytes > maxRecords {
+	grown := w.described
+	for i := range s.Parts {
+		grown.advance(&s.Parts[i])
+	}
+	if len(w.descriptions) >= pageSize || grown.count > MaxParts || grown.pathBytes > maxTable || grown.xattrs > MaxXattrs {
 		w.closePage()
 	}
 	w.descriptions = appendDescription(w.descriptions, &w.described, s)

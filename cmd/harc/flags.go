@@ -23,6 +23,7 @@ const (
 	jsonFlag  = "json"
 )
 
+func jobs() cli.Flag  { return cli.Number("jobs j", "use `N` workers (default: one per core)") }
 func force() cli.Flag { return cli.Switch("force f", "replace the output if it exists") }
 func exclude() cli.Flag {
 	return cli.List("exclude x", "leave out what matches `PATTERN`; may be repeated")
@@ -30,7 +31,7 @@ func exclude() cli.Flag {
 
 func workFlags() []cli.Flag {
 	return []cli.Flag{
-		cli.Number("jobs j", "use `N` workers (default: one per core)"),
+		jobs(),
 		cli.Switch("quiet q", "print only warnings and errors"),
 		cli.Switch("verbose v", "print each entry when it is done"),
 	}

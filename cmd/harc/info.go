@@ -119,7 +119,7 @@ func gatherInfo(c *cli.Call, in *input) (*infoJSON, error) {
 		r = io.TeeReader(r, byteCounter{&info.ArchiveSize})
 	}
 	methods, extensions := groups{}, groups{}
-	for e, err := range archive.List(c.Context, r, archive.Selection{}) {
+	for e, err := range archive.List(c.Context, r, archive.ListOptions{}) {
 		if err != nil {
 			return nil, err
 		}

@@ -41,7 +41,7 @@ func list(c *cli.Call) error {
 	return withArchive(c, args[0], func(in *input) error {
 		return withStdout(func(w *bufio.Writer) error {
 			each := func(print func(*archive.Entry) error) error {
-				for entry, err := range archive.List(c.Context, in.Reader, selection(c, args[1:])) {
+				for entry, err := range archive.List(c.Context, in.Reader, archive.ListOptions{Selection: selection(c, args[1:])}) {
 					if err == nil {
 						err = print(&entry)
 					}

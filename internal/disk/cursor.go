@@ -3,7 +3,7 @@ package disk
 import "strings"
 
 // maxOpen bounds the folders that one Cursor keeps open.
-const maxOpen = 16
+const maxOpen = 48
 
 // A Cursor opens folders below a root by their paths. It keeps the nearest
 // ancestors of the latest one open, so a walk in order opens each about once.

@@ -52,7 +52,8 @@ type Dir interface {
 	Rename(name, newName string, replace bool) error
 	// Remove removes anything but a folder.
 	Remove(name string) error
-	Chmod(name string, perm fs.FileMode) error
+	// Chmod sets the mode of the folder itself.
+	Chmod(perm fs.FileMode) error
 	// SetLinkMeta sets the owner and time of a symlink itself.
 	SetLinkMeta(name string, m *Meta) error
 }

@@ -136,8 +136,8 @@ func (d folder) Remove(name string) error {
 	return retry(func() error { return unix.Unlinkat(d.fd, name, 0) })
 }
 
-func (d folder) Chmod(name string, perm fs.FileMode) error {
-	return retry(func() error { return unix.Fchmodat(d.fd, name, unixmode.Bits(perm), 0) })
+func (d folder) Chmod(perm fs.FileMode) error {
+	return retry(func() error { return unix.Fchmod(d.fd, unixmode.Bits(perm)) })
 }
 
 func (d folder) SetLinkMeta(name string, m *Meta) error {

@@ -4,6 +4,7 @@ package disk
 
 import (
 	"errors"
+	"fmt"
 	"io/fs"
 	"math"
 	"slices"
@@ -68,12 +69,23 @@ func (n node) SetMeta(m *Meta) error {
 		mode &^= fs.ModeSetuid | fs.ModeSetgid
 	}
 	for _, x := range m.Xattrs {
-		note("attribute "+escape.Name(x.Name), func() error { return unix.Fsetxattr(n.fd, x.Name, []byte(x.Value), 0) })
+		note("attribute "+escape.Name(x.Name), func() error { return n.setXattr(x) })
 	}
 	times := timesOf(m.ModTime)
 	note("time", func() error { return setTimes(n.fd, &times) })
 	note("mode", func() error { return unix.Fchmod(n.fd, unixmode.Bits(mode)) })
 	return errors.Join(failures...)
+}
+
+// setXattr puts two of the system's answers as what they mean here: ext4 has room
+// for one block of attributes per file, and some names need privileges.
+func (n node) setXattr(x format.Xattr) error {
+	switch err := unix.Fsetxattr(n.fd, x.Name, []byte(x.Value), 0); {
+	case errors.Is(err, unix.ENOSPC) || errors.Is(err, unix.EACCES):
+		return fmt.Errorf("%v: %w", err, errors.ErrUnsupported) //nolint:errorlint // Wrapped, it would count as a failure of the disk.
+	default:
+		return err
+	}
 }
 
 // timesOf sets the access time to t as well. Systems that count seconds in 32

@@ -113,7 +113,7 @@ func (d *folder) Readlink(name string) (string, error) {
 
 func (d *folder) Mkdir(name string, perm fs.FileMode) error { return Cause(d.root.Mkdir(name, perm)) }
 func (d *folder) Remove(name string) error                  { return Cause(d.root.Remove(name)) }
-func (d *folder) Chmod(name string, perm fs.FileMode) error { return Cause(d.root.Chmod(name, perm)) }
+func (d *folder) Chmod(perm fs.FileMode) error              { return Cause(d.root.Chmod(".", perm.Perm())) }
 
 func (d *folder) Symlink(name, target string) error {
 	return Cause(d.root.Symlink(filepath.FromSlash(target), name))
@@ -140,7 +140,7 @@ func (d *folder) SetLinkMeta(_ string, m *Meta) error { return unsupported(m) }
 func (d *folder) SetMeta(m *Meta) error {
 	t := clampTime(m.ModTime)
 	return errors.Join(unsupported(m),
-		setting("time", Cause(d.root.Chtimes(".", t, t))), setting("mode", d.Chmod(".", m.Mode.Perm())))
+		setting("time", Cause(d.root.Chtimes(".", t, t))), setting("mode", d.Chmod(m.Mode)))
 }
 
 func unsupported(m *Meta) error {

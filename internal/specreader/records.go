@@ -10,10 +10,11 @@ const (
 	pieceFlag  = 0x40
 	fieldsFlag = 0x80
 
-	maxPath      = 65535
-	maxFields    = 1 * mib
-	maxRecords   = 16384
-	maxListPaths = 16 * mib
+	maxPath       = 65535
+	maxFields     = 1 * mib
+	maxRecords    = 16384
+	maxListPaths  = 16 * mib
+	maxListXattrs = 16384
 )
 
 const (
@@ -39,9 +40,9 @@ type piece struct {
 
 // A list is the state that each record is coded against.
 type list struct {
-	path             string
-	seconds          int64
-	count, pathBytes int
+	path                     string
+	seconds                  int64
+	count, pathBytes, xattrs int
 }
 
 // read takes the next n records of the list.
@@ -53,6 +54,8 @@ func (l *list) read(c *cursor, n uint64) []record {
 		l.count++
 		l.pathBytes += len(r.Path)
 		rejectIf(l.pathBytes > maxListPaths, "paths of a list are too long")
+		l.xattrs += len(r.Xattrs)
+		rejectIf(l.xattrs > maxListXattrs, "a list has too many extended attributes")
 		records = append(records, r)
 	}
 	return records

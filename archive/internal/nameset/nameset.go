@@ -17,15 +17,15 @@ type Kind uint8
 // Kinds from Leaf up cannot have children. Callers may number their own from there.
 const (
 	Absent  Kind = iota
-	Implied      // a folder known only from the paths below it
+	implied      // a folder known only from the paths below it
 	Folder
 	Leaf
 )
 
-// Reasons for refusing a path.
+// Reasons for refusing a path. ErrSpelling arises only with a fold.
 var (
-	ErrDuplicate = errors.New("another entry has the same path")
-	ErrParent    = errors.New("it leads through a file or a link")
+	errDuplicate = errors.New("another entry has the same path")
+	errParent    = errors.New("it leads through a file or a link")
 	ErrSpelling  = errors.New("another entry differs only in case or accents, which this file system ignores")
 )
 
@@ -64,7 +64,7 @@ func (s *Set) child(parent key, name string) (k key, spelling node) {
 	return key{uint32(a), uint32(a >> 32), uint32(b), uint32(b >> 32)}, spelling
 }
 
-// Add adds a path and the folders above it. An Implied folder may be added once more as a Folder.
+// Add adds a path and the folders above it. An implied folder may be added once more as a Folder.
 func (s *Set) Add(path string, kind Kind) error {
 	cut := strings.LastIndexByte(path, '/') + 1
 	if err := s.enter(path[:cut]); err != nil {
@@ -75,10 +75,10 @@ func (s *Set) Add(path string, kind Kind) error {
 	case Kind(old) == Absent:
 	case old&^0xFF != spelling:
 		return ErrSpelling
-	case Kind(old) == Implied && kind != Folder:
-		return ErrParent
-	case Kind(old) != Implied:
-		return ErrDuplicate
+	case Kind(old) == implied && kind != Folder:
+		return errParent
+	case Kind(old) != implied:
+		return errDuplicate
 	}
 	s.nodes[k], s.latest = spelling|node(kind), k
 	return nil
@@ -101,11 +101,11 @@ func (s *Set) enter(parent string) error {
 		k, spelling = s.child(k, name)
 		switch old := s.nodes[k]; {
 		case Kind(old) == Absent:
-			s.nodes[k] = spelling | node(Implied)
+			s.nodes[k] = spelling | node(implied)
 		case old&^0xFF != spelling:
 			return ErrSpelling
 		case Kind(old) >= Leaf:
-			return ErrParent
+			return errParent
 		}
 	}
 	s.parent, s.parentKey = parent, k
