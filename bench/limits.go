@@ -60,11 +60,24 @@ func (l *lab) memory() (string, error) {
 }
 
 // A cost is the median seconds and the highest MiB of pack, list and unpack.
-type cost struct{ seconds, mebibytes [3]float64 }
+type cost struct {
+	seconds, mebibytes [3]float64
+	copying            float64 // seconds of cp, which shows what the system itself charges
+}
 
 func (l *lab) costOf(folder string) (c cost, err error) {
 	var times [3][]float64
-	for range min(l.rounds, 5) {
+	var copies []float64
+	for range min(l.rounds, 3) {
+		if _, err := shell(l.scratch, cleanUp); err != nil {
+			return c, err
+		}
+		seconds, err := l.timed(`cp -a "$1/." out`, folder)
+		if err != nil {
+			return c, err
+		}
+		copies = append(copies, seconds)
+		c.copying = median(copies)
 		if _, err := shell(l.scratch, cleanUp); err != nil {
 			return c, err
 		}
@@ -82,12 +95,12 @@ func (l *lab) costOf(folder string) (c cost, err error) {
 }
 
 func (l *lab) scale() (string, error) {
-	t := newTable("Input", "pack, s", "list, s", "unpack, s", "pack, MiB", "list, MiB", "unpack, MiB")
+	t := newTable("Input", "pack, s", "list, s", "unpack, s", "`cp -a`, s", "pack, MiB", "list, MiB", "unpack, MiB")
 	costs := map[string]cost{}
 	record := func(name, folder string) error {
 		c, err := l.costOf(folder)
 		cells := []string{name}
-		for _, figure := range slices.Concat(c.seconds[:], c.mebibytes[:]) {
+		for _, figure := range slices.Concat(c.seconds[:], []float64{c.copying}, c.mebibytes[:]) {
 			cells = append(cells, digits(figure))
 		}
 		t.row(cells...)
