@@ -1,6 +1,9 @@
 package lz
 
-import "math/bits"
+import (
+	"math/bits"
+	"slices"
+)
 
 // A bucketParser remembers the last few positions of every hash, weighs them
 // all, and defers a match for as long as the next position has a better one.
@@ -25,7 +28,9 @@ const (
 func (p *bucketParser) reset(size int) {
 	p.buckets.reset(2*size, p.maxBits, p.ways)
 	p.long.reset(size, p.maxBits+1, 1)
-	p.newest = append(p.newest[:0], make([]uint8, len(p.buckets.entries)/p.ways)...)
+	rings := len(p.buckets.entries) / p.ways
+	p.newest = slices.Grow(p.newest[:0], rings)[:rings]
+	clear(p.newest)
 }
 
 // A choice is a match with a rough measure of the bits that it saves.
