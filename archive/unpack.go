@@ -140,7 +140,7 @@ func (d *destination) create() error {
 		return nil
 	}
 	// Only the last step tells whether the folder is new: its path may lead through "..".
-	parent, _ := filepath.Split(strings.TrimRight(d.path, "/"+string(filepath.Separator)))
+	parent, _ := filepath.Split(strings.TrimRightFunc(d.path, func(r rune) bool { return r == '/' || r == filepath.Separator }))
 	err := os.MkdirAll(parent+".", 0o777)
 	if err == nil {
 		err = os.Mkdir(d.path, 0o777)

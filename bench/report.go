@@ -13,13 +13,13 @@ type table struct{ strings.Builder }
 func newTable(header ...string) *table {
 	t := new(table)
 	t.row(header...)
-	fmt.Fprintf(t, "|---|%s\n", strings.Repeat("--:|", len(header)-1))
+	fmt.Fprintf(&t.Builder, "|---|%s\n", strings.Repeat("--:|", len(header)-1))
 	return t
 }
 
 func (t *table) row(cells ...string) {
 	for _, cell := range cells {
-		fmt.Fprintf(t, "| %s ", strings.ReplaceAll(cell, "|", `\|`))
+		fmt.Fprintf(&t.Builder, "| %s ", strings.ReplaceAll(cell, "|", `\|`))
 	}
 	t.WriteString("|\n")
 }

@@ -9,7 +9,6 @@ import (
 	"math"
 	"slices"
 	"strings"
-	"syscall"
 	"time"
 
 	"golang.org/x/sys/unix"
@@ -129,12 +128,4 @@ func fetch(call func(buf []byte) (int, error)) (string, error) {
 		return "", err
 	}
 	return string(buf[:size]), nil
-}
-
-// idOf returns the ID of a file that package os describes.
-func idOf(info fs.FileInfo) ID {
-	if st, ok := info.Sys().(*syscall.Stat_t); ok {
-		return ID{uint64(st.Dev), st.Ino} //nolint:unconvert // as in infoOf
-	}
-	return ID{}
 }

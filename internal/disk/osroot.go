@@ -56,10 +56,20 @@ func (d *folder) List() ([]string, error) {
 }
 
 func (d *folder) Lookup(name string, follow bool) (Info, error) {
+	stat, path := d.root.Lstat, name
 	if follow {
-		return infoOf(os.Stat(d.outside(name)))
+		stat, path = os.Stat, d.outside(name)
 	}
-	return infoOf(d.root.Lstat(name))
+	info, err := infoOf(stat(path))
+	if err != nil || !info.Mode.IsRegular() && !info.Mode.IsDir() {
+		return info, err
+	}
+	// Only an open file tells its ID. Whoever needs the content learns why it does not open.
+	if f, err := d.Open(name, follow); err == nil {
+		defer Release(f)
+		return f.Stat()
+	}
+	return info, nil
 }
 
 func infoOf(info fs.FileInfo, err error) (Info, error) {
@@ -68,9 +78,6 @@ func infoOf(info fs.FileInfo, err error) (Info, error) {
 	}
 	return Info{Size: info.Size(), ModTime: info.ModTime(), Mode: info.Mode()}, nil
 }
-
-// idOf returns zero: package os has no portable way to tell.
-func idOf(fs.FileInfo) ID { return ID{} }
 
 func (d *folder) Sub(name string, follow bool) (Dir, error) {
 	info, err := d.Lookup(name, false)
@@ -171,7 +178,15 @@ func asFile(f *os.File, err error) (File, error) {
 	return &file{File: f}, nil
 }
 
-func (f *file) Stat() (Info, error)                            { return infoOf(f.File.Stat()) }
+func (f *file) Stat() (Info, error) {
+	stat, err := f.File.Stat()
+	info, err := infoOf(stat, err)
+	if err == nil {
+		info.ID, info.Linked = identify(f.File, stat)
+	}
+	return info, err
+}
+
 func (f *file) Xattrs() ([]format.Xattr, error)                { return nil, nil }
 func (f *file) NextData(offset, size int64) (start, end int64) { return offset, size }
 

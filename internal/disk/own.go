@@ -32,7 +32,7 @@ func OwnStream(stream Stream) OwnFiles {
 	if err != nil || !info.Mode().IsRegular() {
 		return nil
 	}
-	if id := idOf(info); id != (ID{}) {
+	if id, _ := identify(stream, info); id != (ID{}) {
 		return OwnFiles{{id: id}}
 	}
 	return OwnFiles{{name: info.Name()}}
