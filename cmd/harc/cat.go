@@ -20,7 +20,7 @@ func catCommand() *cli.Command {
 				return err
 			}
 			return withArchive(c, args[0], func(in *input) error {
-				return archive.Cat(c.Context, stdout{os.Stdout}, in.Reader, archive.CatOptions{Selection: selection(c, args[1:]), Jobs: c.Int(jobsFlag)})
+				return archive.Cat(c.Context, stdout{os.Stdout}, in.Reader, archive.CatOptions{Selection: selection(c, args[1:]), Jobs: workers(c)})
 			})
 		},
 	}

@@ -50,7 +50,7 @@ func convert(c *cli.Call) error {
 		return err
 	}
 	opts := archive.ConvertOptions{
-		Jobs: c.Int(jobsFlag), Force: c.Bool(forceFlag), ZipCharset: c.String("zip-charset"),
+		Jobs: workers(c), Force: c.Bool(forceFlag), ZipCharset: c.String("zip-charset"),
 		From: container(c.String("from")), To: cmp.Or(container(c.String("to")), containerByExtension(args[1])),
 	}
 	if opts.To == "" {

@@ -29,6 +29,8 @@ func exclude() cli.Flag {
 	return cli.List("exclude x", "leave out what matches `PATTERN`; may be repeated")
 }
 
+func workers(c *cli.Call) int { return cmp.Or(c.Int(jobsFlag), cores) }
+
 func workFlags() []cli.Flag {
 	return []cli.Flag{
 		jobs(),

@@ -82,7 +82,8 @@ func execute(c *cli.Call, cancel context.CancelCauseFunc) error {
 	case c.Action == nil:
 		return cmp.Or(showHelp(os.Stderr, c.Topic), usage("name a command"))
 	case c.Name != "cat":
-		// cat has nothing to clean up, and is over so soon that these two would show.
+		// cat has nothing to clean up, and is over so soon that these would show.
+		addSpareProcessors()
 		catchSignals(cancel)
 		delayFirstCollection()
 	}

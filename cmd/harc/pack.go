@@ -117,7 +117,7 @@ func listedFolder(files []string) string {
 
 func packOptions(c *cli.Call) (opts archive.PackOptions, err error) {
 	opts = archive.PackOptions{
-		Jobs: c.Int(jobsFlag), Force: c.Bool(forceFlag), KeepRoot: c.Bool("keep-root"),
+		Jobs: workers(c), Force: c.Bool(forceFlag), KeepRoot: c.Bool("keep-root"),
 		Exclude: c.Strings("exclude"), GitIgnore: c.Bool("gitignore"), FollowSymlinks: c.Bool("follow-symlinks"),
 		Owner: c.Bool("owner"), Xattrs: c.Bool("xattrs"), Reproducible: c.Bool("reproducible"),
 	}

@@ -28,7 +28,7 @@ func testCommand() *cli.Command {
 			return withArchive(c, args[0], func(in *input) error {
 				status := startStatus(c)
 				opts := archive.TestOptions{
-					Callbacks: status.callbacks(), Jobs: c.Int(jobsFlag),
+					Callbacks: status.callbacks(), Jobs: workers(c),
 					Against: c.String("against"), Exclude: c.Strings("exclude"), GitIgnore: c.Bool("gitignore"),
 				}
 				sum, err := archive.Test(c.Context, in.Reader, opts)

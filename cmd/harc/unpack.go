@@ -83,7 +83,7 @@ func folderFor(archivePath string) string {
 
 func unpackOptions(c *cli.Call) (opts archive.UnpackOptions, err error) {
 	opts = archive.UnpackOptions{
-		Jobs: c.Int(jobsFlag), StripComponents: c.Int("strip-components"),
+		Jobs: workers(c), StripComponents: c.Int("strip-components"),
 		Owner: c.Bool("owner"), Xattrs: c.Bool("xattrs"), Salvage: c.Bool("salvage"),
 	}
 	if err := atMostOne(c, "overwrite", "skip-existing"); err != nil {

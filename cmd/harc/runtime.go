@@ -6,6 +6,18 @@ import (
 	"runtime/debug"
 )
 
+// cores is how many the program may use.
+var cores = runtime.GOMAXPROCS(0)
+
+// addSpareProcessors gives the scheduler more processors than there are workers.
+// With none idle, it hands a worker's processor to another thread during every
+// long read or write, and the kernel then often runs two workers on one core.
+func addSpareProcessors() {
+	if os.Getenv("GOMAXPROCS") == "" {
+		runtime.GOMAXPROCS(cores + 2) // one to feed the workers, and one to stay idle
+	}
+}
+
 // delayFirstCollection lets the heap reach 80 MB before the garbage collector
 // starts, and from then on leaves it at its default. The first allocations are
 // buffers that live to the end, and collecting among them costs a short run a
