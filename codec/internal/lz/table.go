@@ -52,9 +52,10 @@ func (t *table) swap(product uint64, pos int) uint32 {
 	return candidate(old, hash)
 }
 
+// resize grows by powers of two, or inputs of rising size would each leave a table as garbage.
 func resize(words []uint32, n int) []uint32 {
 	if cap(words) < n {
-		return hugepage.Make[uint32](n)
+		words = hugepage.Make[uint32](1 << bits.Len(uint(n-1)))
 	}
 	return words[:n]
 }
