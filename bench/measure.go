@@ -14,7 +14,6 @@ import (
 	"os"
 	"os/exec"
 	"slices"
-	"strconv"
 	"strings"
 	"time"
 )
@@ -38,18 +37,27 @@ func (l *lab) timed(script string, args ...string) (float64, error) {
 	return time.Since(start).Seconds(), err
 }
 
-// peak runs one command and returns its seconds and its peak resident memory in MiB.
-// It goes through time(1), since a direct child would inherit this program's peak.
-func (l *lab) peak(command string) (seconds, mebibytes float64, err error) {
-	if seconds, err = l.timed("command time -f %M -o peak " + command); err != nil {
-		return 0, 0, err
+// A usage is what one command took.
+type usage struct {
+	seconds    float64 // by the clock
+	ownSeconds float64 // of processor time outside the kernel
+	mebibytes  float64 // resident at the peak
+}
+
+// watch runs one command. It goes through time(1), since a direct child would
+// inherit this program's peak memory.
+func (l *lab) watch(command string) (u usage, err error) {
+	if u.seconds, err = l.timed("command time -f '%U %M' -o usage " + command); err != nil {
+		return u, err
 	}
-	text, err := os.ReadFile(l.path("peak"))
+	text, err := os.ReadFile(l.path("usage"))
 	if err != nil {
-		return 0, 0, err
+		return u, err
 	}
-	kibibytes, err := strconv.ParseFloat(strings.TrimSpace(string(text)), 64)
-	return seconds, kibibytes / 1024, err
+	var kibibytes float64
+	_, err = fmt.Sscan(string(text), &u.ownSeconds, &kibibytes)
+	u.mebibytes = kibibytes / 1024
+	return u, err
 }
 
 func median(values []float64) float64 {

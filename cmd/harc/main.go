@@ -8,6 +8,7 @@ import (
 	"fmt"
 	"os"
 	"os/signal"
+	"runtime"
 	"syscall"
 	"time"
 
@@ -85,7 +86,7 @@ func execute(c *cli.Call, cancel context.CancelCauseFunc) error {
 		// cat has nothing to clean up, and is over so soon that these would show.
 		addSpareProcessors()
 		catchSignals(cancel)
-		delayFirstCollection()
+		defer runtime.KeepAlive(calmCollector())
 	}
 	return c.Action(c)
 }

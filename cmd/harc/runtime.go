@@ -18,15 +18,16 @@ func addSpareProcessors() {
 	}
 }
 
-// delayFirstCollection lets the heap reach 80 MB before the garbage collector
-// starts, and from then on leaves it at its default. The first allocations are
-// buffers that live to the end, and collecting among them costs a short run a
-// tenth of its time.
-func delayFirstCollection() {
+// calmCollector lets the heap reach 80 MB before the garbage collector starts:
+// the first allocations are buffers that live to the end. From then on the
+// ballast, which counts as live but is never touched, keeps it from running
+// every few megabytes while a long index streams by.
+func calmCollector() (ballast []byte) {
 	if os.Getenv("GOGC") != "" {
-		return
+		return nil
 	}
 	// The first goal is 4 MB times this percentage.
 	usual := debug.SetGCPercent(2000)
 	runtime.AddCleanup(new([64]byte), func(percent int) { debug.SetGCPercent(percent) }, usual)
+	return make([]byte, 16<<20)
 }
