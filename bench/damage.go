@@ -17,7 +17,8 @@ func (l *lab) damage() (string, error) {
 		{harc(""), "`unpack --salvage`", salvage},
 		{harc("--solid"), "`unpack --salvage`", salvage},
 		{zipTool, "`unzip`", "unzip -qo a.bin -d out"},
-		{zipTool, "`zip -FF`, `unzip`", "rm -f fixed.zip; yes | timeout 300 zip -qFF a.bin --out fixed.zip || true; unzip -qo fixed.zip -d out"},
+		// With -q, zip -FF writes an empty archive.
+		{zipTool, "`zip -FF`, `unzip`", "rm -f fixed.zip; yes | timeout 300 zip -FF a.bin --out fixed.zip || true; unzip -qo fixed.zip -d out"},
 		{tarWith("zstd -T0 -3"), "`zstd -d | tar x`", "zstd -dc <a.bin | tar x -C out"},
 	} {
 		cells := []string{code(c.name) + ", then " + c.how}

@@ -178,6 +178,23 @@ func TestRecordsThatStartWithNoiseAreNotTakenForNoise(t *testing.T) {
 	}
 }
 
+func TestChanceMatchesAreDropped(t *testing.T) {
+	chance := sample.Skewed(1, 600_000, 6)
+	limit := len(setting{Huffman, 0}.encoder(t).Encode(nil, chance).Data) * 101 / 100
+	// A repeat that starts just before a block ends must not leave its offset behind.
+	const blockEnd = 256 << 10
+	src := slices.Concat(chance[:blockEnd-100], bytes.Repeat(chance[blockEnd-400:blockEnd-100], 50))
+	for level := 1; level <= 6; level++ {
+		e := setting{LZ, level}.encoder(t)
+		if size := len(e.Encode(nil, chance).Data); size > limit {
+			t.Errorf("level %d takes %d bytes, want at most %d", level, size, limit)
+		}
+		if got, err := new(Decoder).Decode(nil, e.Encode(nil, src)); err != nil || !bytes.Equal(got, src) {
+			t.Errorf("level %d does not give the input back: %v", level, err)
+		}
+	}
+}
+
 func TestNoAllocationOnceWarm(t *testing.T) {
 	src := sample.Mixed(3, 150_000)
 	buf, out := make([]byte, Capacity(len(src))), make([]byte, Capacity(len(src)))

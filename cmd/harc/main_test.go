@@ -121,6 +121,14 @@ func TestProgressLine(t *testing.T) {
 	}
 }
 
+func TestFoldAtSpaces(t *testing.T) {
+	for width, want := range map[int]string{11: "in 11.8 MB.", 10: "in 11.8\nMB.", 6: "in\n11.8\nMB.", 1: "in 11.8 MB."} {
+		if got := foldAtSpaces("in 11.8 MB.", width); got != want {
+			t.Errorf("width %d: got %q, want %q", width, got, want)
+		}
+	}
+}
+
 func TestParseSize(t *testing.T) {
 	for text, want := range map[string]int64{
 		"500": 500, "7B": 7, "2k": 2048, "2KiB": 2048, "2kB": 2000, "1.5G": 3 << 29, "10 MB": 1e7, "1T": 1 << 40,

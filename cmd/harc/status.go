@@ -113,6 +113,9 @@ func (s *status) finish(verb string, sum archive.Summary, err error) error {
 	if s.stop != nil {
 		close(s.stop)
 		s.drawing.Wait()
+		if s.drawn > 0 {
+			s.drawn = terminalWidth(os.Stderr) - 1 // with any ^C that the terminal echoed
+		}
 		s.clearBar()
 	}
 	if s.quiet || err != nil && !errors.Is(err, archive.ErrIncomplete) {
@@ -129,6 +132,21 @@ func (s *status) finish(verb string, sum archive.Summary, err error) error {
 	if sum.Warnings > 0 {
 		line += "; " + counted(sum.Warnings, "warning", "warnings")
 	}
+	if s.stop != nil {
+		line = foldAtSpaces(line, terminalWidth(os.Stderr))
+	}
 	fmt.Fprintln(os.Stderr, line)
 	return err
+}
+
+// foldAtSpaces keeps a narrow terminal from breaking ASCII text inside a number.
+func foldAtSpaces(text string, width int) string {
+	if len(text) <= width {
+		return text
+	}
+	cut := strings.LastIndexByte(text[:width+1], ' ')
+	if cut < 0 {
+		return text
+	}
+	return text[:cut] + "\n" + foldAtSpaces(text[cut+1:], width)
 }

@@ -24,6 +24,7 @@ type Encoder struct {
 	window  window
 	streams *streams
 	out     streamEncoder
+	plain   []byte // a block coded without its matches
 }
 
 // NewEncoder returns an Encoder for a level from 1 to 9.
@@ -49,7 +50,7 @@ func (e *Encoder) appendWindow(ctx context.Context, dst, src []byte) (out []byte
 		w.seqs = make([]sequence, 0, step/minMatch)
 	}
 	e.noise.reset()
-	parserReady, blockStart := false, 0
+	parserReady, blockStart, blockRecent := false, 0, s.recent
 	for from := 0; from < len(src) && ctx.Err() == nil; from += step {
 		to, start := min(from+step, len(src)), w.anchor
 		w.seqs, w.recent = w.seqs[:0], s.recent
@@ -67,15 +68,16 @@ func (e *Encoder) appendWindow(ctx context.Context, dst, src []byte) (out []byte
 		// Close the block while another step is still sure to fit the limits.
 		literals := s.next.literal + to - w.anchor
 		if to == len(src) || s.next.token >= blockTokens || literals > maxStream-step || to-blockStart > maxBlock-step {
-			dst, pad = e.appendBlock(dst, to-blockStart, src[w.anchor:to])
-			w.anchor, blockStart = to, to
+			dst, pad = e.closeBlock(dst, src[blockStart:to], src[w.anchor:to], blockRecent)
+			w.anchor, blockStart, blockRecent = to, to, s.recent
 		}
 	}
 	return dst, pad
 }
 
-// appendBlock writes and empties the streams. closing holds the literals after the last match.
-func (e *Encoder) appendBlock(dst []byte, size int, closing []byte) (out []byte, pad int) {
+// closeBlock writes and empties the streams. closing holds the literals after
+// the last match, and before the recent offsets at the start of the block.
+func (e *Encoder) closeBlock(dst, block, closing []byte, before recents) (out []byte, pad int) {
 	s := e.streams
 	end := s.next
 	s.next = cursor{}
@@ -83,8 +85,45 @@ func (e *Encoder) appendBlock(dst []byte, size int, closing []byte) (out []byte,
 	if end.literal > 0 {
 		literals = append(s.literals[:end.literal], closing...)
 	}
-	dst = binary.AppendUvarint(dst, uint64(size))
-	dst, _ = e.out.append(dst, literals)
+	out = e.appendLiterals(dst, len(block), literals)
+	literalSize := len(out) - len(dst)
+	out, pad = e.appendSequences(out, end)
+
+	size := len(out) - len(dst)
+	if !matchesLookIdle(len(block), size, len(literals), literalSize) {
+		return out, pad
+	}
+	e.plain = e.plain[:0]
+	for part := range slices.Chunk(block, maxStream) {
+		e.plain, _ = e.appendSequences(e.appendLiterals(e.plain, len(part), part), cursor{})
+	}
+	if len(e.plain) >= size {
+		return out, pad
+	}
+	s.recent = before
+	return append(out[:len(dst)], e.plain...), 0
+}
+
+// matchesLookIdle guesses, from what a block and its literals took, whether it
+// would be smaller as literals alone. In hex or DNA, matches come by chance and
+// cost more than they save.
+func matchesLookIdle(count, size, literalCount, literalSize int) bool {
+	if literalCount > count-count/32 || size > count-count/8 {
+		return false // too little to gain
+	}
+	// Matches take the common bytes, so the literals overstate the cost of a byte.
+	return int64(literalSize)*int64(count) < int64(size+size/16)*int64(literalCount)
+}
+
+// appendLiterals starts a block of that size.
+func (e *Encoder) appendLiterals(dst []byte, size int, literals []byte) []byte {
+	dst, _ = e.out.append(binary.AppendUvarint(dst, uint64(size)), literals)
+	return dst
+}
+
+// appendSequences ends a block with the other streams, as far as end.
+func (e *Encoder) appendSequences(dst []byte, end cursor) (out []byte, pad int) {
+	s := e.streams
 	dst, pad = e.out.append(dst, s.tokens[:end.token])
 	if end.token == 0 {
 		return dst, pad
