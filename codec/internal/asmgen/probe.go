@@ -21,7 +21,7 @@ const (
 type prober struct {
 	src, entries, shift, pos, last      reg.GPVirtual
 	factor, longFactor, anchor, nextSeq Mem
-	stop, end, to                       Mem
+	reach, stop, end, to                Mem
 	cold                                coldCode
 }
 
@@ -30,6 +30,7 @@ func startProbe(name string) *prober {
 	p, w := argument("p"), argument("w")
 	k := &prober{
 		factor: spill(copyOf(field("p", p, "factor"))),
+		reach:  spill(copyOf(field("p", p, "reach"))),
 		anchor: spill(copyOf(field("w", w, "anchor"))),
 		stop:   spill(argument("stop")), end: spill(argument("end")), to: spill(argument("to")),
 	}
@@ -106,12 +107,33 @@ func (k *prober) shortKey(pos reg.Register, delta int) reg.GPVirtual {
 	return product
 }
 
+// lengthen turns the product of a short key into that of the long one.
+func (k *prober) lengthen(product reg.GPVirtual, pos reg.Register, delta int) reg.GPVirtual {
+	ADDQ(k.input(pos, delta+2), product)
+	IMULQ(k.longFactor, product)
+	return product
+}
+
+// indexInside stores the long key of every other position of the match that ends at end.
+func (k *prober) indexInside(end reg.Register) {
+	inside, limit, last := sum(k.pos, 3), copyOf(k.reach), sum(end, -2)
+	ADDQ(k.pos, limit)
+	CMPQ(limit, last)
+	CMOVQHI(last, limit)
+	CMPQ(inside, limit)
+	JAE(LabelRef("insideDone"))
+	Label("inside")
+	k.swap(k.lengthen(k.shortKey(inside, 0), inside, 0), inside, 0, false)
+	ADDQ(U8(2), inside)
+	CMPQ(inside, limit)
+	JB(LabelRef("inside"))
+	Label("insideDone")
+}
+
 func (k *prober) swapBoth(pos reg.Register, delta int, wanted bool) reg.GPVirtual {
 	product := k.shortKey(pos, delta)
 	short := k.swap(product, pos, delta, wanted)
-	ADDQ(k.input(pos, delta+2), product)
-	IMULQ(k.longFactor, product)
-	long := k.swap(product, pos, delta, wanted)
+	long := k.swap(k.lengthen(product, pos, delta), pos, delta, wanted)
 	if wanted {
 		CMPQ(long, sum(pos, delta))
 		CMOVQCS(long, short)
@@ -283,6 +305,7 @@ func probeLazy() {
 	end := k.add(start, length)
 	k.resume(end, func() {
 		k.swapBoth(k.pos, 2, false)
+		k.indexInside(end)
 		k.swapBoth(end, -2, false)
 		k.swapBoth(end, -1, false)
 	})

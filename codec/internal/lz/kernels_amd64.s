@@ -6,38 +6,40 @@
 
 // func probeGreedyAsm(p *probeParser, w *window, stop int, end int, to int, free *sequence) int
 // Requires: AVX, AVX2, BMI, BMI2, CMOV, LZCNT
-TEXT ·probeGreedyAsm(SB), NOSPLIT, $56-56
+TEXT ·probeGreedyAsm(SB), NOSPLIT, $64-56
 	MOVQ p+0(FP), AX
 	MOVQ w+8(FP), CX
-	MOVQ 16(AX), DX
+	MOVQ 48(AX), DX
 	MOVQ DX, (SP)
-	MOVQ 48(CX), DX
+	MOVQ 56(AX), DX
 	MOVQ DX, 8(SP)
-	MOVQ stop+16(FP), DX
+	MOVQ 48(CX), DX
 	MOVQ DX, 16(SP)
-	MOVQ end+24(FP), DX
+	MOVQ stop+16(FP), DX
 	MOVQ DX, 24(SP)
-	MOVQ to+32(FP), DX
+	MOVQ end+24(FP), DX
 	MOVQ DX, 32(SP)
-	MOVQ $0x9e3779b97f4a7c15, DX
+	MOVQ to+32(FP), DX
 	MOVQ DX, 40(SP)
-	MOVQ free+40(FP), DX
+	MOVQ $0x9e3779b97f4a7c15, DX
 	MOVQ DX, 48(SP)
+	MOVQ free+40(FP), DX
+	MOVQ DX, 56(SP)
 	MOVQ (CX), CX
-	MOVQ 24(AX), DX
-	MOVQ 48(AX), BX
-	MOVQ 56(AX), SI
-	MOVQ 64(AX), AX
+	MOVQ 16(AX), DX
+	MOVQ 40(AX), BX
+	MOVQ 64(AX), SI
+	MOVQ 72(AX), AX
 	JMP  check
 
 skip:
 	MOVQ SI, DI
-	SUBQ 8(SP), DI
+	SUBQ 16(SP), DI
 	SHRQ $0x07, DI
 	LEAQ 1(SI)(DI*1), SI
 
 check:
-	CMPQ  SI, 16(SP)
+	CMPQ  SI, 24(SP)
 	JGE   done
 	MOVQ  (CX)(SI*1), DI
 	IMULQ (SP), DI
@@ -83,7 +85,7 @@ followDone:
 	MOVQ    DI, R8
 	SUBQ    AX, R8
 	MOVQ    DI, R10
-	SUBQ    8(SP), R10
+	SUBQ    16(SP), R10
 	CMPQ    R8, $0x08
 	JB      growByte
 	MOVQ    -8(CX)(R8*1), R8
@@ -98,16 +100,16 @@ followDone:
 	JE      growByte
 
 growByteDone:
-	MOVQ  48(SP), R8
+	MOVQ  56(SP), R8
 	MOVL  R10, (R8)
 	MOVQ  R9, R10
 	SUBQ  DI, R10
 	MOVL  R10, 4(R8)
 	MOVL  AX, 8(R8)
 	ADDQ  $0x0c, R8
-	MOVQ  R8, 48(SP)
-	MOVQ  R9, 8(SP)
-	CMPQ  R9, 24(SP)
+	MOVQ  R8, 56(SP)
+	MOVQ  R9, 16(SP)
+	CMPQ  R9, 32(SP)
 	JGE   indexed
 	MOVQ  2(CX)(SI*1), DI
 	IMULQ (SP), DI
@@ -135,11 +137,11 @@ indexed:
 done:
 	MOVQ p+0(FP), CX
 	MOVQ w+8(FP), DX
-	MOVQ SI, 56(CX)
-	MOVQ AX, 64(CX)
-	MOVQ 8(SP), AX
+	MOVQ SI, 64(CX)
+	MOVQ AX, 72(CX)
+	MOVQ 16(SP), AX
 	MOVQ AX, 48(DX)
-	MOVQ 48(SP), AX
+	MOVQ 56(SP), AX
 	MOVQ free+40(FP), CX
 	SUBQ CX, AX
 	MOVQ AX, ret+48(FP)
@@ -152,7 +154,7 @@ follow:
 
 followVector:
 	LEAQ      32(R9), R10
-	CMPQ      R10, 32(SP)
+	CMPQ      R10, 40(SP)
 	JA        followByte
 	VMOVDQU   (R8)(R9*1), Y0
 	VPCMPEQB  (CX)(R9*1), Y0, Y0
@@ -165,7 +167,7 @@ followVector:
 	JMP       followDone
 
 followByte:
-	CMPQ    R9, 32(SP)
+	CMPQ    R9, 40(SP)
 	JAE     followDone
 	MOVBLZX (R8)(R9*1), R10
 	CMPB    R10, (CX)(R9*1)
@@ -191,38 +193,40 @@ growByte:
 
 // func probeLazyAsm(p *probeParser, w *window, stop int, end int, to int, free *sequence) int
 // Requires: AVX, AVX2, BMI, BMI2, CMOV, LZCNT
-TEXT ·probeLazyAsm(SB), NOSPLIT, $56-56
+TEXT ·probeLazyAsm(SB), NOSPLIT, $64-56
 	MOVQ p+0(FP), AX
 	MOVQ w+8(FP), CX
-	MOVQ 16(AX), DX
+	MOVQ 48(AX), DX
 	MOVQ DX, (SP)
-	MOVQ 48(CX), DX
+	MOVQ 56(AX), DX
 	MOVQ DX, 8(SP)
-	MOVQ stop+16(FP), DX
+	MOVQ 48(CX), DX
 	MOVQ DX, 16(SP)
-	MOVQ end+24(FP), DX
+	MOVQ stop+16(FP), DX
 	MOVQ DX, 24(SP)
-	MOVQ to+32(FP), DX
+	MOVQ end+24(FP), DX
 	MOVQ DX, 32(SP)
-	MOVQ $0x9e3779b97f4a7c15, DX
+	MOVQ to+32(FP), DX
 	MOVQ DX, 40(SP)
-	MOVQ free+40(FP), DX
+	MOVQ $0x9e3779b97f4a7c15, DX
 	MOVQ DX, 48(SP)
+	MOVQ free+40(FP), DX
+	MOVQ DX, 56(SP)
 	MOVQ (CX), CX
-	MOVQ 24(AX), DX
-	MOVQ 48(AX), BX
-	MOVQ 56(AX), SI
-	MOVQ 64(AX), AX
+	MOVQ 16(AX), DX
+	MOVQ 40(AX), BX
+	MOVQ 64(AX), SI
+	MOVQ 72(AX), AX
 	JMP  check
 
 skip:
 	MOVQ SI, DI
-	SUBQ 8(SP), DI
+	SUBQ 16(SP), DI
 	SHRQ $0x07, DI
 	LEAQ 1(SI)(DI*1), SI
 
 check:
-	CMPQ    SI, 16(SP)
+	CMPQ    SI, 24(SP)
 	JGE     done
 	MOVQ    (CX)(SI*1), DI
 	IMULQ   (SP), DI
@@ -237,7 +241,7 @@ check:
 	XORL    R8, R10
 	MOVL    R10, (DX)(R9*4)
 	ADDQ    2(CX)(SI*1), DI
-	IMULQ   40(SP), DI
+	IMULQ   48(SP), DI
 	SHRXQ   BX, DI, DI
 	MOVL    DI, R8
 	SHRL    $0x08, R8
@@ -279,7 +283,7 @@ found:
 	XORL      R9, R12
 	MOVL      R12, (DX)(R10*4)
 	ADDQ      3(CX)(SI*1), R8
-	IMULQ     40(SP), R8
+	IMULQ     48(SP), R8
 	SHRXQ     BX, R8, R8
 	MOVL      R8, R9
 	SHRL      $0x08, R9
@@ -336,7 +340,7 @@ followDone:
 	MOVQ    R8, DI
 	SUBQ    AX, DI
 	MOVQ    R8, R10
-	SUBQ    8(SP), R10
+	SUBQ    16(SP), R10
 	CMPQ    DI, $0x08
 	JB      growByte
 	MOVQ    -8(CX)(DI*1), DI
@@ -351,35 +355,61 @@ followDone:
 	JE      growByte
 
 growByteDone:
-	MOVQ  48(SP), DI
-	MOVL  R10, (DI)
-	MOVQ  R9, R10
-	SUBQ  R8, R10
-	MOVL  R10, 4(DI)
-	MOVL  AX, 8(DI)
-	ADDQ  $0x0c, DI
-	MOVQ  DI, 48(SP)
-	MOVQ  R9, 8(SP)
-	CMPQ  R9, 24(SP)
-	JGE   indexed
-	MOVQ  2(CX)(SI*1), DI
-	IMULQ (SP), DI
-	SHRXQ BX, DI, R8
-	MOVL  R8, R10
+	MOVQ    56(SP), DI
+	MOVL    R10, (DI)
+	MOVQ    R9, R10
+	SUBQ    R8, R10
+	MOVL    R10, 4(DI)
+	MOVL    AX, 8(DI)
+	ADDQ    $0x0c, DI
+	MOVQ    DI, 56(SP)
+	MOVQ    R9, 16(SP)
+	CMPQ    R9, 32(SP)
+	JGE     indexed
+	MOVQ    2(CX)(SI*1), DI
+	IMULQ   (SP), DI
+	SHRXQ   BX, DI, R8
+	MOVL    R8, R10
+	SHRL    $0x08, R10
+	LEAL    2(SI), R11
+	SHLL    $0x08, R11
+	XORL    R8, R11
+	MOVL    R11, (DX)(R10*4)
+	ADDQ    4(CX)(SI*1), DI
+	IMULQ   48(SP), DI
+	SHRXQ   BX, DI, DI
+	MOVL    DI, R8
+	SHRL    $0x08, R8
+	LEAL    2(SI), R10
+	SHLL    $0x08, R10
+	XORL    DI, R10
+	MOVL    R10, (DX)(R8*4)
+	LEAQ    3(SI), DI
+	MOVQ    8(SP), R8
+	LEAQ    -2(R9), R10
+	ADDQ    SI, R8
+	CMPQ    R8, R10
+	CMOVQHI R10, R8
+	CMPQ    DI, R8
+	JAE     insideDone
+
+inside:
+	MOVQ  (CX)(DI*1), SI
+	IMULQ (SP), SI
+	ADDQ  2(CX)(DI*1), SI
+	IMULQ 48(SP), SI
+	SHRXQ BX, SI, SI
+	MOVL  SI, R10
 	SHRL  $0x08, R10
-	LEAL  2(SI), R11
+	LEAL  (DI), R11
 	SHLL  $0x08, R11
-	XORL  R8, R11
+	XORL  SI, R11
 	MOVL  R11, (DX)(R10*4)
-	ADDQ  4(CX)(SI*1), DI
-	IMULQ 40(SP), DI
-	SHRXQ BX, DI, DI
-	MOVL  DI, R8
-	SHRL  $0x08, R8
-	LEAL  2(SI), SI
-	SHLL  $0x08, SI
-	XORL  DI, SI
-	MOVL  SI, (DX)(R8*4)
+	ADDQ  $0x02, DI
+	CMPQ  DI, R8
+	JB    inside
+
+insideDone:
 	MOVQ  -2(CX)(R9*1), SI
 	IMULQ (SP), SI
 	SHRXQ BX, SI, DI
@@ -390,7 +420,7 @@ growByteDone:
 	XORL  DI, R10
 	MOVL  R10, (DX)(R8*4)
 	ADDQ  (CX)(R9*1), SI
-	IMULQ 40(SP), SI
+	IMULQ 48(SP), SI
 	SHRXQ BX, SI, SI
 	MOVL  SI, DI
 	SHRL  $0x08, DI
@@ -408,7 +438,7 @@ growByteDone:
 	XORL  DI, R10
 	MOVL  R10, (DX)(R8*4)
 	ADDQ  1(CX)(R9*1), SI
-	IMULQ 40(SP), SI
+	IMULQ 48(SP), SI
 	SHRXQ BX, SI, SI
 	MOVL  SI, DI
 	SHRL  $0x08, DI
@@ -424,11 +454,11 @@ indexed:
 done:
 	MOVQ p+0(FP), CX
 	MOVQ w+8(FP), DX
-	MOVQ SI, 56(CX)
-	MOVQ AX, 64(CX)
-	MOVQ 8(SP), AX
+	MOVQ SI, 64(CX)
+	MOVQ AX, 72(CX)
+	MOVQ 16(SP), AX
 	MOVQ AX, 48(DX)
-	MOVQ 48(SP), AX
+	MOVQ 56(SP), AX
 	MOVQ free+40(FP), CX
 	SUBQ CX, AX
 	MOVQ AX, ret+48(FP)
@@ -446,7 +476,7 @@ follow:
 
 followVector:
 	LEAQ      32(R9), R10
-	CMPQ      R10, 32(SP)
+	CMPQ      R10, 40(SP)
 	JA        followByte
 	VMOVDQU   (DI)(R9*1), Y0
 	VPCMPEQB  (CX)(R9*1), Y0, Y0
@@ -459,7 +489,7 @@ followVector:
 	JMP       followDone
 
 followByte:
-	CMPQ    R9, 32(SP)
+	CMPQ    R9, 40(SP)
 	JAE     followDone
 	MOVBLZX (DI)(R9*1), R10
 	CMPB    R10, (CX)(R9*1)

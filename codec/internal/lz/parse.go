@@ -14,11 +14,11 @@ type parser interface {
 func newParser(level int) parser {
 	switch level {
 	case 1:
-		return &probeParser{maxBits: 14, factor: keyFactor(6)}
+		return &probeParser{maxBits: 14}
 	case 2:
-		return &probeParser{maxBits: 17, factor: keyFactor(6)}
+		return &probeParser{maxBits: 17}
 	case 3:
-		return &probeParser{lazy: true, maxBits: 18, factor: keyFactor(5)}
+		return &probeParser{lazy: true, maxBits: 18}
 	case 4:
 		return &bucketParser{ways: 4, maxBits: 16}
 	case 5:

@@ -6,8 +6,10 @@ package lz
 type probeParser struct {
 	lazy    bool
 	maxBits int
-	factor  uint64 // of the short key
 	table   table
+
+	factor uint64 // of the short key
+	reach  int    // how far into a match a lazy one indexes every other position
 
 	pos  int // the next position to probe
 	last int // the offset of the latest match; never above pos
@@ -24,9 +26,22 @@ const (
 	glance = 32
 	// repeatBonus is what saving the offset is worth, in matched bytes.
 	repeatBonus = 2
+	// Below smallInput, offsets are cheap and the table stays in the cache, so
+	// shorter matches pay and a denser index costs little.
+	smallInput = 1 << 20
 )
 
-func (p *probeParser) reset(size int) { p.table.reset(size, p.maxBits, 1) }
+func (p *probeParser) reset(size int) {
+	p.table.reset(size, p.maxBits, 1)
+	switch {
+	case !p.lazy:
+		p.factor = keyFactor(6)
+	case size < smallInput:
+		p.factor, p.reach = keyFactor(4), 128
+	default:
+		p.factor, p.reach = keyFactor(5), 0
+	}
+}
 
 func (p *probeParser) parse(w *window, from, to int) {
 	p.pos = max(from, 1)
@@ -111,6 +126,9 @@ func probeLazyGo(p *probeParser, w *window, stop, end, to int) {
 		w.add(start, length, offset)
 		if w.anchor < end {
 			p.swapBoth(src, pos+2)
+			for at, limit := pos+3, min(w.anchor-2, pos+p.reach); at < limit; at += 2 {
+				p.table.swap(longKey(src, at, load64(src, at)*p.factor), at)
+			}
 			p.swapBoth(src, w.anchor-2)
 			p.swapBoth(src, w.anchor-1)
 		}
