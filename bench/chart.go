@@ -101,12 +101,13 @@ func (c chart) draw(width float64) string {
 		fill := fmt.Sprintf(` fill="%s"`, colours[i])
 		text(legend, 44, "start", fill, "● "+s.name)
 		legend += float64(7*len(s.name) + 30)
+		radius := max(6-1.5*float64(i), 3) // so that dots in one place all show
 		var line strings.Builder
 		for _, d := range s.dots {
 			fmt.Fprintf(&line, "%.1f,%.1f ", x.pixel(d.x), y.pixel(d.y))
-			fmt.Fprintf(&out, "<circle cx=\"%.1f\" cy=\"%.1f\" r=\"4\"%s/>\n", x.pixel(d.x), y.pixel(d.y), fill)
+			fmt.Fprintf(&out, "<circle cx=\"%.1f\" cy=\"%.1f\" r=\"%.1f\"%s/>\n", x.pixel(d.x), y.pixel(d.y), radius, fill)
 			if d.label != "" {
-				text(x.pixel(d.x)-5, y.pixel(d.y)-6, "end", fill, d.label)
+				text(x.pixel(d.x)-6, y.pixel(d.y)-7, "end", fill, d.label)
 			}
 		}
 		if s.joined {
