@@ -13,11 +13,11 @@ var benchmarkLine = regexp.MustCompile(`(?m)^Benchmark\w+/(\S+?)(?:-\d+)?\s+\d+\
 type goBenchmarks struct{ nanoseconds, rate map[string]float64 }
 
 // goBenchmark runs a whole benchmark several times over, so that its cases take turns.
-func (l *lab) goBenchmark(dir, name string) (goBenchmarks, error) {
+func (l *lab) goBenchmark(dir, name string, rounds int) (goBenchmarks, error) {
 	medians := goBenchmarks{map[string]float64{}, map[string]float64{}}
 	out, err := shell(dir, `go test -c -o "$1/bench.test"
 		for round in $(seq "$3"); do HARC_CORPUS="$1/folders" "$1/bench.test" -test.run '^$' -test.bench "^$2\$" -test.benchtime 0.2s; done`,
-		l.scratch, name, fmt.Sprint(min(l.rounds, 5)))
+		l.scratch, name, fmt.Sprint(rounds))
 	if err != nil {
 		return medians, err
 	}
@@ -34,7 +34,7 @@ func (l *lab) goBenchmark(dir, name string) (goBenchmarks, error) {
 }
 
 func (l *lab) kernels() (string, error) {
-	b, err := l.goBenchmark(".", "BenchmarkHuffman")
+	b, err := l.goBenchmark(".", "BenchmarkHuffman", 2*l.rounds)
 	t, g := newTable(append([]string{"MB/s, one core"}, compressible...)...), newGoals()
 	for i, direction := range []string{"encode", "decode"} {
 		rate := func(folder, kernel string) float64 { return b.rate[direction+"/"+folder+"/"+kernel] }
@@ -51,7 +51,7 @@ func (l *lab) kernels() (string, error) {
 }
 
 func (l *lab) queues() (string, error) {
-	b, err := l.goBenchmark("../codec/internal/tree", "BenchmarkQueues")
+	b, err := l.goBenchmark("../codec/internal/tree", "BenchmarkQueues", min(l.rounds, 5))
 	t := newTable("µs to build a tree", "256 symbols", "65,536", "1,000,000")
 	for _, queue := range []string{"binary", "four-way", "pairing", "sorted"} {
 		cells := []string{queue}
@@ -64,7 +64,7 @@ func (l *lab) queues() (string, error) {
 }
 
 func (l *lab) adaptive() (string, error) {
-	b, err := l.goBenchmark("../codec/internal/fgk", "BenchmarkAdaptive")
+	b, err := l.goBenchmark("../codec/internal/fgk", "BenchmarkAdaptive", min(l.rounds, 5))
 	if err != nil {
 		return "", err
 	}

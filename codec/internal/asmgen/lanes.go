@@ -2,62 +2,107 @@ package main
 
 import (
 	"fmt"
+	"slices"
 
 	. "github.com/mmcloughlin/avo/build"
 	. "github.com/mmcloughlin/avo/operand"
 	"github.com/mmcloughlin/avo/reg"
 )
 
-// group is the number of codes per 64-bit load or store.
+// group is the number of codes that always fit a 64-bit load or store.
 const group = 5
 
-func encodeGroups() {
-	kernel("encodeGroupsAsm")
-	dst, src := base("dst"), base("src")
-	stride, groups, table := argument("stride"), argument("groups"), argument("table")
-	stride3 := GP64()
-	LEAQ(indexed(stride, stride, 2), stride3)
-	symbols := [group]Mem{
-		at(src), indexed(src, stride, 1), indexed(src, stride, 2), indexed(src, stride3, 1), indexed(src, stride, 4),
-	}
-	word, pending := zero(), zero()
+// A laneWriter holds what the two encoding kernels share.
+type laneWriter struct {
+	dst, src, stride, stride3, groups, table reg.GPVirtual
+	word, pending                            reg.GPVirtual
+}
 
+func startLane(name string) *laneWriter {
+	kernel(name)
+	w := &laneWriter{
+		dst: base("dst"), src: base("src"), stride: argument("stride"), stride3: GP64(),
+		groups: argument("groups"), table: argument("table"), word: zero(), pending: zero(),
+	}
+	LEAQ(indexed(w.stride, w.stride, 2), w.stride3)
 	Label("group")
-	Comment("Join the codes, last first. Their lengths add up in the low byte of total.")
-	codes, total := GP64(), GP64()
-	for i := group - 1; i >= 0; i-- {
+	return w
+}
+
+// symbols returns the places of the lane's next five symbols from one on.
+func (w *laneWriter) symbols(from reg.Register) []Mem {
+	return []Mem{at(from), indexed(from, w.stride, 1), indexed(from, w.stride, 2), indexed(from, w.stride3, 1), indexed(from, w.stride, 4)}
+}
+
+func (w *laneWriter) join(symbols []Mem) (codes, total reg.GPVirtual) {
+	Comment("Join the codes, last first. Their lengths and the pending bits add up in total.")
+	codes, total = GP64(), GP64()
+	for i, symbol := range slices.Backward(symbols) {
 		entry := GP64()
-		MOVBLZX(symbols[i], entry.As32())
-		if i == group-1 {
-			MOVQ(indexed(table, entry, 8), codes)
-			LEAL(indexed(pending, codes, 1), total.As32())
+		MOVBLZX(symbol, entry.As32())
+		if i == len(symbols)-1 {
+			MOVQ(indexed(w.table, entry, 8), codes)
+			LEAL(indexed(w.pending, codes, 1), total.As32())
 			continue
 		}
-		MOVQ(indexed(table, entry, 8), entry)
+		MOVQ(indexed(w.table, entry, 8), entry)
 		SHRXQ(entry, codes, codes)
 		ORQ(entry, codes)
 		ADDL(entry.As32(), total.As32())
 	}
+	return codes, total
+}
+
+func (w *laneWriter) store(codes, total reg.GPVirtual) {
 	Comment("Store the word and keep the bits of its last, partial byte.")
 	ANDQ(I8(-16), codes)
-	SHRXQ(pending, codes, codes)
-	ORQ(codes, word)
-	MOVBEQQ(word, at(dst))
-	MOVL(total.As32(), pending.As32())
-	ANDL(U8(7), pending.As32())
+	SHRXQ(w.pending, codes, codes)
+	ORQ(codes, w.word)
+	MOVBEQQ(w.word, at(w.dst))
+	MOVL(total.As32(), w.pending.As32())
+	ANDL(U8(7), w.pending.As32())
 	ANDL(U8(56), total.As32())
-	SHLXQ(total, word, word)
+	SHLXQ(total, w.word, w.word)
 	SHRL(U8(3), total.As32())
-	ADDQ(total, dst)
-	LEAQ(indexed(src, stride, 4), src)
-	ADDQ(stride, src)
-	DECQ(groups)
-	JNZ(LabelRef("group"))
+	ADDQ(total, w.dst)
+}
 
-	SUBQ(base("dst"), dst)
-	LEAQ(indexed(pending, dst, 8), dst)
-	Store(dst, ReturnIndex(0))
+func (w *laneWriter) finish() {
+	DECQ(w.groups)
+	JNZ(LabelRef("group"))
+	SUBQ(base("dst"), w.dst)
+	LEAQ(indexed(w.pending, w.dst, 8), w.dst)
+	Store(w.dst, ReturnIndex(0))
 	RET()
+}
+
+func encodeGroups() {
+	w := startLane("encodeGroupsAsm")
+	w.store(w.join(w.symbols(w.src)))
+	LEAQ(indexed(w.src, w.stride, 4), w.src)
+	ADDQ(w.stride, w.src)
+	w.finish()
+}
+
+// encodeWideGroups bets that eight codes fit a word, above the four bits that
+// their lengths soil. When they do not, it does them again in two halves.
+func encodeWideGroups() {
+	w := startLane("encodeWideGroupsAsm")
+	middle := GP64()
+	LEAQ(indexed(w.src, w.stride, 4), middle)
+	first, second := w.symbols(w.src)[:4], w.symbols(middle)[:4]
+	codes, total := w.join(slices.Concat(first, second))
+	CMPL(total.As32(), U8(60))
+	JA(LabelRef("halves"))
+	w.store(codes, total)
+	Label("stored")
+	LEAQ(indexed(w.src, w.stride, 8), w.src)
+	w.finish()
+
+	Label("halves")
+	w.store(w.join(first))
+	w.store(w.join(second))
+	JMP(LabelRef("stored"))
 }
 
 // decodeRounds keeps one register per lane: its window of bits, with a marker

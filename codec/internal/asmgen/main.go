@@ -1,6 +1,6 @@
 // Command asmgen writes the amd64 kernels. Run "go generate" in this folder.
 //
-// Each kernel xAsm has a twin xGo that states what it computes. Here the
+// Each kernel has a Go twin that states what it computes. Here the
 // comments are about registers and scheduling only.
 package main
 
@@ -31,6 +31,7 @@ func main() {
 	switch pkg {
 	case "lanes":
 		encodeGroups()
+		encodeWideGroups()
 		for _, lanes := range []int{1, 4, 8} {
 			decodeRounds(lanes)
 		}

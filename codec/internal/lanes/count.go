@@ -1,6 +1,10 @@
 package lanes
 
-import "harc/codec/internal/tree"
+import (
+	"encoding/binary"
+
+	"harc/codec/internal/tree"
+)
 
 // Count sets counts to how often each byte occurs in src.
 func Count(counts *tree.Counts, src []byte) {
@@ -8,15 +12,19 @@ func Count(counts *tree.Counts, src []byte) {
 	if len(src) >= 1024 {
 		// With one table, a repeated byte would wait for its own last increment.
 		var tables [4]tree.Counts
-		for ; len(src) >= 8; src = src[8:] {
-			tables[0][src[0]]++
-			tables[1][src[1]]++
-			tables[2][src[2]]++
-			tables[3][src[3]]++
-			tables[0][src[4]]++
-			tables[1][src[5]]++
-			tables[2][src[6]]++
-			tables[3][src[7]]++
+		// Loading two bytes at a time leaves more of the memory ports to the increments.
+		count4 := func(src []byte) {
+			a, b := binary.LittleEndian.Uint16(src), binary.LittleEndian.Uint16(src[2:])
+			tables[0][uint8(a)]++
+			tables[1][a>>8]++
+			tables[2][uint8(b)]++
+			tables[3][b>>8]++
+		}
+		for ; len(src) >= 16; src = src[16:] {
+			count4(src[0:4])
+			count4(src[4:8])
+			count4(src[8:12])
+			count4(src[12:16])
 		}
 		for i := range counts {
 			counts[i] = tables[0][i] + tables[1][i] + tables[2][i] + tables[3][i]

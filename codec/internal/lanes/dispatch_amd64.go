@@ -4,11 +4,19 @@ package lanes
 
 import "harc/codec/internal/cpu"
 
-func encodeGroups(dst, src []byte, stride, groups int, table *encodeTable) int {
-	if cpu.Fast {
-		return encodeGroupsAsm(dst, src, stride, groups, table)
+// wideGroup is how many codes a kernel tries to move at once if they are short.
+const wideGroup = 8
+
+func encodeBulk(dst, src []byte, stride int, shortCodes bool, table *encodeTable) (done, bits int) {
+	switch {
+	case !cpu.Fast || len(src) < wideGroup*stride:
+		return encodeBulkGo(dst, src, stride, table)
+	case shortCodes:
+		groups := groupsIn(src, stride, wideGroup)
+		return groups * wideGroup, encodeWideGroupsAsm(dst, src, stride, groups, table)
 	}
-	return encodeGroupsGo(dst, src, stride, groups, table)
+	groups := groupsIn(src, stride, group)
+	return groups * group, encodeGroupsAsm(dst, src, stride, groups, table)
 }
 
 func decodeRounds(dst, src []byte, positions []int, rounds int, table *decodeTable, shift uint) {
@@ -26,6 +34,9 @@ func decodeRounds(dst, src []byte, positions []int, rounds int, table *decodeTab
 
 //go:noescape
 func encodeGroupsAsm(dst, src []byte, stride, groups int, table *encodeTable) int
+
+//go:noescape
+func encodeWideGroupsAsm(dst, src []byte, stride, groups int, table *encodeTable) int
 
 //go:noescape
 func decodeRounds1Asm(dst, src []byte, positions []int, rounds int, table *decodeTable, shift uint)

@@ -2,8 +2,8 @@
 
 package lanes
 
-func encodeGroups(dst, src []byte, stride, groups int, table *encodeTable) int {
-	return encodeGroupsGo(dst, src, stride, groups, table)
+func encodeBulk(dst, src []byte, stride int, _ bool, table *encodeTable) (done, bits int) {
+	return encodeBulkGo(dst, src, stride, table)
 }
 
 func decodeRounds(dst, src []byte, positions []int, rounds int, table *decodeTable, shift uint) {

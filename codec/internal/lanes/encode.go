@@ -11,7 +11,11 @@ import (
 // bottom, so that one load serves as both the bits and the shift count.
 type encodeTable [256]uint64
 
-const lengthMask = 15
+const (
+	lengthMask = 15
+	// Up to this mean length, 5.25 bits, a wide group nearly always fits one word.
+	shortMean = 21 << tree.MaxLength / 4
+)
 
 // An Encoder codes blocks. The zero value is ready.
 type Encoder struct {
@@ -22,9 +26,11 @@ type Encoder struct {
 // symbols. It also returns the number of zero bits that pad the last lane.
 func (e *Encoder) Append(dst, src []byte, code *tree.Code) (out []byte, pad int) {
 	var next uint64
+	mean := 0 // code length, in units of 2^-MaxLength bits, were each symbol as common as its code implies
 	for _, leaf := range code.Leaves() {
 		e.table[leaf.Symbol] = next | uint64(leaf.Length)
 		next += 1 << ((64 - leaf.Length) & 63)
+		mean += int(leaf.Length) << ((tree.MaxLength - leaf.Length) & 15)
 	}
 
 	lanes := laneCount(len(src))
@@ -33,7 +39,7 @@ func (e *Encoder) Append(dst, src []byte, code *tree.Code) (out []byte, pad int)
 	sizes, end := len(dst), len(dst)+2*(lanes-1)
 	dst = dst[:cap(dst)]
 	for lane := range lanes {
-		bits := e.encodeLane(dst[end:], src[lane:], lanes)
+		bits := e.encodeLane(dst[end:], src[lane:], lanes, mean <= shortMean)
 		size := (bits + 7) / 8
 		if lane < lanes-1 {
 			binary.LittleEndian.PutUint16(dst[sizes+2*lane:], uint16(size))
@@ -44,22 +50,27 @@ func (e *Encoder) Append(dst, src []byte, code *tree.Code) (out []byte, pad int)
 }
 
 // encodeLane codes every stride-th byte of src and returns the bits written.
-func (e *Encoder) encodeLane(dst, src []byte, stride int) int {
-	groups := (len(src) + stride - 1) / stride / group
-	bits := 0
-	if groups > 0 {
-		bits = encodeGroups(dst, src, stride, groups, &e.table)
-	}
-	last := dst[bits/8:]
-	used := bits & 7
-	word := uint64(last[0]&^(0xFF>>used)) << 56
-	for i := groups * group * stride; i < len(src); i += stride {
+func (e *Encoder) encodeLane(dst, src []byte, stride int, shortCodes bool) int {
+	done, bits := encodeBulk(dst, src, stride, shortCodes, &e.table)
+	word := uint64(dst[bits/8]&^(0xFF>>(bits&7))) << 56
+	for i := done * stride; i < len(src); i += stride {
 		entry := e.table[src[i]]
-		word |= (entry &^ lengthMask) >> (used & 63)
-		used += int(entry & lengthMask)
+		word |= (entry &^ lengthMask) >> (bits & 7)
+		binary.BigEndian.PutUint64(dst[bits/8:], word)
+		length := int(entry & lengthMask)
+		word <<= (bits&7 + length) & 56
+		bits += length
 	}
-	binary.BigEndian.PutUint64(last, word)
-	return bits&^7 + used
+	return bits
+}
+
+// groupsIn returns how many whole groups of that size every stride-th byte of src makes.
+func groupsIn(src []byte, stride, size int) int { return (len(src) + stride - 1) / stride / size }
+
+// encodeBulkGo codes all of a lane but its last few symbols, and returns the symbols and bits done.
+func encodeBulkGo(dst, src []byte, stride int, table *encodeTable) (done, bits int) {
+	groups := groupsIn(src, stride, group)
+	return groups * group, encodeGroupsGo(dst, src, stride, groups, table)
 }
 
 // encodeGroupsGo codes `groups` groups of every stride-th byte of src and

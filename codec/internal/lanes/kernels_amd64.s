@@ -10,34 +10,34 @@ TEXT ·encodeGroupsAsm(SB), NOSPLIT, $0-80
 	MOVQ dst_base+0(FP), AX
 	MOVQ src_base+24(FP), CX
 	MOVQ stride+48(FP), DX
-	MOVQ groups+56(FP), BX
-	MOVQ table+64(FP), SI
-	LEAQ (DX)(DX*2), DI
+	MOVQ groups+56(FP), SI
+	MOVQ table+64(FP), DI
 	XORL R8, R8
 	XORL R9, R9
+	LEAQ (DX)(DX*2), BX
 
 group:
-	// Join the codes, last first. Their lengths add up in the low byte of total.
+	// Join the codes, last first. Their lengths and the pending bits add up in total.
 	MOVBLZX (CX)(DX*4), R10
-	MOVQ    (SI)(R10*8), R10
+	MOVQ    (DI)(R10*8), R10
 	LEAL    (R9)(R10*1), R11
-	MOVBLZX (CX)(DI*1), R12
-	MOVQ    (SI)(R12*8), R12
+	MOVBLZX (CX)(BX*1), R12
+	MOVQ    (DI)(R12*8), R12
 	SHRXQ   R12, R10, R10
 	ORQ     R12, R10
 	ADDL    R12, R11
 	MOVBLZX (CX)(DX*2), R12
-	MOVQ    (SI)(R12*8), R12
+	MOVQ    (DI)(R12*8), R12
 	SHRXQ   R12, R10, R10
 	ORQ     R12, R10
 	ADDL    R12, R11
 	MOVBLZX (CX)(DX*1), R12
-	MOVQ    (SI)(R12*8), R12
+	MOVQ    (DI)(R12*8), R12
 	SHRXQ   R12, R10, R10
 	ORQ     R12, R10
 	ADDL    R12, R11
 	MOVBLZX (CX), R12
-	MOVQ    (SI)(R12*8), R12
+	MOVQ    (DI)(R12*8), R12
 	SHRXQ   R12, R10, R10
 	ORQ     R12, R10
 	ADDL    R12, R11
@@ -55,13 +55,158 @@ group:
 	ADDQ    R11, AX
 	LEAQ    (CX)(DX*4), CX
 	ADDQ    DX, CX
-	DECQ    BX
+	DECQ    SI
 	JNZ     group
 	MOVQ    dst_base+0(FP), CX
 	SUBQ    CX, AX
 	LEAQ    (R9)(AX*8), AX
 	MOVQ    AX, ret+72(FP)
 	RET
+
+// func encodeWideGroupsAsm(dst []byte, src []byte, stride int, groups int, table *encodeTable) int
+// Requires: BMI2, MOVBE
+TEXT ·encodeWideGroupsAsm(SB), NOSPLIT, $0-80
+	MOVQ dst_base+0(FP), AX
+	MOVQ src_base+24(FP), CX
+	MOVQ stride+48(FP), DX
+	MOVQ groups+56(FP), SI
+	MOVQ table+64(FP), DI
+	XORL R8, R8
+	XORL R9, R9
+	LEAQ (DX)(DX*2), BX
+
+group:
+	LEAQ (CX)(DX*4), R10
+
+	// Join the codes, last first. Their lengths and the pending bits add up in total.
+	MOVBLZX (R10)(BX*1), R11
+	MOVQ    (DI)(R11*8), R11
+	LEAL    (R9)(R11*1), R12
+	MOVBLZX (R10)(DX*2), R13
+	MOVQ    (DI)(R13*8), R13
+	SHRXQ   R13, R11, R11
+	ORQ     R13, R11
+	ADDL    R13, R12
+	MOVBLZX (R10)(DX*1), R13
+	MOVQ    (DI)(R13*8), R13
+	SHRXQ   R13, R11, R11
+	ORQ     R13, R11
+	ADDL    R13, R12
+	MOVBLZX (R10), R13
+	MOVQ    (DI)(R13*8), R13
+	SHRXQ   R13, R11, R11
+	ORQ     R13, R11
+	ADDL    R13, R12
+	MOVBLZX (CX)(BX*1), R13
+	MOVQ    (DI)(R13*8), R13
+	SHRXQ   R13, R11, R11
+	ORQ     R13, R11
+	ADDL    R13, R12
+	MOVBLZX (CX)(DX*2), R13
+	MOVQ    (DI)(R13*8), R13
+	SHRXQ   R13, R11, R11
+	ORQ     R13, R11
+	ADDL    R13, R12
+	MOVBLZX (CX)(DX*1), R13
+	MOVQ    (DI)(R13*8), R13
+	SHRXQ   R13, R11, R11
+	ORQ     R13, R11
+	ADDL    R13, R12
+	MOVBLZX (CX), R13
+	MOVQ    (DI)(R13*8), R13
+	SHRXQ   R13, R11, R11
+	ORQ     R13, R11
+	ADDL    R13, R12
+	CMPL    R12, $0x3c
+	JA      halves
+
+	// Store the word and keep the bits of its last, partial byte.
+	ANDQ    $-16, R11
+	SHRXQ   R9, R11, R11
+	ORQ     R11, R8
+	MOVBEQQ R8, (AX)
+	MOVL    R12, R9
+	ANDL    $0x07, R9
+	ANDL    $0x38, R12
+	SHLXQ   R12, R8, R8
+	SHRL    $0x03, R12
+	ADDQ    R12, AX
+
+stored:
+	LEAQ (CX)(DX*8), CX
+	DECQ SI
+	JNZ  group
+	MOVQ dst_base+0(FP), CX
+	SUBQ CX, AX
+	LEAQ (R9)(AX*8), AX
+	MOVQ AX, ret+72(FP)
+	RET
+
+halves:
+	// Join the codes, last first. Their lengths and the pending bits add up in total.
+	MOVBLZX (CX)(BX*1), R11
+	MOVQ    (DI)(R11*8), R11
+	LEAL    (R9)(R11*1), R12
+	MOVBLZX (CX)(DX*2), R13
+	MOVQ    (DI)(R13*8), R13
+	SHRXQ   R13, R11, R11
+	ORQ     R13, R11
+	ADDL    R13, R12
+	MOVBLZX (CX)(DX*1), R13
+	MOVQ    (DI)(R13*8), R13
+	SHRXQ   R13, R11, R11
+	ORQ     R13, R11
+	ADDL    R13, R12
+	MOVBLZX (CX), R13
+	MOVQ    (DI)(R13*8), R13
+	SHRXQ   R13, R11, R11
+	ORQ     R13, R11
+	ADDL    R13, R12
+
+	// Store the word and keep the bits of its last, partial byte.
+	ANDQ    $-16, R11
+	SHRXQ   R9, R11, R11
+	ORQ     R11, R8
+	MOVBEQQ R8, (AX)
+	MOVL    R12, R9
+	ANDL    $0x07, R9
+	ANDL    $0x38, R12
+	SHLXQ   R12, R8, R8
+	SHRL    $0x03, R12
+	ADDQ    R12, AX
+
+	// Join the codes, last first. Their lengths and the pending bits add up in total.
+	MOVBLZX (R10)(BX*1), R11
+	MOVQ    (DI)(R11*8), R11
+	LEAL    (R9)(R11*1), R12
+	MOVBLZX (R10)(DX*2), R13
+	MOVQ    (DI)(R13*8), R13
+	SHRXQ   R13, R11, R11
+	ORQ     R13, R11
+	ADDL    R13, R12
+	MOVBLZX (R10)(DX*1), R13
+	MOVQ    (DI)(R13*8), R13
+	SHRXQ   R13, R11, R11
+	ORQ     R13, R11
+	ADDL    R13, R12
+	MOVBLZX (R10), R10
+	MOVQ    (DI)(R10*8), R10
+	SHRXQ   R10, R11, R11
+	ORQ     R10, R11
+	ADDL    R10, R12
+
+	// Store the word and keep the bits of its last, partial byte.
+	ANDQ    $-16, R11
+	SHRXQ   R9, R11, R11
+	ORQ     R11, R8
+	MOVBEQQ R8, (AX)
+	MOVL    R12, R9
+	ANDL    $0x07, R9
+	ANDL    $0x38, R12
+	SHLXQ   R12, R8, R8
+	SHRL    $0x03, R12
+	ADDQ    R12, AX
+	JMP     stored
 
 // func decodeRounds1Asm(dst []byte, src []byte, positions []int, rounds int, table *decodeTable, shift uint)
 // Requires: BMI, BMI2, MOVBE

@@ -48,6 +48,26 @@ func TestEncodeKernelMatchesItsTwin(t *testing.T) {
 	}
 }
 
+func TestWideKernelMatchesTheSameTwin(t *testing.T) {
+	needKernels(t)
+	var e Encoder
+	e.Append(nil, []byte{0}, deepCode())
+	for _, stride := range []int{1, 4, 8} {
+		for symbols := group * wideGroup; symbols < 2000; symbols += group * wideGroup {
+			// Zeros never fit a word, the deep code's own data always do, and the last is in between.
+			size := (symbols-1)*stride + 1
+			for _, src := range [][]byte{make([]byte, size), sample.Fibonacci(1, 21)[:size], sample.Skewed(uint64(symbols), size, 20)} {
+				room := (symbols-wideGroup/2)*tree.MaxLength/8 + 8
+				got, want := guard.Bytes(t, room), make([]byte, room)
+				gotBits := encodeWideGroupsAsm(got, guard.Copy(t, src), stride, symbols/wideGroup, &e.table)
+				if wantBits := encodeGroupsGo(want, src, stride, symbols/group, &e.table); gotBits != wantBits || !bytes.HasPrefix(got, want[:(wantBits+7)/8]) {
+					t.Fatalf("stride %d, %d symbols: %d bits % x, want %d bits % x", stride, symbols, gotBits, got, wantBits, want)
+				}
+			}
+		}
+	}
+}
+
 func TestDecodeKernelsMatchTheirTwin(t *testing.T) {
 	needKernels(t)
 	var d Decoder
