@@ -54,7 +54,7 @@ func TestWideKernelMatchesTheSameTwin(t *testing.T) {
 	e.Append(nil, []byte{0}, deepCode())
 	for _, stride := range []int{1, 4, 8} {
 		for symbols := group * wideGroup; symbols < 2000; symbols += group * wideGroup {
-			// Zeros never fit a word, the deep code's own data always do, and the last is in between.
+			// Zeros never fit a word, the deep code's own data nearly always do, and the last is in between.
 			size := (symbols-1)*stride + 1
 			for _, src := range [][]byte{make([]byte, size), sample.Fibonacci(1, 21)[:size], sample.Skewed(uint64(symbols), size, 20)} {
 				room := (symbols-wideGroup/2)*tree.MaxLength/8 + 8

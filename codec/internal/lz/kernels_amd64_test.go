@@ -29,9 +29,9 @@ func TestProbeAndSplitKernelsMatchTheirTwins(t *testing.T) {
 	for seed := range uint64(400) {
 		src := guard.Copy(t, sample.Mixed(seed, 40+int(seed*seed)/4))
 		parse := func(run func(*probeParser, *window, int, int, int)) (*probeParser, *window) {
-			p := &probeParser{lazy: seed%2 == 0, maxBits: 10, factor: keyFactor(5), reach: int(seed % 3 * 20), pos: 1, last: 1}
+			p := &probeParser{lazy: seed%2 == 0, maxBits: 10, pos: 1, last: 1}
 			w := &window{src: src, seqs: make([]sequence, 0, step)}
-			p.reset(len(src))
+			p.reset([]int{len(src), smallInput}[seed/2%2]) // the settings for small and for large inputs
 			run(p, w, len(src)-glance-1, w.searchEnd(len(src)), len(src))
 			return p, w
 		}
