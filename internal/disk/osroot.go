@@ -80,11 +80,11 @@ func infoOf(info fs.FileInfo, err error) (Info, error) {
 }
 
 func (d *folder) Sub(name string, follow bool) (Dir, error) {
-	info, err := d.Lookup(name, false)
+	info, err := d.root.Lstat(name)
 	var root *os.Root
 	switch {
 	case err != nil:
-	case info.Mode.IsDir():
+	case info.IsDir():
 		root, err = d.root.OpenRoot(name)
 	case follow:
 		root, err = os.OpenRoot(d.outside(name))
