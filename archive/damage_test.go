@@ -15,9 +15,9 @@ import (
 
 	"harc/codec"
 	"harc/format"
-	"harc/internal/forge"
-	"harc/internal/sample"
-	"harc/internal/specreader"
+	"harc/internal/testkit/forge"
+	"harc/internal/testkit/sample"
+	"harc/internal/testkit/specreader"
 )
 
 func TestEveryFlippedBitAndEveryCutIsCaught(t *testing.T) {

@@ -16,8 +16,8 @@ import (
 
 	"harc/codec"
 	"harc/format"
-	"harc/internal/forge"
-	"harc/internal/sample"
+	"harc/internal/testkit/forge"
+	"harc/internal/testkit/sample"
 )
 
 func opened(t *testing.T, archive []byte) *FS {

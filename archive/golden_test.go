@@ -12,7 +12,7 @@ import (
 	"testing"
 
 	"harc/format"
-	"harc/internal/specreader"
+	"harc/internal/testkit/specreader"
 	"harc/internal/unixmode"
 )
 

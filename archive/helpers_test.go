@@ -23,7 +23,7 @@ import (
 	"golang.org/x/sys/unix"
 
 	"harc/codec"
-	"harc/internal/sample"
+	"harc/internal/testkit/sample"
 )
 
 func TestMain(m *testing.M) { goleak.VerifyTestMain(m) }

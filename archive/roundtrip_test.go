@@ -18,9 +18,9 @@ import (
 	"pgregory.net/rapid"
 
 	"harc/codec"
-	"harc/internal/sample"
-	_ "harc/internal/seeded"
-	"harc/internal/specreader"
+	"harc/internal/testkit/sample"
+	_ "harc/internal/testkit/seeded"
+	"harc/internal/testkit/specreader"
 )
 
 // roundTrip checks that a folder comes back exactly, from a file and from a pipe.

@@ -11,7 +11,7 @@ import (
 	"testing"
 
 	"harc/codec"
-	"harc/internal/sample"
+	"harc/internal/testkit/sample"
 )
 
 func TestSelections(t *testing.T) {

@@ -15,7 +15,7 @@ import (
 	"testing"
 
 	"harc/format"
-	"harc/internal/forge"
+	"harc/internal/testkit/forge"
 )
 
 func TestExistingFilesAreRefusedBeforeAnyWrite(t *testing.T) {

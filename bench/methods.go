@@ -11,7 +11,7 @@ import (
 
 	"harc/codec"
 	"harc/codec/huffman"
-	"harc/internal/sample"
+	"harc/internal/testkit/sample"
 )
 
 const kernelBlock = 128 << 10

@@ -7,7 +7,7 @@ import (
 	"slices"
 	"time"
 
-	"harc/internal/sample"
+	"harc/internal/testkit/sample"
 )
 
 // A cost holds the median times and the highest memory of each command on one input.

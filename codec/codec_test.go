@@ -11,9 +11,9 @@ import (
 	"pgregory.net/rapid"
 
 	"harc/codec/internal/cpu"
-	"harc/codec/internal/guard"
-	"harc/internal/sample"
-	_ "harc/internal/seeded"
+	"harc/internal/testkit/guard"
+	"harc/internal/testkit/sample"
+	_ "harc/internal/testkit/seeded"
 )
 
 type setting struct {

@@ -4,9 +4,9 @@ import (
 	"bytes"
 	"testing"
 
-	"harc/codec/internal/guard"
-	"harc/internal/sample"
-	"harc/internal/specreader"
+	"harc/internal/testkit/guard"
+	"harc/internal/testkit/sample"
+	"harc/internal/testkit/specreader"
 )
 
 // fuzzDecoder holds the kernels, their twins and the reader written from the

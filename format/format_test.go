@@ -19,9 +19,9 @@ import (
 	"pgregory.net/rapid"
 
 	"harc/codec"
-	"harc/internal/sample"
-	_ "harc/internal/seeded"
-	"harc/internal/specreader"
+	"harc/internal/testkit/sample"
+	_ "harc/internal/testkit/seeded"
+	"harc/internal/testkit/specreader"
 )
 
 // A filled is a section's parts and content.

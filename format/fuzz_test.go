@@ -7,9 +7,9 @@ import (
 	"testing"
 
 	"harc/codec"
-	"harc/internal/forge"
-	"harc/internal/sample"
-	"harc/internal/specreader"
+	"harc/internal/testkit/forge"
+	"harc/internal/testkit/sample"
+	"harc/internal/testkit/specreader"
 )
 
 // agree fails unless both readers reach one verdict, and accept whatever the

@@ -9,8 +9,8 @@ import (
 	"strings"
 	"testing"
 
-	"harc/internal/forge"
-	"harc/internal/specreader"
+	"harc/internal/testkit/forge"
+	"harc/internal/testkit/specreader"
 )
 
 var plain = forge.Record{Path: "a", Content: "text"}

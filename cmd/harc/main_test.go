@@ -12,7 +12,7 @@ import (
 	"github.com/rogpeppe/go-internal/testscript"
 
 	"harc/cmd/harc/internal/cli"
-	"harc/internal/sample"
+	"harc/internal/testkit/sample"
 )
 
 func TestMain(m *testing.M) { testscript.Main(m, map[string]func(){"harc": main}) }

@@ -13,7 +13,7 @@ import (
 
 	"harc/archive"
 	"harc/codec"
-	"harc/internal/sample"
+	"harc/internal/testkit/sample"
 )
 
 // Each command gets half an archive from a pipe that stays open, so the signal

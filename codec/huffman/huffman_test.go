@@ -12,8 +12,8 @@ import (
 	"golang.org/x/text/encoding/unicode"
 	"pgregory.net/rapid"
 
-	"harc/internal/sample"
-	_ "harc/internal/seeded"
+	"harc/internal/testkit/sample"
+	_ "harc/internal/testkit/seeded"
 )
 
 func mustBuild(t rapid.TB, src []byte) (*Counts, *Table) {

@@ -11,8 +11,8 @@ import (
 	"pgregory.net/rapid"
 
 	"harc/codec/internal/bitio"
-	"harc/internal/sample"
-	_ "harc/internal/seeded"
+	"harc/internal/testkit/sample"
+	_ "harc/internal/testkit/seeded"
 )
 
 // An oracle is FGK with linked nodes, and a search of the whole tree for each leader.

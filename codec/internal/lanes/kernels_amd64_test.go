@@ -8,9 +8,9 @@ import (
 	"testing"
 
 	"harc/codec/internal/cpu"
-	"harc/codec/internal/guard"
 	"harc/codec/internal/tree"
-	"harc/internal/sample"
+	"harc/internal/testkit/guard"
+	"harc/internal/testkit/sample"
 )
 
 // The kernels are called directly, so these tests cannot pass on the twins alone.

@@ -10,8 +10,8 @@ import (
 	"testing"
 
 	"harc/codec/internal/cpu"
-	"harc/codec/internal/guard"
-	"harc/internal/sample"
+	"harc/internal/testkit/guard"
+	"harc/internal/testkit/sample"
 )
 
 // The kernels are called directly or with cpu.Fast checked, so these tests

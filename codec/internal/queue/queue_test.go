@@ -7,7 +7,7 @@ import (
 
 	"pgregory.net/rapid"
 
-	_ "harc/internal/seeded"
+	_ "harc/internal/testkit/seeded"
 )
 
 // Used as Huffman's algorithm uses them, all queues must agree with a sorted slice.

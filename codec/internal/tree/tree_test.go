@@ -12,7 +12,7 @@ import (
 
 	"harc/codec/internal/bitio"
 	"harc/codec/internal/queue"
-	_ "harc/internal/seeded"
+	_ "harc/internal/testkit/seeded"
 )
 
 // leastBits is package-merge as in the textbook, giving only the cost.
