@@ -1,19 +1,22 @@
-// Package archive packs folders into harc archives and gets them back.
+// Package archive packs folders into archives and gets them back.
 //
 // [Pack] and [PackFile] write an archive, and [Unpack] restores one. [List],
-// [Cat] and [Test] read one without touching the disk, [Convert] translates to
-// and from tar and zip, and [Open] presents one as an [io/fs.FS].
+// [Inspect], [Cat] and [Test] read one without touching the disk, and [Convert]
+// writes it in another format. All of these work on harc, tar and zip.
+//
+// [Add], [Remove] and [Update] change a harc archive, [Repair] mends one, and
+// [Open] presents one as an [io/fs.FS].
 //
 // # Files and streams
 //
-// Functions that read take an [io.Reader]. If it can also seek and read at
-// offsets, as a regular [os.File] can, they use the index and read only the
-// sections that they need. Otherwise they read front to back.
+// Functions that read take an [io.Reader], and tell its format by its content. If
+// it can also seek and read at offsets, as a regular [os.File] can, they use the
+// archive's index and read only what they need. Otherwise they read front to back.
 //
 // # Errors and warnings
 //
-// A fault in an archive is a [*format.Error], and one with a file on disk is a
-// [*FileError]. Trouble with a single entry that need not stop the work goes to
+// A fault in a harc archive is a [*format.Error]. One with a file on disk, or
+// with an entry of a tar or zip, is a [*FileError]. Trouble with a single entry that need not stop the work goes to
 // [Callbacks.OnWarning], and the function finishes and returns [ErrIncomplete].
 // So a nil error always means that everything was done.
 //
@@ -24,6 +27,7 @@ package archive
 import (
 	"io/fs"
 
+	"harc/archive/internal/entry"
 	"harc/codec"
 	"harc/format"
 	"harc/internal/disk"
@@ -40,18 +44,15 @@ type Entry struct {
 	Stored int64
 	// Method is [codec.Store] only if no part of the file is compressed.
 	Method codec.Method
+	// ForeignMethod names the compression of a file in a zip, or that around a tar,
+	// such as "deflate" or "xz". Method is then Store. In a compressed tar, Stored is 0.
+	ForeignMethod string
+	// CopyOf names the file whose stored content this one shares, if any. Stored is then 0.
+	CopyOf string
 }
 
 // FileMode returns Mode with the type bits. A hard link counts as a regular file.
-func (e Entry) FileMode() fs.FileMode {
-	switch e.Type {
-	case format.Folder:
-		return e.Mode | fs.ModeDir
-	case format.Symlink:
-		return e.Mode | fs.ModeSymlink
-	}
-	return e.Mode
-}
+func (e Entry) FileMode() fs.FileMode { return entry.FileMode(&e.Entry) }
 
 // Compression says how to compress. The zero value is [codec.LZ] at its default
 // level, with each file on its own.
@@ -61,6 +62,42 @@ type Compression struct {
 	// Solid lets neighbouring files share sections. The archive is smaller, but
 	// reading one file decodes its neighbours, and damage takes them with it.
 	Solid bool
+	// Dedup stores identical files once. With Solid, it also puts similar files
+	// side by side and finds long repeats. harc 1.0.0 cannot read the result.
+	Dedup bool
+	// Best gives the smallest archive. It implies Solid and Dedup, picks a method
+	// for each section, and excludes Method and Level.
+	Best bool
+}
+
+// A Container is a format of archive.
+type Container string
+
+// The containers. All can be read, and all but TarBz2 written.
+const (
+	Harc   Container = "harc"
+	Tar    Container = "tar"
+	TarGz  Container = "tar.gz"
+	TarZst Container = "tar.zst"
+	TarXz  Container = "tar.xz"
+	TarBz2 Container = "tar.bz2"
+	Zip    Container = "zip"
+)
+
+// Encryption makes a harc archive an age file (age-encryption.org/v1). Set one
+// field. The zero value does not encrypt.
+type Encryption struct {
+	Passphrase string
+	// Recipients are public keys, as age-keygen prints them.
+	Recipients []string
+}
+
+// Keys open an encrypted archive. They are not used for any other.
+type Keys struct {
+	// Identities are secret keys, as age-keygen writes them.
+	Identities []string
+	// Passphrase, if not nil, is called once, and only if the archive needs one.
+	Passphrase func() (string, error)
 }
 
 // Callbacks tell of work under way. Any may be nil. They are called from other
@@ -70,7 +107,7 @@ type Callbacks struct {
 	OnProgress func(done, total int64)
 	// OnEntry gets the path of each entry that is done, with a slash after a folder's.
 	OnEntry func(path string)
-	// OnWarning gets each [*FileError] or [*format.Error] that does not stop the work.
+	// OnWarning gets each error that does not stop the work.
 	OnWarning func(error)
 }
 
@@ -92,6 +129,14 @@ type Selection struct {
 	// Exclude holds globs with ** for what to pass over. As in tar, each matches
 	// at any depth, unless it starts with / or ./.
 	Exclude []string
+}
+
+func newReport(c Callbacks) *entry.Report { return &entry.Report{Callbacks: entry.Callbacks(c)} }
+
+// finish gives the results of an operation that ended with err.
+func finish(report *entry.Report, stored int64, err error) (Summary, error) {
+	summary, err := report.Finish(stored, err)
+	return Summary(summary), err
 }
 
 // orOS returns the real file system unless a test has put in its own.

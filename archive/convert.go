@@ -1,39 +1,20 @@
 package archive
 
 import (
-	"archive/tar"
-	"archive/zip"
-	"bufio"
-	"bytes"
-	"cmp"
-	"compress/flate"
-	"compress/gzip"
 	"context"
 	"errors"
 	"fmt"
 	"io"
-	"slices"
 
-	"harc/codec"
+	"harc/archive/internal/entry"
+	"harc/archive/internal/filter"
 	"harc/format"
 	"harc/internal/disk"
-	"harc/internal/escape"
-)
-
-// A Container is an archive format that [Convert] knows.
-type Container string
-
-// The containers.
-const (
-	Harc  Container = "harc"
-	Tar   Container = "tar"
-	TarGz Container = "tar.gz"
-	Zip   Container = "zip"
 )
 
 // ConvertOptions adjust [Convert]. The zero value writes harc from whatever the input is.
 type ConvertOptions struct {
-	// Compression is for harc output. Its Level, and the method Store, also apply to tar.gz and zip.
+	// Compression is for harc output. Its Level, and the method Store, also apply to other formats that have them.
 	Compression
 	Callbacks
 	// Jobs is the number of workers, or 0 for one per core.
@@ -48,8 +29,19 @@ type ConvertOptions struct {
 	ZipCharset string
 	// Force lets [ConvertFile] replace an existing file.
 	Force bool
+	// Keys are for the input. Encryption and Parity are for the output, as in [PackOptions].
+	Keys       Keys
+	Encryption Encryption
+	Parity     int
 
 	system disk.System
+}
+
+func (opts *ConvertOptions) output() *output {
+	return &output{
+		Compression: opts.Compression, to: opts.To, jobs: opts.Jobs, parity: opts.Parity, encryption: opts.Encryption,
+		findHoles: true, exactTimes: true,
+	}
 }
 
 // Convert reads an archive from r and writes its entries to w in another
@@ -59,234 +51,130 @@ type ConvertOptions struct {
 // [ErrApproximated] of properties. A zip from a stream is first copied to a
 // temporary file, since its directory comes last.
 func Convert(ctx context.Context, w io.Writer, r io.Reader, opts ConvertOptions) (Summary, error) {
-	return convert(ctx, r, &opts, func(fill disk.Fill) error { return fill(w, nil) })
+	out := opts.output()
+	out.stream = w
+	return convert(ctx, out, r, &opts)
 }
 
 // ConvertFile is [Convert] to the file at path, which it writes as [PackFile] does.
 func ConvertFile(ctx context.Context, path string, r io.Reader, opts ConvertOptions) (Summary, error) {
-	return convert(ctx, r, &opts, func(fill disk.Fill) error {
-		return disk.Output{System: orOS(opts.system), Path: path, Replace: opts.Force, Blame: onFile}.Write(ctx, fill)
-	})
+	out := opts.output()
+	out.file = fileOutput(opts.system, path, opts.Force)
+	return convert(ctx, out, r, &opts)
 }
 
-// A sink writes a container. After begin, it gets a file's size in bytes through Write and skip.
-type sink interface {
-	io.Writer
-	begin(e *format.Entry, size int64) error
-	// skip passes a hole.
-	skip(ctx context.Context, size int64) error
-}
-
-type link struct {
-	kind   format.Type
-	target string
-}
-
-// A converter feeds a sink from some container.
-type converter struct {
-	opts   *ConvertOptions
-	report *reporter
-	sink   sink
-
-	// For entries from tar and zip.
-	rules   treeRules
-	links   map[string]link // by path
-	dropped map[string]bool
-	buf     []byte
-}
-
-func convert(ctx context.Context, r io.Reader, opts *ConvertOptions, write func(disk.Fill) error) (Summary, error) {
-	for _, c := range []Container{opts.From, opts.To} {
-		if !slices.Contains([]Container{"", Harc, Tar, TarGz, Zip}, c) {
-			return Summary{}, badOptions(fmt.Sprintf("unknown format %q: choose from harc, tar, tar.gz, zip", c))
-		}
+func convert(ctx context.Context, out *output, r io.Reader, opts *ConvertOptions) (Summary, error) {
+	if opts.From != "" && kinds[opts.From] == "" {
+		return Summary{}, entry.BadOptions(fmt.Sprintf("unknown format %q: choose from harc, tar, tar.gz, tar.zst, tar.xz, tar.bz2, zip", opts.From))
 	}
-	charset, err := zipCharset(opts.ZipCharset)
-	if err != nil {
+	report := newReport(opts.Callbacks)
+	if err := out.prepare(report); err != nil {
 		return Summary{}, err
 	}
-	p, err := newPacker(opts.Compression, opts.Jobs, new(reporter))
+	in, err := openInput(ctx, r, reading{keys: opts.Keys, zipCharset: opts.ZipCharset, from: opts.From}, report)
 	if err != nil {
 		return Summary{}, err
-	}
-	from, r, err := sniff(r, opts.From)
-	if err != nil {
-		return Summary{}, err
-	}
-
-	c := &converter{opts: opts, report: &reporter{Callbacks: opts.Callbacks}, rules: newTreeRules(), links: map[string]link{}, dropped: map[string]bool{}}
-	feed := func(ctx context.Context, s sink) error {
-		switch c.sink = s; from {
-		case Harc:
-			return c.readHarc(ctx, r)
-		case Zip:
-			return c.readZip(ctx, r, charset)
-		}
-		return c.readTar(ctx, r, from == TarGz)
-	}
-	out := new(meter)
-	err = write(func(w io.Writer, _ disk.OwnFiles) error {
-		switch out.w = w; opts.To {
-		case Tar, TarGz:
-			return writeTar(ctx, out, opts, c.report, feed)
-		case Zip:
-			return writeZip(ctx, out, opts, c.report, feed)
-		}
-		p.findHoles = true
-		return p.run(ctx, out, func(ctx context.Context) error { return feed(ctx, &harcSink{packer: p}) })
-	})
-	return c.report.finish(out.written, err)
-}
-
-// deflateLevel is the level for tar.gz and zip.
-func (opts *ConvertOptions) deflateLevel() int {
-	if opts.Method == codec.Store {
-		return flate.NoCompression
-	}
-	return cmp.Or(opts.Level, flate.DefaultCompression)
-}
-
-// A meter counts the bytes written.
-type meter struct {
-	w       io.Writer
-	written int64
-}
-
-func (m *meter) Write(data []byte) (int, error) {
-	n, err := m.w.Write(data)
-	m.written += int64(n)
-	return n, err
-}
-
-// sniff tells the container by its first bytes, and returns a reader that still has them.
-func sniff(r io.Reader, known Container) (Container, io.Reader, error) {
-	var start []byte
-	var err error
-	if file, ok := randomAccess(r); ok {
-		r = file
-		start, err = io.ReadAll(io.NewSectionReader(file, 0, 512))
-	} else {
-		buffered := bufio.NewReader(r)
-		r = buffered
-		start, err = buffered.Peek(512)
-	}
-	starts := func(magic string) bool { return bytes.HasPrefix(start, []byte(magic)) }
-	switch {
-	case err != nil && !errors.Is(err, io.EOF):
-		return "", nil, err
-	case known != "":
-		return known, r, nil
-	case starts(format.Magic):
-		return Harc, r, nil
-	case looksLikeTar(start):
-		return Tar, r, nil
-	case starts("\x1f\x8b"):
-		return TarGz, r, nil
-	case starts("PK"):
-		return Zip, r, nil
-	}
-	// The reader knows other formats by name, and a harc archive with a damaged header.
-	_, err = format.NewReader(bytes.NewReader(start)).Next()
-	if errors.Is(err, format.ErrNotArchive) {
-		err = fmt.Errorf("%w; convert reads harc, tar, tar.gz and zip", err)
-	}
-	return "", nil, err
-}
-
-// foreignFault words an error from a tar, gzip or zip reader as this package's own.
-func foreignFault(container Container, path string, err error) error {
-	switch _, corrupt := errors.AsType[flate.CorruptInputError](err); {
-	case err == nil || errors.Is(err, context.Canceled) || errors.Is(err, context.DeadlineExceeded):
-		return err
-	case errors.Is(err, io.ErrUnexpectedEOF) || errors.Is(err, io.EOF):
-		err = fmt.Errorf("the %s input is %w", container, format.ErrTruncated)
-	case corrupt || errors.Is(err, tar.ErrHeader) || errors.Is(err, gzip.ErrHeader) || errors.Is(err, gzip.ErrChecksum) ||
-		errors.Is(err, zip.ErrFormat) || errors.Is(err, zip.ErrChecksum):
-		err = fmt.Errorf("%w, or not a %s: %w", format.ErrDamaged, container, err)
-	default:
-		err = fmt.Errorf("cannot read the %s input: %w", container, err)
-	}
-	if path == "" {
-		return err
-	}
-	return &FileError{path, err}
-}
-
-func (c *converter) readHarc(ctx context.Context, r io.Reader) error {
-	in, err := openInput(r)
-	if err != nil {
-		return err
 	}
 	defer in.close()
-	s := &scanner{in: in}
-	total, err := s.survey(ctx, nil)
-	if err != nil {
-		return err
+	if in.keyring != nil && out.lock == nil {
+		if out.stream == nil && disk.IsAt(r, out.file.Path) {
+			return Summary{}, entry.BadOptions("the archive is encrypted, and would be replaced by one that is not; encrypt the output or give it another name")
+		}
+		report.Warn(entry.Remark("the input is encrypted, but the output is not"))
 	}
-	var announced int64
-	return s.deliver(ctx, c.opts.Jobs, total, c.report, receiver{
-		copyLinks: c.opts.To == Zip,
-		commit: func(p *piece) error {
-			if p.starts {
-				if announced = p.Size(); p.copyOf != "" {
-					c.report.warn(&FileError{p.Path, &phrased{"zip has no hard links, so it is a copy of " + escape.Name(p.copyOf), ErrApproximated}})
-				}
-				if err := c.sink.begin(&p.Entry, announced); err != nil {
-					return err
-				}
-			}
-			if err := c.sink.skip(ctx, p.Hole); err != nil {
-				return err
-			}
-			if _, err := c.sink.Write(p.content); err != nil || p.Rest > 0 {
-				return err
-			}
-			if missing := announced - p.Size(); missing > 0 {
-				c.report.warn(&FileError{p.Path, fmt.Errorf("%w when it was packed, and is filled up with %d zeros", ErrChanged, missing)})
-			}
-			c.report.entry(&p.Entry, announced)
-			return c.sink.skip(ctx, announced-p.Size())
-		},
+	in.secret = in.secret || out.lock != nil
+	entries, err := filter.New(in, filter.Options{Shelf: in.shelf}, report)
+	if err != nil {
+		return Summary{}, err
+	}
+	err = (&conversion{output: out, in: in, entries: entries}).run(ctx)
+	return finish(report, out.stored, err)
+}
+
+// A conversion has one difficulty. In a tar, a later entry replaces an earlier
+// one of the same path, but harc and zip cannot take back what they have written.
+type conversion struct {
+	*output
+	in      *input
+	entries *filter.Filter
+	repeats bool // a path has come again, and is now in the output twice
+}
+
+func (c *conversion) run(ctx context.Context) error {
+	// A file can be written over again, so then a compressed tar need not be read twice.
+	redoable := c.stream == nil && c.lock == nil && !disk.IsDevice(c.file.Path)
+	source := entry.Source(c.entries.Scan)
+	switch rescan := c.entries.Rescan(); {
+	case c.Dedup && rescan != entry.Cheap:
+		c.entries.Hold(ctx, true)
+	case c.to != Harc && c.to != Zip && rescan != entry.Cheap: // a tar keeps both
+		return c.write(ctx, func(disk.OwnFiles) (entry.Source, error) { return source, nil })
+	case c.in.Traits().Foreign && (rescan == entry.Never || rescan == entry.Slow && redoable && c.to == Harc):
+		return c.writeUnsurveyed(ctx, redoable)
+	}
+	return c.write(ctx, func(disk.OwnFiles) (entry.Source, error) {
+		if err := c.entries.Survey(ctx, nil); err != nil || !c.Dedup {
+			return source, err
+		}
+		arranged, err := c.arranged(ctx, source, c.in.shelf)
+		return arranged.Scan, err
 	})
 }
 
-// A notices list words what a sink approximates: once for each cause, naming the first entry.
-type notices struct {
-	report *reporter
-	given  map[string]bool
-}
+var errRedo = errors.New("a path came twice")
 
-func (n *notices) once(path, cause string) {
-	if !n.given[cause] {
-		n.given[cause] = true
-		n.each(path, cause+", here and in later entries")
-	}
-}
-
-func (n *notices) each(path, cause string) {
-	n.report.warn(&FileError{path, &phrased{cause, ErrApproximated}})
-}
-
-// A flatSink is the content half of a sink whose container has no holes.
-type flatSink struct {
-	io.Writer // the current entry
-	notices
-	path string
-}
-
-func (s *flatSink) skip(ctx context.Context, size int64) error {
-	if size > 0 {
-		s.once(s.path, "holes are written out as zeros")
-	}
-	return writeZeros(ctx, s, size)
-}
-
-// flushed closes a container's writers, innermost first, unless filling it failed with err.
-func flushed(err error, closers ...func() error) error {
-	for _, finish := range closers {
-		if err == nil {
-			err = finish()
+// writeUnsurveyed writes every entry as it comes. If a path came twice, it keeps
+// that draft aside, and converts it once more by the rules of tar.
+func (c *conversion) writeUnsurveyed(ctx context.Context, redoable bool) error {
+	var draft *io.SectionReader
+	c.review = func(d disk.Draft) (err error) {
+		if !c.repeats {
+			return nil
 		}
+		if draft, err = c.in.spool.AddAll(ctx, io.NewSectionReader(d.File, 0, c.stored)); err != nil {
+			return err
+		}
+		return errRedo
 	}
-	return err
+	err := c.write(ctx, func(disk.OwnFiles) (entry.Source, error) { return c.noteRepeats(redoable), nil })
+	if !errors.Is(err, errRedo) {
+		return err
+	}
+	c.review, c.report = nil, new(entry.Report) // all has been told
+	again, err := openInput(ctx, draft, reading{from: c.to}, c.report)
+	if err != nil {
+		return err
+	}
+	entries, err := filter.New(asForeign{again}, filter.Options{}, c.report)
+	if err != nil {
+		return err
+	}
+	return c.write(ctx, func(disk.OwnFiles) (entry.Source, error) { return entries.Scan, entries.Survey(ctx, nil) })
 }
+
+func (c *conversion) noteRepeats(redoable bool) entry.Source {
+	return func(ctx context.Context, to entry.Consumer) error {
+		folders, accept := map[string]bool{}, to.Accept
+		to.Accept = func(first *entry.Piece) (bool, error) {
+			harmless := folders[first.Path] && first.Type == format.Folder
+			if first.Type == format.Folder || folders[first.Path] {
+				folders[first.Path] = first.Type == format.Folder
+			}
+			switch {
+			case !first.Replaces:
+			case redoable:
+				c.repeats = true
+			case harmless:
+				return false, nil
+			default:
+				return false, &FileError{Path: first.Path, Err: errors.New("comes twice, and what is written cannot be taken back; read the tar from a file")}
+			}
+			return accept(first)
+		}
+		return c.entries.Scan(ctx, to)
+	}
+}
+
+type asForeign struct{ entry.Archive }
+
+func (asForeign) Traits() entry.Traits { return entry.Traits{Rescan: entry.Cheap, Foreign: true} }

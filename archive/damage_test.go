@@ -15,6 +15,7 @@ import (
 
 	"harc/codec"
 	"harc/format"
+	"harc/internal/disk"
 	"harc/internal/testkit/forge"
 	"harc/internal/testkit/sample"
 	"harc/internal/testkit/specreader"
@@ -185,7 +186,7 @@ func TestSalvageOfIntactAndOfForeignFiles(t *testing.T) {
 	sameTree(t, snapshot(t, mustUnpack(t, asPipe(packed(t, PackOptions{}, src)), UnpackOptions{Salvage: true})), snapshot(t, src))
 	for _, foreign := range [][]byte{nil, sample.Noise(1, 5000)} {
 		out, err := unpacked(t, asFile(foreign), UnpackOptions{Salvage: true})
-		if wantError(t, err, format.ErrNotArchive, ""); exists(out) {
+		if wantError(t, err, format.ErrNotArchive, ""); disk.Exists(out) {
 			t.Error("an empty folder was left")
 		}
 	}

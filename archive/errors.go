@@ -2,75 +2,40 @@ package archive
 
 import (
 	"errors"
-	"fmt"
-	"io/fs"
 
-	"harc/internal/disk"
-	"harc/internal/escape"
+	"harc/archive/internal/crypt"
+	"harc/archive/internal/entry"
 )
 
 // Errors to test for with [errors.Is]. See also those of package format,
 // [fs.ErrExist] for something in the way, and [path.ErrBadPattern].
 var (
 	// ErrIncomplete means that the work was finished, but with warnings.
-	ErrIncomplete = errors.New("finished with warnings")
+	ErrIncomplete = entry.ErrIncomplete
 	// ErrOptions means that the arguments are out of range or contradict each other.
-	ErrOptions = errors.New("invalid options")
+	ErrOptions = entry.ErrOptions
 	// ErrNoMatch means that a path of a [Selection] picks nothing.
-	ErrNoMatch = errors.New("not in the archive")
+	ErrNoMatch = entry.ErrNoMatch
 	// ErrTooLarge means that the archive exceeds [UnpackOptions.MaxSize].
-	ErrTooLarge = errors.New("the archive would expand past the size limit")
+	ErrTooLarge = entry.ErrTooLarge
 	// ErrDiffers means that the archive does not match [TestOptions.Against].
-	ErrDiffers = errors.New("differs")
+	ErrDiffers = entry.ErrDiffers
+	// ErrNoKey means that the archive is encrypted, and the kind of key that it needs was not given.
+	ErrNoKey = crypt.ErrNoKey
+	// ErrWrongKey means that no key or passphrase that was given fits.
+	ErrWrongKey = crypt.ErrWrongKey
+	// ErrRepairable comes with damage that [Repair] can undo completely.
+	ErrRepairable = errors.New("its recovery data can repair that")
 
 	// ErrLeftOut warns of an entry that was not packed, unpacked or converted.
-	ErrLeftOut = errors.New("left out")
+	ErrLeftOut = entry.ErrLeftOut
 	// ErrChanged warns of a file that changed while it was read. What was read is stored.
-	ErrChanged = errors.New("changed while being read")
-	// ErrApproximated warns that [Convert] kept an entry, but not every property
-	// of it. It alone does not lead to [ErrIncomplete].
-	ErrApproximated = errors.New("approximated")
+	ErrChanged = entry.ErrChanged
+	// ErrApproximated warns that everything was kept, but perhaps not just as it was
+	// or as it was asked for. It alone does not lead to [ErrIncomplete].
+	ErrApproximated = entry.ErrApproximated
 )
 
-// A FileError is trouble with one file, named by its path on disk or in the archive.
-type FileError struct {
-	Path string
-	Err  error
-}
-
-func (e *FileError) Error() string {
-	if errors.Is(e.Err, errExists) {
-		return escape.Name(e.Path) + " " + e.Err.Error()
-	}
-	return escape.Name(e.Path) + ": " + e.Err.Error()
-}
-
-func (e *FileError) Unwrap() error { return e.Err }
-
-// A phrased error has its own words, and is its kind to [errors.Is].
-type phrased struct {
-	text string
-	kind error
-}
-
-func (e *phrased) Error() string { return e.text }
-func (e *phrased) Unwrap() error { return e.kind }
-
-var errExists error = &phrased{"already exists", fs.ErrExist}
-
-func badOptions(text string) error { return &phrased{text, ErrOptions} }
-
-// onFile names the file that err is about. It passes nil through.
-func onFile(path string, err error) error {
-	switch {
-	case err == nil:
-		return nil
-	case errors.Is(err, fs.ErrExist) && !errors.Is(err, ErrLeftOut):
-		return &FileError{path, errExists}
-	}
-	return &FileError{path, disk.Cause(err)}
-}
-
-func leftOut(path string, cause error) error {
-	return &FileError{path, fmt.Errorf("%w: %w", ErrLeftOut, disk.Cause(cause))}
-}
+// A FileError is trouble with one file. Its field Path names the file, on disk
+// or in the archive, and its field Err is the cause.
+type FileError = entry.FileError

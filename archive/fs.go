@@ -9,6 +9,8 @@ import (
 	"strings"
 	"time"
 
+	"harc/archive/internal/entry"
+	"harc/archive/internal/filter"
 	"harc/codec"
 	"harc/format"
 	"harc/internal/disk"
@@ -44,39 +46,29 @@ type node struct {
 // An extent is a stretch of a file that is stored in one section.
 type extent struct {
 	start, length int64
-	section       *format.Section
-	at            int
+	section       entry.Packed
+	at            int64
 }
 
-// Open reads the index of the archive in r, of size bytes, into memory. r must
-// stay readable for as long as the FS is used.
-func Open(r io.ReaderAt, size int64) (*FS, error) {
-	index, err := format.OpenIndex(r, size)
+// Open reads the index of the harc archive in r, of size bytes, into memory. r
+// must stay readable for as long as the FS is used.
+func Open(r io.ReaderAt, size int64) (*FS, error) { return OpenEncrypted(r, size, Keys{}) }
+
+// OpenEncrypted is [Open] for an archive that may be encrypted.
+func OpenEncrypted(r io.ReaderAt, size int64, keys Keys) (*FS, error) {
+	ctx, report := context.Background(), new(entry.Report)
+	in, err := openInput(ctx, io.NewSectionReader(r, 0, size), reading{keys: keys, from: Harc, indexed: true}, report)
+	if err != nil {
+		return nil, err
+	}
+	entries, err := filter.New(in, filter.Options{}, report)
 	if err != nil {
 		return nil, err
 	}
 	fsys := &FS{root: impliedFolder(format.Root)}
-	fsys.root.name, fsys.cache.in = format.Root, &input{index: index}
+	fsys.root.name = format.Root
 	nodes := nodeMap{"": fsys.root, format.Root: fsys.root}
-	rules := newTreeRules()
-	var tally entryTally
-	err = (&scanner{in: fsys.cache.in}).parts(context.Background(), func(p placedPart) error {
-		if p.starts {
-			if err := rules.admit(&p.Entry); err != nil {
-				return &format.Error{Offset: p.section.Offset, Path: p.Path, Err: err}
-			}
-		}
-		tally.add(p)
-		n := nodes.at(p.Path)
-		switch n.entry = tally.entry; {
-		case p.Type == format.Hardlink:
-			file := nodes[p.Target]
-			n.entry.Size, n.extents = file.entry.Size, file.extents
-		case p.Length > 0:
-			n.extents = append(n.extents, extent{p.Offset + p.Hole, p.Length, p.section.Section, p.at})
-		}
-		return nil
-	}, nil)
+	err = entries.Scan(ctx, entry.Consumer{NoContent: true, Accept: entry.AcceptAll, Take: nodes.take})
 	if err != nil {
 		return nil, err
 	}
@@ -91,6 +83,19 @@ func impliedFolder(path string) *node {
 }
 
 type nodeMap map[string]*node
+
+func (m nodeMap) take(p *entry.Piece) error {
+	n := m.at(p.Path)
+	n.entry.add(p)
+	if section, ok := p.Content.(entry.Packed); ok && p.Length > 0 {
+		n.extents = append(n.extents, extent{p.Offset + p.Hole, p.Length, section, p.At})
+	}
+	if p.Type == format.Hardlink {
+		file := m[p.Target]
+		n.entry.Size, n.extents = file.entry.Size, file.extents
+	}
+	return nil
+}
 
 // at returns the node at path. A new one starts as a folder.
 func (m nodeMap) at(path string) *node {

@@ -9,7 +9,7 @@ import (
 	"sync"
 	"sync/atomic"
 
-	"harc/format"
+	"harc/archive/internal/entry"
 )
 
 // A handle is what open files and folders share.
@@ -103,8 +103,7 @@ const (
 // A sectionCache keeps the latest decoded sections, so that the files of a solid
 // section, or the ranges of a large file, do not each decode it.
 type sectionCache struct {
-	in      *input
-	readers sync.Pool // of *sectionReader
+	loaders sync.Pool // of *entry.Loader
 
 	mu     sync.Mutex
 	recent []*decodedSection // newest first
@@ -112,12 +111,12 @@ type sectionCache struct {
 
 // A decodedSection decodes once, however many goroutines ask at the same time.
 type decodedSection struct {
-	section *format.Section
+	section entry.Packed
 	size    int
 	content func() ([]byte, error)
 }
 
-func (c *sectionCache) get(s *format.Section) *decodedSection {
+func (c *sectionCache) get(s entry.Packed) *decodedSection {
 	c.mu.Lock()
 	defer c.mu.Unlock()
 	var d *decodedSection
@@ -125,7 +124,11 @@ func (c *sectionCache) get(s *format.Section) *decodedSection {
 		d = c.recent[i]
 		c.recent = slices.Delete(c.recent, i, i+1)
 	} else {
-		d = &decodedSection{s, contentSize(s), sync.OnceValues(func() ([]byte, error) { return c.decode(s) })}
+		d = &decodedSection{section: s}
+		for _, part := range s.Section().Parts {
+			d.size += int(part.Length)
+		}
+		d.content = sync.OnceValues(func() ([]byte, error) { return c.decode(s, d.size) })
 	}
 	c.recent = slices.Insert(c.recent, 0, d)
 	keep, size := 1, d.size
@@ -142,12 +145,13 @@ func (c *sectionCache) drop(d *decodedSection) {
 	c.recent = slices.DeleteFunc(c.recent, func(other *decodedSection) bool { return other == d })
 }
 
-func (c *sectionCache) decode(s *format.Section) ([]byte, error) {
-	r, ok := c.readers.Get().(*sectionReader)
+func (c *sectionCache) decode(s entry.Packed, size int) ([]byte, error) {
+	loader, ok := c.loaders.Get().(*entry.Loader)
 	if !ok {
-		r = new(sectionReader)
+		loader = new(entry.Loader)
 	}
-	defer c.readers.Put(r)
-	content, err := r.read(c.in, section{Section: s})
+	defer c.loaders.Put(loader)
+	defer loader.Close()
+	content, err := s.Load(loader, nil, 0, size)
 	return bytes.Clone(content), err
 }

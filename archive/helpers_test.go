@@ -22,6 +22,7 @@ import (
 	"go.uber.org/goleak"
 	"golang.org/x/sys/unix"
 
+	"harc/archive/internal/entry"
 	"harc/codec"
 	"harc/internal/testkit/sample"
 )
@@ -189,9 +190,9 @@ func mustUnpack(t testing.TB, r io.Reader, opts UnpackOptions) string {
 
 func listed(t testing.TB, r io.Reader, sel Selection) (paths []string) {
 	t.Helper()
-	for entry, err := range List(t.Context(), r, ListOptions{Selection: sel}) {
+	for e, err := range List(t.Context(), r, ListOptions{Selection: sel}) {
 		must(t, err)
-		paths = append(paths, listedName(&entry.Entry))
+		paths = append(paths, entry.ListedName(&e.Entry))
 	}
 	return paths
 }

@@ -1,184 +1,162 @@
 package archive
 
 import (
-	"bufio"
-	"cmp"
 	"context"
 	"errors"
+	"fmt"
 	"io"
-	"iter"
-	"slices"
 
+	"golang.org/x/text/encoding"
+
+	"harc/archive/internal/crypt"
+	"harc/archive/internal/decode"
+	"harc/archive/internal/entry"
+	"harc/archive/internal/tarfile"
+	"harc/archive/internal/zipfile"
 	"harc/format"
 	"harc/internal/disk"
+	"harc/internal/sniff"
 )
 
-// An input is an archive being read: through its index, or front to back.
+// reading says how to open an archive.
+type reading struct {
+	keys       Keys
+	zipCharset string
+	from       Container // empty to tell by content
+	indexed    bool      // nothing but random access will do
+	salvage    bool      // sections may have moved, and the front may be missing
+}
+
+// kinds gives what the files of each container start like.
+var kinds = map[Container]sniff.Kind{
+	Harc: sniff.Harc, Tar: sniff.Tar, TarGz: sniff.Gzip, TarZst: sniff.Zstd, TarXz: sniff.Xz, TarBz2: sniff.Bzip2, Zip: sniff.Zip,
+}
+
+// An input is an archive of any format, opened as a source.
 type input struct {
-	index  *format.Index
-	reader *format.Reader
-	size   int64 // 0 if unknown
-	// held, once set, replaces the reader by the sections kept from it.
-	held  []section
-	spool disk.Spool
+	entry.Archive
+	container Container
+	keyring   *crypt.Keyring // nil unless it is encrypted
+	raw       *bytesIn       // as it was given
+	charset   encoding.Encoding
+	temporary
 }
 
-// A section is a section and the way to its bytes: they are in Raw, in the
-// spool, or else in the archive.
-type section struct {
-	*format.Section
-	spooled  bool
-	position int64 // in the spool
+// temporary is a temporary file that exists once something is put on its shelf.
+type temporary struct {
+	spool  disk.Spool
+	secret bool
 }
 
-// randomAccess returns the rest of r if r can read at offsets.
-func randomAccess(r io.Reader) (*io.SectionReader, bool) {
-	file, ok := r.(interface {
-		io.ReaderAt
-		io.Seeker
-	})
-	if !ok {
-		return nil, false
+func (s *temporary) shelf(data []byte) (io.ReaderAt, error) {
+	plain := func(data []byte) (io.ReaderAt, error) { return s.spool.Add(data) }
+	if s.secret {
+		return crypt.Sealed(plain)(data)
 	}
-	if stream, ok := r.(disk.Stream); ok {
-		if info, err := stream.Stat(); err != nil || !info.Mode().IsRegular() {
-			return nil, false
-		}
+	return plain(data)
+}
+
+func (s *temporary) close() { s.spool.Close() }
+
+// openInput reads past damage if the report is tolerant.
+func openInput(ctx context.Context, r io.Reader, how reading, report *entry.Report) (_ *input, err error) {
+	in := &input{raw: newBytesIn(r)}
+	if in.charset, err = zipfile.Charset(how.zipCharset); err != nil {
+		return nil, err
 	}
-	start, err := file.Seek(0, io.SeekCurrent)
+	if err := in.open(ctx, in.raw, how, report); err != nil {
+		in.close()
+		return nil, err
+	}
+	return in, nil
+}
+
+func (in *input) open(ctx context.Context, b *bytesIn, how reading, report *entry.Report) error {
+	kind, err := b.kind(how.salvage)
 	if err != nil {
-		return nil, false
+		return err
 	}
-	end, err := file.Seek(0, io.SeekEnd)
-	if err == nil {
-		_, err = file.Seek(start, io.SeekStart)
-	}
-	return io.NewSectionReader(file, start, end-start), err == nil
-}
-
-func openInput(r io.Reader) (*input, error) {
-	file, ok := randomAccess(r)
-	if !ok {
-		return &input{reader: format.NewReader(r)}, nil
-	}
-	index, err := format.OpenIndex(file, file.Size())
-	return &input{index: index, size: file.Size()}, err
-}
-
-// openTolerantly reads front to back, past any damage.
-func openTolerantly(ctx context.Context, r io.Reader) *input {
-	in := &input{reader: format.NewSalvageReader(cancellable{ctx, r}, 0)}
-	if file, ok := randomAccess(r); ok {
-		in.size = file.Size()
-	}
-	return in
-}
-
-// openForSalvage is openTolerantly for an archive that may also have lost its
-// front. Finding out takes a pass of its own, so then a stream is copied first.
-func openForSalvage(ctx context.Context, r io.Reader) (*input, error) {
-	in := new(input)
-	file, ok := randomAccess(r)
-	if !ok {
-		buffered := bufio.NewReader(r)
-		start, err := buffered.Peek(len(format.Magic))
-		if err != nil && !errors.Is(err, io.EOF) {
-			return in, err
+	if (kind == sniff.Age || kind == sniff.ArmoredAge) && in.keyring == nil {
+		if b, err = in.decrypt(b, kind == sniff.ArmoredAge, how.keys, report); err != nil {
+			return err
 		}
-		if string(start) == format.Magic {
-			return openTolerantly(ctx, buffered), nil
-		}
-		if file, err = in.spool.AddAll(ctx, buffered); err != nil {
-			return in, err
+		return in.open(ctx, b, how, report)
+	}
+	if how.from != "" {
+		kind = kinds[how.from]
+	}
+	switch {
+	case kind == sniff.Zip:
+		return in.openZip(ctx, b)
+	case tarfile.Reads(kind):
+		tar := tarfile.Open(b.reader(), kind)
+		in.Archive, in.container = tar, Container(tar.Container())
+		return nil
+	case kind == sniff.Harc, kind == sniff.Unknown, how.salvage: // the reader tells what is wrong with the header
+		return in.openHarc(ctx, b, how, report)
+	}
+	return fmt.Errorf("%w: it is %s, which harc cannot read", format.ErrNotArchive, kind.Phrase())
+}
+
+func (in *input) decrypt(b *bytesIn, armored bool, keys Keys, report *entry.Report) (_ *bytesIn, err error) {
+	if in.keyring, err = crypt.NewKeyring(keys.Identities, keys.Passphrase); err != nil {
+		return nil, err
+	}
+	in.secret = true
+	if b.file != nil && !armored {
+		// Random access needs an intact end. Without that, the front may still be saved.
+		if plain, err := in.keyring.File(b.file, report); !report.Tolerant || !entry.IsFault(err) {
+			return &bytesIn{file: plain}, err
 		}
 	}
-	missing, err := format.MissingFront(ctx, file, file.Size())
-	in.reader, in.size = format.NewSalvageReader(cancellable{ctx, file}, missing), file.Size()
-	return in, err
+	plain, err := in.keyring.Stream(b.reader(), armored, report)
+	return newBytesIn(plain), err
 }
 
-// A cancellable fails once its context is done. It bounds the time that a
-// search through damage, which yields nothing, can go on after that.
-type cancellable struct {
-	ctx context.Context
-	r   io.Reader
-}
-
-func (c cancellable) Read(buf []byte) (int, error) {
-	if err := c.ctx.Err(); err != nil {
-		return 0, err
+func (in *input) openZip(ctx context.Context, b *bytesIn) (err error) {
+	file := b.file
+	switch {
+	case file == nil && in.secret:
+		return errors.New("an encrypted zip can be read only from a file that is not armored")
+	case file == nil: // Its directory comes last.
+		if file, err = in.spool.AddAll(ctx, b.stream); err != nil {
+			return err
+		}
 	}
-	return c.r.Read(buf)
+	zip, err := zipfile.Open(file, in.charset)
+	in.Archive, in.container = zip, Zip
+	return err
 }
 
-func (in *input) close() { in.spool.Close() }
-
-// repeatable reports whether sections can be called more than once.
-func (in *input) repeatable() bool { return in.index != nil || in.held != nil }
-
-// consumed returns the size of the archive, as far as it is known.
-func (in *input) consumed() int64 {
-	if in.reader != nil {
-		return max(in.size, in.reader.Offset())
+func (in *input) openHarc(ctx context.Context, b *bytesIn, how reading, report *entry.Report) (err error) {
+	in.container = Harc
+	switch {
+	case b.file != nil && !report.Tolerant:
+		in.Archive, err = decode.Indexed(b.file)
+		return err
+	case how.indexed:
+		return errors.New("is armored, so it can be read only from front to back")
+	case !report.Tolerant:
+		in.Archive = decode.Streamed(format.NewReader(b.stream), 0, in.shelf)
+		return nil
 	}
-	return in.size
-}
-
-// sections yields at least the sections that have a wanted path, as [format.Index.Sections] does.
-func (in *input) sections(ctx context.Context, wanted func(low, high string) bool) iter.Seq2[section, error] {
-	if in.held != nil {
-		return replay(ctx, in.held)
-	}
-	all := func(yield func(*format.Section, error) bool) {
-		for {
-			if s, err := in.reader.Next(); errors.Is(err, io.EOF) || !yield(s, err) {
-				return
+	var missing int64
+	if how.salvage && !in.secret { // Nothing decrypts once it has moved.
+		file := b.file
+		if file == nil {
+			if file, err = in.spool.AddAll(ctx, b.stream); err != nil {
+				return err
 			}
 		}
-	}
-	if in.index != nil {
-		all = in.index.Sections(wanted)
-	}
-	return func(yield func(section, error) bool) {
-		for s, err := range all {
-			if err = cmp.Or(err, ctx.Err()); !yield(section{Section: s}, err) || err != nil {
-				return
-			}
+		if file, missing, err = decode.Realign(ctx, file); err != nil {
+			return err
 		}
+		b = &bytesIn{file: io.NewSectionReader(file, missing, file.Size()-missing)}
 	}
-}
-
-func replay(ctx context.Context, sections []section) iter.Seq2[section, error] {
-	return func(yield func(section, error) bool) {
-		for _, s := range sections {
-			if !yield(s, ctx.Err()) {
-				return
-			}
-		}
+	var size int64
+	if b.file != nil {
+		size = missing + b.file.Size()
 	}
-}
-
-// keep returns s in a form that stays loadable after the stream has moved on.
-func (in *input) keep(s section) (section, error) {
-	if s.Raw == nil {
-		return s, nil
-	}
-	position, err := in.spool.Add(s.Raw)
-	kept := *s.Section
-	kept.Raw = nil
-	return section{&kept, true, position}, err
-}
-
-// load returns s with its Raw bytes, read into buf if they have to be read.
-// It leaves s alone, which several workers may share.
-func (in *input) load(buf []byte, s section) (loaded format.Section, err error) {
-	switch loaded = *s.Section; {
-	case s.Raw != nil:
-	case s.spooled:
-		loaded.Raw = slices.Grow(buf[:0], s.Length)[:s.Length]
-		_, err = in.spool.ReadAt(loaded.Raw, s.position)
-	default:
-		err = in.index.Load(buf, &loaded)
-	}
-	return loaded, err
+	in.Archive = decode.Streamed(format.NewSalvageReader(entry.Cancellable(ctx, b.reader()), missing), size, in.shelf)
+	return nil
 }

@@ -1,24 +1,40 @@
 package archive
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"io"
 	"iter"
 
+	"harc/archive/internal/entry"
+	"harc/archive/internal/filter"
 	"harc/codec"
 	"harc/format"
 )
 
-// ListOptions adjust [List].
-type ListOptions struct{ Selection }
+// ListOptions adjust [List] and [Inspect].
+type ListOptions struct {
+	Selection
+	// OnWarning is as in [Callbacks].
+	OnWarning func(error)
+	Keys      Keys
+	// ZipCharset is as in [ConvertOptions].
+	ZipCharset string
+}
 
 // List yields the selected entries of an archive in their order, without the
 // packed folder itself. It ends after an error. It decodes no content, so it
 // does not prove the archive intact; [Test] does.
 func List(ctx context.Context, r io.Reader, opts ListOptions) iter.Seq2[Entry, error] {
 	return func(yield func(Entry, error) bool) {
-		if err := list(ctx, r, opts.Selection, yield); err != nil && !errors.Is(err, errStopped) {
+		_, err := Inspect(ctx, r, opts, func(e Entry) error {
+			if !yield(e, nil) {
+				return errStopped
+			}
+			return nil
+		})
+		if err != nil && !errors.Is(err, errStopped) {
 			yield(Entry{}, err)
 		}
 	}
@@ -26,54 +42,53 @@ func List(ctx context.Context, r io.Reader, opts ListOptions) iter.Seq2[Entry, e
 
 var errStopped = errors.New("the caller left the loop")
 
-func list(ctx context.Context, r io.Reader, sel Selection, yield func(Entry, error) bool) error {
-	in, err := openInput(r)
-	if err != nil {
-		return err
-	}
-	s, err := newScanner(in, sel)
-	if err != nil {
-		return err
-	}
-	if err := s.resolve(ctx, false); err != nil {
-		return err
-	}
-	var tally entryTally
-	err = s.parts(ctx, func(p placedPart) error {
-		tally.add(p)
-		if p.Rest == 0 && p.Path != format.Root && s.selected(&p.Entry) && !yield(tally.entry, nil) {
-			return errStopped
-		}
-		return nil
-	}, nil)
-	if err != nil {
-		return err
-	}
-	return s.unmatched()
+// Info describes an archive as a whole.
+type Info struct {
+	Container Container
+	Size      int64
+	Encrypted bool
+	// Parity is the percentage of recovery data, or 0. That of an encrypted archive
+	// is found only if the reader has a Name, as an [os.File] has.
+	Parity int
 }
 
-// An entryTally sums the parts of the current entry.
-type entryTally struct {
-	entry   Entry
-	section *format.Section
-	content int64 // the size of the section's
+// Inspect calls visit for each entry that [List] would yield, and then describes
+// the archive. It stops at an error from visit, and returns that.
+func Inspect(ctx context.Context, r io.Reader, opts ListOptions, visit func(Entry) error) (Info, error) {
+	report := newReport(Callbacks{OnWarning: opts.OnWarning})
+	in, err := openInput(ctx, r, reading{keys: opts.Keys, zipCharset: opts.ZipCharset}, report)
+	if err != nil {
+		return Info{}, err
+	}
+	defer in.close()
+	entries, err := filter.New(in, filter.Options{Paths: opts.Paths, Exclude: opts.Exclude, Listing: true}, report)
+	if err != nil {
+		return Info{}, err
+	}
+	var current Entry
+	err = entries.Scan(ctx, entry.Consumer{
+		NoContent: true,
+		Accept: func(first *entry.Piece) (bool, error) {
+			return first.Path != format.Root && !errors.Is(first.Err, entry.ErrSpecial), nil
+		},
+		Take: func(p *entry.Piece) error {
+			if current.add(p); p.Last() {
+				return visit(current)
+			}
+			return nil
+		},
+	})
+	_, err = report.Finish(0, err)
+	return Info{Container: in.container, Size: in.raw.size(), Encrypted: in.keyring != nil, Parity: in.parityPercent(r)}, err
 }
 
-func (t *entryTally) add(p placedPart) {
-	if p.starts {
-		t.entry = Entry{Entry: p.Entry, Method: codec.Store}
+// add counts the next piece of an entry.
+func (e *Entry) add(p *entry.Piece) {
+	if p.First {
+		*e = Entry{Entry: p.Entry, Method: codec.Store, CopyOf: p.CopyOf}
 	}
-	if t.entry.Size = p.Size(); p.Length == 0 {
-		return
-	}
-	s := p.section.Section
-	if t.section != s {
-		t.section, t.content = s, int64(contentSize(s))
-	}
-	// As a difference of two roundings, so that the shares add up to the whole.
-	share := func(end int64) int64 { return end * int64(s.Stored) / t.content }
-	t.entry.Stored += share(int64(p.at)+p.Length) - share(int64(p.at))
-	if s.Method != codec.Store {
-		t.entry.Method = s.Method
+	e.Size, e.Stored, e.ForeignMethod = p.Size(), e.Stored+p.Stored, cmp.Or(p.Foreign, e.ForeignMethod)
+	if p.Method != codec.Store {
+		e.Method = p.Method
 	}
 }

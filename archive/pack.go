@@ -6,17 +6,27 @@ import (
 	"sync"
 	"time"
 
+	"harc/archive/internal/entry"
+	"harc/archive/internal/walk"
 	"harc/internal/disk"
 )
 
-// PackOptions adjust [Pack]. The zero value packs everything, on all cores.
+// PackOptions adjust [Pack]. The zero value packs everything into a harc archive, on all cores.
 type PackOptions struct {
 	Compression
 	Callbacks
-	// Jobs is the number of workers, or 0 for one per core. The archive does not depend on it.
+	// Jobs is the number of workers, or 0 for one per core. A harc archive does not depend on it.
 	Jobs int
 	// Force lets [PackFile] replace an existing file.
 	Force bool
+	// To is the format to write, or empty for [Harc].
+	To Container
+	// Parity is how much recovery data to store for [Repair], in percent of the archive.
+	// For an encrypted archive it goes into a file of the same name plus ".parity".
+	Parity     int
+	Encryption Encryption
+	// DryRun writes nothing, and only tells OnEntry and the Summary what would be stored.
+	DryRun bool
 
 	// KeepRoot puts the name of a single source folder in front of its paths.
 	KeepRoot bool
@@ -29,14 +39,20 @@ type PackOptions struct {
 	// Files, unless nil, limits the archive to these paths inside the one source
 	// folder. They are stored as given; a folder brings all below it.
 	Files []string
+	// OneFileSystem stores a folder on another file system than its source as empty.
+	OneFileSystem bool
+	// ExcludeCaches leaves out all but the tag in a folder that has a valid CACHEDIR.TAG.
+	ExcludeCaches bool
 
 	// FollowSymlinks packs what links point to instead of the links.
 	FollowSymlinks bool
 	// Owner and Xattrs store numeric owners and extended attributes.
 	Owner, Xattrs bool
+	// OwnerNames is Owner that also stores the names of users and groups.
+	OwnerNames bool
 	// Reproducible makes the archive depend on names and contents alone. Every
 	// time is ModTime, modes say only what is executable, and hard links are
-	// stored as separate files. It excludes Owner and Xattrs.
+	// stored as separate files. It excludes Owner, OwnerNames and Xattrs.
 	Reproducible bool
 	// ModTime is the time for Reproducible. The zero value means the start of 1970.
 	ModTime time.Time
@@ -44,85 +60,94 @@ type PackOptions struct {
 	system disk.System
 }
 
+func (opts *PackOptions) output() *output {
+	return &output{
+		Compression: opts.Compression, to: opts.To, jobs: opts.Jobs, parity: opts.Parity, encryption: opts.Encryption,
+		findHoles: opts.Reproducible,
+	}
+}
+
+func (opts *PackOptions) tree(sources []string, shelf entry.Shelf) (*walk.Tree, error) {
+	if opts.Reproducible && (opts.Owner || opts.OwnerNames || opts.Xattrs) {
+		return nil, entry.BadOptions("a reproducible archive cannot hold owners or extended attributes")
+	}
+	return walk.Open(sources, walk.Options{
+		System: orOS(opts.system), Shelf: shelf, KeepRoot: opts.KeepRoot, Exclude: opts.Exclude, Files: opts.Files, GitIgnore: opts.GitIgnore,
+		FollowSymlinks: opts.FollowSymlinks, OneFileSystem: opts.OneFileSystem, ExcludeCaches: opts.ExcludeCaches,
+		Owner: opts.Owner, OwnerNames: opts.OwnerNames, Xattrs: opts.Xattrs, Reproducible: opts.Reproducible, ModTime: opts.ModTime,
+	})
+}
+
 // Pack writes an archive of the sources to w. A single folder is stored as its
-// contents; anything else is stored under its base name. Entries come in the
-// byte order of their paths, counting a slash after a folder's.
+// contents; anything else is stored under its base name. Without Dedup, entries
+// come in the byte order of their paths, counting a slash after a folder's.
 //
 // A source that is missing is an error, and so is a sole source that cannot be
 // read. Anything else that cannot be, and any FIFO, socket or device, is left
 // out with a warning.
 func Pack(ctx context.Context, w io.Writer, sources []string, opts PackOptions) (Summary, error) {
-	return pack(ctx, sources, &opts, func(fill disk.Fill) error {
-		file, _ := w.(disk.Stream)
-		return fill(w, disk.OwnStream(file))
-	})
+	out := opts.output()
+	out.stream = w
+	return pack(ctx, out, sources, &opts)
 }
 
 // PackFile is [Pack] to the file at path. It writes a temporary file beside it,
 // syncs that and renames it, so the file is either complete or untouched.
 func PackFile(ctx context.Context, path string, sources []string, opts PackOptions) (Summary, error) {
-	return pack(ctx, sources, &opts, func(fill disk.Fill) error {
-		return disk.Output{System: orOS(opts.system), Path: path, Replace: opts.Force, Blame: onFile}.Write(ctx, fill)
-	})
+	out := opts.output()
+	out.file = fileOutput(opts.system, path, opts.Force)
+	return pack(ctx, out, sources, &opts)
 }
 
-func pack(ctx context.Context, paths []string, opts *PackOptions, write func(fill disk.Fill) error) (Summary, error) {
-	if opts.Reproducible && (opts.Owner || opts.Xattrs) {
-		return Summary{}, badOptions("a reproducible archive cannot hold owners or extended attributes")
+func pack(ctx context.Context, out *output, sources []string, opts *PackOptions) (Summary, error) {
+	report := newReport(opts.Callbacks)
+	if err := out.prepare(report); err != nil {
+		return Summary{}, err
 	}
-	report := &reporter{Callbacks: opts.Callbacks}
-	p, err := newPacker(opts.Compression, opts.Jobs, report)
+	kept := temporary{secret: out.lock != nil}
+	defer kept.close()
+	tree, err := opts.tree(sources, kept.shelf)
 	if err != nil {
 		return Summary{}, err
 	}
-	p.follow, p.findHoles = opts.FollowSymlinks, opts.Reproducible
-	sources, err := openSources(paths, opts)
-	if err != nil {
-		return Summary{}, err
-	}
-	defer sources.close()
-	excludes, err := sources.excludes(opts.Exclude)
-	if err != nil {
-		return Summary{}, err
+	if opts.DryRun {
+		tree.Own = disk.OwnPath(out.file.Path)
+		return finish(report, 0, tell(ctx, tree.Scan, report))
 	}
 
-	err = write(func(w io.Writer, own disk.OwnFiles) error {
-		if err := sources.checkAgainst(own); err != nil {
-			return err
+	counting, stopCounting := context.WithCancel(ctx)
+	var counter sync.WaitGroup
+	err = out.write(ctx, func(own disk.OwnFiles) (entry.Source, error) {
+		if tree.Own = own; tree.CheckOwn() != nil {
+			return nil, tree.CheckOwn()
 		}
-		tree := tree{sources: sources, excludes: excludes, own: own, gitIgnore: opts.GitIgnore, follow: opts.FollowSymlinks}
 		if opts.OnProgress != nil {
-			defer countAhead(ctx, tree, report)()
+			// A second walk, in the background, gives the progress its total.
+			counter.Go(func() {
+				if total, err := tree.Size(counting); err == nil {
+					report.Expect(total)
+				}
+			})
 		}
-		return p.run(ctx, w, func(ctx context.Context) error {
-			return tree.walk(ctx, (&planner{packer: p, opts: opts, links: map[linkKey]string{}}).visit)
-		})
+		if !out.Dedup {
+			return tree.Scan, nil
+		}
+		arranged, err := out.arranged(ctx, tree.Scan, kept.shelf)
+		return arranged.Scan, err
 	})
-	return report.finish(p.stored, err)
+	stopCounting()
+	counter.Wait()
+	return finish(report, out.stored, err)
 }
 
-// countAhead walks the tree a second time, in the background, to give progress a total.
-func countAhead(ctx context.Context, t tree, report *reporter) (stop func()) {
-	ctx, cancel := context.WithCancel(ctx)
-	var counting sync.WaitGroup
-	counting.Go(func() {
-		var total int64
-		seen := map[disk.ID]bool{}
-		err := t.walk(ctx, func(f *found) error {
-			if f.err == nil && f.info.Mode.IsRegular() && !seen[f.info.ID] {
-				total += f.info.Size
-				if f.info.Linked {
-					seen[f.info.ID] = true
-				}
-			}
-			return nil
-		})
-		if err == nil {
-			report.expect(total)
+// tell is the sink of a dry run. It only counts and names the entries.
+func tell(ctx context.Context, source entry.Source, report *entry.Report) error {
+	return source(ctx, entry.Consumer{Report: report, NoContent: true, Accept: func(first *entry.Piece) (bool, error) {
+		if first.Err != nil {
+			report.Warn(first.Err)
+		} else {
+			report.Done(&first.Entry, first.Size())
 		}
-	})
-	return func() {
-		cancel()
-		counting.Wait()
-	}
+		return first.Linked, nil // later names of the file are links only if it is taken
+	}, Take: func(*entry.Piece) error { return nil }})
 }

@@ -73,7 +73,7 @@ func TestRandomTreesRoundTrip(t *testing.T) {
 
 func TestSizesAroundSectionBoundaries(t *testing.T) {
 	for _, c := range []Compression{{Level: 1}, {Level: 1, Solid: true}, {Method: codec.Huffman}, {Method: codec.Store, Solid: true}} {
-		section, tree := int(sectionSize(c)), files{}
+		section, tree := int((&output{Compression: c}).encoding().SectionSize()), files{}
 		text := strings.Repeat(prose(50_000), 2*section/50_000+1)
 		for _, size := range []int{section - 1, section, section + 1, 2 * section, 2*section + 1, 1} {
 			tree[fmt.Sprint(size)] = text[:size]

@@ -1,16 +1,12 @@
 package archive
 
 import (
-	"cmp"
 	"context"
-	"errors"
 	"io"
-	"io/fs"
-	"os"
-	"path/filepath"
-	"strings"
 
-	"harc/format"
+	"harc/archive/internal/entry"
+	"harc/archive/internal/filter"
+	"harc/archive/internal/restore"
 	"harc/internal/disk"
 )
 
@@ -42,11 +38,19 @@ type UnpackOptions struct {
 	MaxSize int64
 	// Owner restores stored owners, and the set-ID bits of files.
 	Owner bool
+	// OwnerNames is Owner that goes by a stored name where this system knows it.
+	OwnerNames bool
 	// Xattrs restores stored extended attributes.
 	Xattrs bool
 	// Salvage goes on past damage, with a warning for each loss. What remains of
 	// a large file gets the suffix ".partial", with zeros in its gaps.
 	Salvage bool
+	// DryRun writes nothing, and only tells OnEntry and the Summary what would be
+	// written, by its path in the destination.
+	DryRun bool
+	Keys   Keys
+	// ZipCharset is as in [ConvertOptions].
+	ZipCharset string
 
 	system disk.System
 }
@@ -57,107 +61,52 @@ type UnpackOptions struct {
 // After an error, the files that were complete remain and no others do.
 func Unpack(ctx context.Context, r io.Reader, dir string, opts UnpackOptions) (Summary, error) {
 	if opts.StripComponents < 0 || opts.MaxSize < 0 || opts.Existing < Refuse || opts.Existing > Skip {
-		return Summary{}, badOptions("StripComponents, MaxSize or Existing is out of range")
+		return Summary{}, entry.BadOptions("StripComponents, MaxSize or Existing is out of range")
 	}
-	var in *input
-	var err error
-	if opts.Salvage {
-		in, err = openForSalvage(ctx, r)
-	} else {
-		in, err = openInput(r)
+	report := newReport(opts.Callbacks)
+	report.Tolerant = opts.Salvage
+	in, err := openInput(ctx, r, reading{keys: opts.Keys, zipCharset: opts.ZipCharset, salvage: opts.Salvage}, report)
+	if err != nil {
+		return Summary{}, err
 	}
 	defer in.close()
+	entries, err := filter.New(in, filter.Options{Paths: opts.Paths, Exclude: opts.Exclude, Parents: true, Shelf: in.shelf}, report)
 	if err != nil {
 		return Summary{}, err
 	}
-	s, err := newScanner(in, opts.Selection)
+	file, _ := r.(disk.Stream)
+	dest, err := restore.Open(dir, restore.Options{
+		System: orOS(opts.system), Workers: opts.Jobs, Overwrite: opts.Existing == Overwrite, Skip: opts.Existing == Skip,
+		StripComponents: opts.StripComponents, MaxSize: opts.MaxSize,
+		Owner: opts.Owner, OwnerNames: opts.OwnerNames, Xattrs: opts.Xattrs, Own: disk.OwnStream(file),
+	})
 	if err != nil {
 		return Summary{}, err
 	}
-	s.tolerant = opts.Salvage
-	report := &reporter{Callbacks: opts.Callbacks}
-	err = unpack(ctx, s, &destination{origin: origin{path: dir}, system: orOS(opts.system)}, &opts, report)
-	return report.finish(in.consumed(), err)
+	err = unpack(ctx, entries, dest, &opts, report)
+	dest.Close(err != nil)
+	return finish(report, in.raw.size(), err)
 }
 
-func unpack(ctx context.Context, s *scanner, dest *destination, opts *UnpackOptions, report *reporter) (err error) {
-	if err := dest.open(); err != nil {
-		return err
-	}
-	defer func() { dest.close(err != nil) }()
-
-	rehearsal := newPlacer(dest, opts, new(reporter))
-	rehearsal.dry = true
-	total, err := s.survey(ctx, func(p *format.Part) error {
-		_, _, err := rehearsal.place(p)
-		return err
-	})
-	rehearsal.cursor.Close()
-	if err != nil {
-		return err
-	}
-
-	if err := dest.create(); err != nil {
-		return err
-	}
-	r, err := newRestorer(dest, opts, report)
-	if err != nil {
-		return err
-	}
-	defer r.close()
-	err = s.deliver(ctx, opts.Jobs, total, report, receiver{accept: r.accept, root: dest.dir, process: r.write, commit: r.commit})
-	if err != nil && !errors.Is(err, ErrNoMatch) {
-		return r.abandon(err)
-	}
-	if opts.Salvage {
-		for _, loss := range s.losses() {
-			report.warn(loss)
+func unpack(ctx context.Context, entries *filter.Filter, dest *restore.Destination, opts *UnpackOptions, report *entry.Report) error {
+	// Surveying a compressed tar doubles the work, so it is done only if something could be refused or passed over.
+	plain := len(opts.Paths)+len(opts.Exclude)+opts.StripComponents == 0 && opts.MaxSize == 0 && !opts.DryRun
+	if entries.Rescan() != entry.Slow || !plain || !dest.Empty() {
+		err := dest.Rehearse(report.Rehearsal(), func(place func(*entry.Piece) (bool, error)) error {
+			return entries.Survey(ctx, func(first *entry.Piece) error {
+				_, err := place(first)
+				return err
+			})
+		})
+		if err != nil {
+			return err
 		}
 	}
-	if finishErr := r.finish(ctx); finishErr != nil {
-		return r.abandon(finishErr)
+	if !opts.DryRun {
+		return dest.Restore(ctx, entries.Scan, report)
 	}
-	return err
-}
-
-// A destination is the folder to unpack into.
-type destination struct {
-	origin  // dir is nil while the folder does not exist
-	system  disk.System
-	created bool
-}
-
-func (d *destination) open() (err error) {
-	d.dir, err = d.system.OpenDir(cmp.Or(d.path, "."))
-	if errors.Is(err, fs.ErrNotExist) {
-		return nil
-	}
-	return onFile(d.path, err)
-}
-
-func (d *destination) create() error {
-	if d.dir != nil {
-		return nil
-	}
-	// Only the last step tells whether the folder is new: its path may lead through "..".
-	parent, _ := filepath.Split(strings.TrimRightFunc(d.path, func(r rune) bool { return r == '/' || r == filepath.Separator }))
-	err := os.MkdirAll(parent+".", 0o777)
-	if err == nil {
-		err = os.Mkdir(d.path, 0o777)
-		d.created = err == nil
-	}
-	if err != nil && !errors.Is(err, fs.ErrExist) {
-		return onFile(d.path, err)
-	}
-	d.dir, err = d.system.OpenDir(d.path)
-	return onFile(d.path, err)
-}
-
-func (d *destination) close(failed bool) {
-	if d.dir != nil {
-		disk.Release(d.dir)
-	}
-	if failed && d.created {
-		_ = os.Remove(d.path) // succeeds only if nothing was restored
-	}
+	defer report.TellFaults()
+	return dest.Rehearse(report, func(place func(*entry.Piece) (bool, error)) error {
+		return entries.Scan(ctx, entry.Consumer{NoContent: true, Accept: place, Take: func(*entry.Piece) error { return nil }})
+	})
 }

@@ -12,6 +12,10 @@ import (
 
 // An Encoder compresses with one method and level. It is not safe for concurrent use.
 type Encoder struct {
+	// OnProgress, if not nil, may be told of each further stretch of input that is
+	// done, where compressing is slow. The calls add up to the input's size or less.
+	OnProgress func(bytes int)
+
 	method Method
 	// compress appends src's coded form, and returns its padding. It is nil for Store.
 	compress func(ctx context.Context, dst, src []byte) ([]byte, int)
@@ -28,7 +32,11 @@ func NewEncoder(method Method, level int) (*Encoder, error) {
 	e := &Encoder{method: method}
 	switch method {
 	case LZ:
-		e.compress = lz.NewEncoder(level).Append
+		matcher := lz.NewEncoder(level)
+		e.compress = func(ctx context.Context, dst, src []byte) ([]byte, int) {
+			matcher.OnProgress = e.OnProgress
+			return matcher.Append(ctx, dst, src)
+		}
 	case Huffman:
 		huffman := new(static.Encoder)
 		e.compress = func(_ context.Context, dst, src []byte) ([]byte, int) { return huffman.Append(dst, src) }

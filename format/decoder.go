@@ -2,11 +2,14 @@ package format
 
 import (
 	"fmt"
-	"hash/crc32"
 	"slices"
 
 	"harc/codec"
+	"harc/internal/frame"
 )
+
+// lastMethod is the highest method that is not reserved.
+const lastMethod = codec.Store
 
 // A Decoder checks and decompresses sections. The zero value is ready. It is not
 // safe for concurrent use; give each goroutine its own.
@@ -20,43 +23,51 @@ type Decoder struct {
 // of s, and returns the decoded content. It uses buf as [codec.Decoder.Decode]
 // does, but content that was stored as is stays inside s.Raw.
 func (d *Decoder) Content(buf []byte, s *Section) ([]byte, error) {
-	content, err := d.content(buf, s)
+	body, err := d.Body(s)
+	if err != nil {
+		return nil, err
+	}
+	content, err := d.decodeChecked(buf, body.block, body.sum)
+	return content, s.blame(err)
+}
+
+// Body checks the stored bytes of s as [Decoder.Content] does, but decodes
+// nothing. The result lies inside s.Raw and can go to [Writer.WriteSection].
+func (d *Decoder) Body(s *Section) (Body, error) {
+	f, err := openFrame(s.Raw, s.Offset)
+	var block codec.Block
 	if err == nil {
-		return content, nil
+		d.parts, block, err = d.readParts(d.parts[:0], f)
+	}
+	if err == nil && (f.Kind != s.kind || block.Method != s.Method || len(block.Data) != s.Stored || !slices.EqualFunc(d.parts, s.Parts, samePart)) {
+		err = errIndex
+	}
+	return Body{block, f.ContentSum}, s.blame(err)
+}
+
+// blame places err in s. It passes nil through.
+func (s *Section) blame(err error) error {
+	if err == nil {
+		return nil
 	}
 	fault := at(s.Offset, err)
 	if len(s.Parts) == 1 {
 		fault.Path = s.Parts[0].Path
 	}
-	return nil, fault
-}
-
-func (d *Decoder) content(buf []byte, s *Section) ([]byte, error) {
-	f, err := openFrame(s.Raw, s.Offset)
-	if err != nil {
-		return nil, err
-	}
-	var body codec.Block
-	if d.parts, body, err = d.readParts(d.parts[:0], f); err != nil {
-		return nil, err
-	}
-	if f.kind != s.kind || body.Method != s.Method || len(body.Data) != s.Stored || !slices.EqualFunc(d.parts, s.Parts, samePart) {
-		return nil, errIndex
-	}
-	return d.decodeChecked(buf, body, f.contentSum)
+	return fault
 }
 
 func samePart(a, b Part) bool {
-	return a.Equal(&b.Entry) && a.Offset == b.Offset && a.Hole == b.Hole && a.Length == b.Length && a.Rest == b.Rest
+	return a.Equal(&b.Entry) && a.Offset == b.Offset && a.Hole == b.Hole && a.Length == b.Length && a.Rest == b.Rest && a.Copied == b.Copied
 }
 
 // readParts appends the parts of an entry or solid section and returns its body.
-func (d *Decoder) readParts(parts []Part, f frame) ([]Part, codec.Block, error) {
-	payload := fieldReader{data: f.data}
+func (d *Decoder) readParts(parts []Part, f frame.Frame) ([]Part, codec.Block, error) {
+	payload := fieldReader{data: f.Data}
 	records, count := &payload, 1
-	if f.kind == kindSolid {
-		tableCoding, size := coding(payload.byte()), payload.count(maxTable)
-		table, err := d.decodeTable(tableCoding.block(payload.bytes(maxTable), size))
+	if f.Kind == frame.Solid {
+		tableCoding, size := frame.Coding(payload.byte()), payload.count(maxTable)
+		table, err := d.decodeTable(tableCoding.Block(payload.bytes(maxTable), size))
 		if err != nil {
 			return nil, codec.Block{}, err
 		}
@@ -67,15 +78,17 @@ func (d *Decoder) readParts(parts []Part, f frame) ([]Part, codec.Block, error) 
 	if err == nil && (payload.failed || records != &payload && len(records.data) > 0) {
 		err = errFields
 	}
-	return parts, f.coding.block(payload.data, size), err
+	return parts, f.Coding.Block(payload.data, size), err
 }
 
 // readRecords appends the parts of one section and returns the size of its content.
 func readRecords(parts []Part, r *fieldReader, list *recordList, count int) (_ []Part, size int, err error) {
-	for range count {
+	var files originals
+	start := len(parts)
+	for i := range count {
 		parts = append(parts, Part{})
-		part := &parts[len(parts)-1]
-		if err := list.read(r, part); err != nil {
+		part := &parts[start+i]
+		if err := list.read(r, part, parts[start:start+i], &files); err != nil {
 			return nil, 0, err
 		}
 		if size += int(part.Length); size > MaxContent {
@@ -98,7 +111,7 @@ func (d *Decoder) decodeTable(b codec.Block) ([]byte, error) {
 
 func (d *Decoder) decodeChecked(buf []byte, b codec.Block, sum uint32) ([]byte, error) {
 	content, err := d.decode(buf, b)
-	if err == nil && crc32.Checksum(content, castagnoli) != sum {
+	if err == nil && frame.Sum(content) != sum {
 		return nil, errContent
 	}
 	return content, err
@@ -106,7 +119,7 @@ func (d *Decoder) decodeChecked(buf []byte, b codec.Block, sum uint32) ([]byte, 
 
 func (d *Decoder) decode(buf []byte, b codec.Block) ([]byte, error) {
 	switch {
-	case b.Method > codec.Store:
+	case b.Method > lastMethod:
 		return nil, fmt.Errorf("%w (%v)", ErrNewer, b.Method)
 	case b.Method == codec.Store && b.Pad == 0 && len(b.Data) == b.Size:
 		return b.Data, nil

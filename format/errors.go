@@ -47,6 +47,7 @@ var (
 	errTail      = damaged("data follows the trailer")
 	errNoTrailer = fmt.Errorf("%w, or damaged at its end: there is no trailer", ErrTruncated)
 	errCut       = fmt.Errorf("%w: the archive ends before its trailer", ErrTruncated)
+	errRestLost  = fmt.Errorf("%w: the rest of the archive is lost, and with it the names of the entries that were there", ErrTruncated)
 )
 
 // at places err in the archive, keeping a path that it already names.

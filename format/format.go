@@ -18,10 +18,11 @@ import (
 	"time"
 
 	"harc/codec"
+	"harc/internal/frame"
 )
 
 // Magic starts every archive.
-const Magic = "\x89HARC\r\n"
+const Magic = frame.Magic
 
 // Version is the format version that this package writes, and the highest that it reads.
 const Version = 1
@@ -34,8 +35,7 @@ const (
 	MaxPath    = 1<<16 - 1 // bytes in a path or a link's target
 	MaxFields  = 1 << 20   // bytes of owner and extended attributes in one entry
 
-	maxTable   = 16 << 20 // bytes of records, and of their paths when written out
-	maxPayload = MaxContent + maxTable + 1<<20
+	maxTable = 16 << 20 // bytes of records, and of their paths when written out
 )
 
 // Root is the path of the packed folder itself.
@@ -50,14 +50,17 @@ const (
 	Folder
 	Symlink
 	Hardlink
+	// Copy is a file that has the content of another, whose last part lies
+	// earlier in the same section. Package archive presents it as a File.
+	Copy
 )
 
-// String returns "file", "dir", "symlink" or "hardlink".
+// String returns "file", "dir", "symlink", "hardlink" or "copy".
 func (t Type) String() string {
-	if t > Hardlink {
+	if t > Copy {
 		return "unknown"
 	}
-	return [...]string{"file", "dir", "symlink", "hardlink"}[t]
+	return [...]string{"file", "dir", "symlink", "hardlink", "copy"}[t]
 }
 
 // An Entry is the name and metadata of a file, folder or link.
@@ -66,7 +69,7 @@ type Entry struct {
 	Path    string
 	ModTime time.Time
 	// Target is where a symlink points, or the Path of the earlier file that a
-	// hard link is another name for.
+	// hard link is another name for, or that a copy repeats.
 	Target string
 	Owner  *Owner // nil if not stored
 	Xattrs []Xattr
@@ -105,6 +108,9 @@ type Part struct {
 	Hole   int64 // zeros that follow them and are not stored
 	Length int64 // bytes that follow the hole, stored in this section
 	Rest   int64 // bytes of the file in later parts
+	// Copied says that copies of this file may follow. A file of several parts
+	// needs it on each, so that a reader on a pipe knows to keep them.
+	Copied bool
 }
 
 // End returns the position in the file after this part.
@@ -125,7 +131,7 @@ type Section struct {
 	// Raw is the section as stored. [Reader.Next] and [Index.Load] set it.
 	Raw []byte
 
-	kind kind
+	kind frame.Kind
 }
 
 // ValidPath reports whether an archive may hold path: [Root], or names joined by

@@ -2,11 +2,11 @@ package format
 
 import (
 	"bytes"
-	"hash/crc32"
 	"slices"
 	"testing"
 
 	"harc/codec"
+	"harc/internal/frame"
 	"harc/internal/testkit/forge"
 	"harc/internal/testkit/sample"
 	"harc/internal/testkit/specreader"
@@ -43,20 +43,20 @@ func FuzzSection(f *testing.F) {
 		f.Add(s.Kind == forge.Solid, s.Coding, s.Payload)
 	}
 	f.Fuzz(func(t *testing.T, solid bool, how byte, payload []byte) {
-		h := head{kindEntry, coding(how), int64(len(payload))}
+		h := frame.Head{Kind: frame.Entry, Coding: frame.Coding(how), Payload: int64(len(payload))}
 		if solid {
-			h.kind = kindSolid
+			h.Kind = frame.Solid
 		}
 		var d Decoder
-		parts, body, err := d.readParts(nil, frame{head: h, data: payload})
+		parts, body, err := d.readParts(nil, frame.Frame{Head: h, Data: payload})
 		if err != nil || body.Size > 1<<20 {
 			return
 		}
 		content, _ := d.decode(nil, body) // if it fails, so must every reader
 		var out bytes.Buffer
 		w := NewWriter(&out)
-		w.writeFrame(h.kind, payload[:len(payload)-len(body.Data)], Body{body, crc32.Checksum(content, castagnoli)})
-		w.describe(&Section{kind: h.kind, Length: h.size(), Stored: len(body.Data), Method: body.Method, Parts: parts})
+		w.writeFrame(h.Kind, payload[:len(payload)-len(body.Data)], Body{body, frame.Sum(content)})
+		w.describe(&Section{kind: h.Kind, Length: h.Size(), Stored: len(body.Data), Method: body.Method, Parts: parts})
 		if err := w.Close(); err != nil {
 			t.Fatal(err)
 		}
@@ -69,7 +69,7 @@ func FuzzIndex(f *testing.F) {
 	var seeds [][]forge.Section
 	for i, archive := range fuzzSeeds(f) {
 		sections := forge.Split(archive)
-		p, err := parsePage(frame{head: head{coding: coding(sections[1].Coding)}, data: sections[1].Payload})
+		p, err := parsePage(frame.Frame{Head: frame.Head{Coding: frame.Coding(sections[1].Coding)}, Data: sections[1].Payload})
 		if err != nil {
 			f.Fatal(err)
 		}

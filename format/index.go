@@ -5,6 +5,9 @@ import (
 	"io"
 	"iter"
 	"slices"
+
+	"harc/internal/frame"
+	"harc/internal/sniff"
 )
 
 // An Index finds the sections of an archive without reading them. It holds no
@@ -16,18 +19,18 @@ type Index struct {
 
 // OpenIndex checks the header and trailer of the archive in r, of size bytes.
 func OpenIndex(r io.ReaderAt, size int64) (*Index, error) {
-	x := &Index{r: r, end: size - int64(trailerSize)}
-	raw, err := x.read(nil, 0, int(max(min(size, sniffSize), 0)))
+	x := &Index{r: r, end: size - int64(frame.TrailerSize)}
+	raw, err := x.read(nil, 0, int(max(min(size, sniff.Size), 0)))
 	if err != nil {
 		return nil, err
 	}
 	if err := checkHeader(raw); err != nil {
 		return nil, err
 	}
-	if x.end < int64(headerSize) {
+	if x.end < int64(frame.HeaderSize) {
 		return nil, at(size, errCut)
 	}
-	if raw, err = x.read(raw, x.end, trailerSize); err != nil {
+	if raw, err = x.read(raw, x.end, frame.TrailerSize); err != nil {
 		return nil, err
 	}
 	f, err := openFrame(raw, x.end)
@@ -38,7 +41,7 @@ func OpenIndex(r io.ReaderAt, size int64) (*Index, error) {
 		return nil, at(size, errNoTrailer)
 	}
 	var ok bool
-	if x.start, ok = f.indexStart(); !ok || x.start < int64(headerSize) || x.start > x.end {
+	if x.start, ok = f.IndexStart(); !ok || x.start < int64(frame.HeaderSize) || x.start > x.end {
 		return nil, at(x.end, errFields)
 	}
 	return x, nil
@@ -64,7 +67,7 @@ func (x *Index) Sections(wanted func(low, high string) bool) iter.Seq2[*Section,
 				return
 			}
 			for i := range sections {
-				if s := &sections[i]; s.kind.holdsEntries() && !yield(s, nil) {
+				if s := &sections[i]; s.kind.HoldsEntries() && !yield(s, nil) {
 					return
 				}
 			}
@@ -82,12 +85,15 @@ type placedPage struct {
 func (x *Index) pages() iter.Seq2[placedPage, error] {
 	return func(yield func(placedPage, error) bool) {
 		var raw []byte
-		described := int64(headerSize)
+		described := int64(frame.HeaderSize)
 		for offset := x.start; offset < x.end; offset += int64(len(raw)) {
 			var err error
 			if raw, err = x.readSection(raw, offset); err != nil {
 				yield(placedPage{}, err)
 				return
+			}
+			if described == x.start && frame.Kind(raw[len(frame.Marker)]) == frame.Parity {
+				return // Only recovery data follows, and there may be much of it.
 			}
 			p, isPage, err := openPage(raw, offset)
 			if isPage && (p.start != described || p.span > x.start-described) {
@@ -113,8 +119,8 @@ func openPage(raw []byte, offset int64) (p page, isPage bool, err error) {
 	if err != nil {
 		return page{}, false, err
 	}
-	if f.kind != kindIndex {
-		return page{}, false, checkSkippable(f.kind)
+	if f.Kind != frame.Index {
+		return page{}, false, checkSkippable(f.Kind)
 	}
 	p, err = parsePage(f)
 	return p, err == nil, err
@@ -122,15 +128,15 @@ func openPage(raw []byte, offset int64) (p page, isPage bool, err error) {
 
 // readSection reads a section of the index, whose length only its head tells.
 func (x *Index) readSection(buf []byte, offset int64) ([]byte, error) {
-	buf, err := x.read(buf, offset, headSize)
+	buf, err := x.read(buf, offset, frame.HeadSize)
 	if err != nil {
 		return nil, err
 	}
-	h, ok := headAt(buf, offset)
-	if !ok || int64(h.size()) > x.end-offset {
+	h, ok := frame.HeadAt(buf, offset)
+	if !ok || int64(h.Size()) > x.end-offset {
 		return nil, at(offset, errNoHead)
 	}
-	return x.read(buf, offset, h.size())
+	return x.read(buf, offset, h.Size())
 }
 
 // Load reads a section that Sections gave and sets its Raw field, using buf if

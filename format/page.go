@@ -2,9 +2,9 @@ package format
 
 import (
 	"fmt"
-	"hash/crc32"
 
 	"harc/codec"
+	"harc/internal/frame"
 )
 
 // A page is one section of the index. It describes a run of sections, and says
@@ -22,14 +22,14 @@ func (p *page) appendPrefix(dst []byte) []byte {
 	return appendNumber(appendBytes(appendBytes(dst, p.low), p.high), p.body.Size)
 }
 
-func parsePage(f frame) (page, error) {
-	r := fieldReader{data: f.data}
-	p := page{start: r.size(), span: r.size(), low: string(r.bytes(MaxPath)), high: string(r.bytes(MaxPath)), sum: f.contentSum}
+func parsePage(f frame.Frame) (page, error) {
+	r := fieldReader{data: f.Data}
+	p := page{start: r.size(), span: r.size(), low: string(r.bytes(MaxPath)), high: string(r.bytes(MaxPath)), sum: f.ContentSum}
 	size := r.count(maxTable)
 	if r.failed || p.start+p.span < 0 {
 		return page{}, errFields
 	}
-	p.body = f.coding.block(r.data, size)
+	p.body = f.Coding.Block(r.data, size)
 	return p, nil
 }
 
@@ -48,14 +48,11 @@ func (p *page) cover(s *Section) {
 // appendDescription appends what a page says of s.
 func appendDescription(dst []byte, list *recordList, s *Section) []byte {
 	dst = append(dst, byte(s.kind), byte(s.Method))
-	dst = appendNumber(appendNumber(dst, s.Length-frameSize-s.Stored), s.Stored)
-	if s.kind == kindSolid {
+	dst = appendNumber(appendNumber(dst, s.Length-frame.Size-s.Stored), s.Stored)
+	if s.kind == frame.Solid {
 		dst = appendNumber(dst, len(s.Parts))
 	}
-	for i := range s.Parts {
-		dst = list.append(dst, &s.Parts[i])
-	}
-	return dst
+	return list.append(dst, s.Parts)
 }
 
 // readPage returns the sections that a page describes, skippable ones included.
@@ -64,7 +61,7 @@ func (d *Decoder) readPage(p page) ([]Section, error) {
 	if err != nil {
 		return nil, err
 	}
-	if crc32.Checksum(table, castagnoli) != p.sum {
+	if frame.Sum(table) != p.sum {
 		return nil, errContent
 	}
 	var (
@@ -75,16 +72,16 @@ func (d *Decoder) readPage(p page) ([]Section, error) {
 		seen     = page{start: p.start}
 	)
 	for r := (fieldReader{data: table}); len(r.data) > 0; {
-		s := Section{Offset: seen.start + seen.span, kind: kind(r.byte()), Method: codec.Method(r.byte())}
-		ahead := r.count(maxPayload)
-		s.Stored = r.count(maxPayload - ahead)
-		s.Length = frameSize + ahead + s.Stored
+		s := Section{Offset: seen.start + seen.span, kind: frame.Kind(r.byte()), Method: codec.Method(r.byte())}
+		ahead := r.count(frame.MaxPayload)
+		s.Stored = r.count(frame.MaxPayload - ahead)
+		s.Length = frame.Size + ahead + s.Stored
 		if r.failed || len(sections) == MaxParts {
 			return nil, errFields
 		}
-		if s.kind.holdsEntries() {
+		if s.kind.HoldsEntries() {
 			count := 1
-			if s.kind == kindSolid {
+			if s.kind == frame.Solid {
 				count = r.count(MaxParts)
 			}
 			if parts, _, err = readRecords(parts[len(parts):], &r, &list, count); err != nil {
@@ -104,11 +101,11 @@ func (d *Decoder) readPage(p page) ([]Section, error) {
 }
 
 // checkSkippable judges a kind that is not expected where it stands.
-func checkSkippable(k kind) error {
+func checkSkippable(k frame.Kind) error {
 	switch {
-	case k >= kindSkippable:
+	case k >= frame.Skippable:
 		return nil
-	case k > kindTrailer:
+	case k > frame.Trailer:
 		return fmt.Errorf("%w (section kind %d)", ErrNewer, k)
 	}
 	return errOrder

@@ -4,12 +4,15 @@ import (
 	"errors"
 	"hash/maphash"
 	"io"
+
+	"harc/internal/frame"
+	"harc/internal/sniff"
 )
 
 // A Reader reads an archive front to back, so it works on pipes. It checks every
 // stored byte, and at the end that the index agrees with the sections.
 type Reader struct {
-	in      buffer
+	in      frame.Buffer
 	decoder Decoder
 	losses  *lossList // nil unless salvaging
 	err     error     // ends reading; io.EOF after the trailer
@@ -24,27 +27,27 @@ type Reader struct {
 
 // NewReader returns a Reader that stops at the first fault.
 func NewReader(r io.Reader) *Reader {
-	reader := &Reader{in: buffer{r: r}, described: int64(headerSize)}
+	reader := &Reader{in: frame.Buffer{R: r}, described: int64(frame.HeaderSize)}
 	reader.listed.SetSeed(reader.read.Seed())
 	return reader
 }
 
 // Offset returns how far into the archive the Reader has come.
-func (r *Reader) Offset() int64 { return r.in.offset }
+func (r *Reader) Offset() int64 { return r.in.Offset }
 
 // Next returns the next section that holds entries, or io.EOF at the end of the
 // archive. The section's Raw bytes are valid only until the next call.
 func (r *Reader) Next() (*Section, error) {
 	for r.err == nil {
-		start := r.in.offset
+		start := r.in.Offset
 		s, err := r.step()
 		if s != nil {
 			return s, nil
 		}
 		fault, isFault := errors.AsType[*Error](err)
 		switch {
-		case r.in.failure() != nil:
-			r.err = r.in.failure()
+		case r.in.Failure() != nil:
+			r.err = r.in.Failure()
 		case isFault && r.losses != nil:
 			r.passOver(fault, start)
 		default:
@@ -60,21 +63,21 @@ func (r *Reader) step() (*Section, error) {
 		r.started = true
 		return nil, r.readHeader()
 	}
-	offset := r.in.offset
-	raw := r.in.peek(headSize)
-	h, ok := headAt(raw, offset)
+	offset := r.in.Offset
+	raw := r.in.Peek(frame.HeadSize)
+	h, ok := frame.HeadAt(raw, offset)
 	switch {
-	case len(raw) < headSize:
-		r.in.skip(len(raw))
+	case len(raw) < frame.HeadSize:
+		r.in.Skip(len(raw))
 		return nil, at(offset, errCut)
 	case !ok:
 		return nil, at(offset, errNoHead)
 	}
 	// An intact head is trusted, so no byte is looked at twice, and the
 	// content of a damaged section is never taken for sections.
-	raw = r.in.peek(h.size())
-	r.in.skip(len(raw))
-	if len(raw) < h.size() {
+	raw = r.in.Peek(h.Size())
+	r.in.Skip(len(raw))
+	if len(raw) < h.Size() {
 		return nil, &Error{Offset: offset, Path: apparentPath(h, raw), Err: errCut}
 	}
 	f, err := openFrame(raw, offset)
@@ -82,28 +85,28 @@ func (r *Reader) step() (*Section, error) {
 		return nil, &Error{Offset: offset, Path: apparentPath(h, raw), Err: err}
 	}
 
-	s := &Section{Offset: offset, Length: len(raw), Method: h.coding.method(), Raw: raw, kind: h.kind}
+	s := &Section{Offset: offset, Length: len(raw), Method: h.Coding.Method(), Raw: raw, kind: h.Kind}
 	if err = r.take(s, f); err != nil {
 		return nil, at(offset, err)
 	}
 	switch {
-	case h.kind.holdsEntries():
+	case h.Kind.HoldsEntries():
 		return s, nil
-	case h.kind != kindTrailer:
+	case h.Kind != frame.Trailer:
 		return nil, nil
-	case len(r.in.peek(1)) > 0:
-		return nil, at(r.in.offset, errTail)
+	case len(r.in.Peek(1)) > 0:
+		return nil, at(r.in.Offset, errTail)
 	}
 	return nil, io.EOF
 }
 
 func (r *Reader) readHeader() error {
 	// Only a wrong header is worth waiting for more bytes.
-	if checkHeader(r.in.peek(headerSize)) == nil && r.in.offset == 0 {
-		r.in.skip(headerSize)
+	if checkHeader(r.in.Peek(frame.HeaderSize)) == nil && r.in.Offset == 0 {
+		r.in.Skip(frame.HeaderSize)
 		return nil
 	}
-	err := checkHeader(r.in.peek(sniffSize))
+	err := checkHeader(r.in.Peek(sniff.Size))
 	if r.losses != nil && (!errors.Is(err, ErrNewer) || errors.Is(err, ErrDamaged)) {
 		r.losses.header = err
 		return at(0, damaged("the header is not intact"))
@@ -112,18 +115,18 @@ func (r *Reader) readHeader() error {
 }
 
 // take interprets an intact section.
-func (r *Reader) take(s *Section, f frame) error {
-	if r.indexStart == 0 && (f.kind == kindIndex || f.kind == kindTrailer) {
+func (r *Reader) take(s *Section, f frame.Frame) error {
+	if r.indexStart == 0 && (f.Kind == frame.Index || f.Kind == frame.Trailer) {
 		r.indexStart = s.Offset
 	}
 	if r.losses != nil {
 		r.losses.intact++
 	}
 	switch {
-	case f.kind == kindIndex:
+	case f.Kind == frame.Index:
 		return r.takePage(f)
-	case f.kind == kindTrailer:
-		start, ok := f.indexStart()
+	case f.Kind == frame.Trailer:
+		start, ok := f.IndexStart()
 		if !ok {
 			return errFields
 		}
@@ -131,14 +134,14 @@ func (r *Reader) take(s *Section, f frame) error {
 			return errIndex
 		}
 		return nil
-	case f.kind.holdsEntries() && r.indexStart == 0:
+	case f.Kind.HoldsEntries() && r.indexStart == 0:
 		parts, body, err := r.decoder.readParts(nil, f)
 		if err != nil {
 			return err
 		}
 		s.Parts, s.Stored = parts, len(body.Data)
 	default:
-		if err := checkSkippable(f.kind); err != nil || r.indexStart != 0 {
+		if err := checkSkippable(f.Kind); err != nil || r.indexStart != 0 {
 			return err
 		}
 	}
@@ -146,7 +149,7 @@ func (r *Reader) take(s *Section, f frame) error {
 	return nil
 }
 
-func (r *Reader) takePage(f frame) error {
+func (r *Reader) takePage(f frame.Frame) error {
 	p, err := parsePage(f)
 	if err != nil {
 		return err
@@ -170,9 +173,9 @@ func (r *Reader) sum(h *maphash.Hash, s *Section) {
 
 // apparentPath returns the path in a damaged entry section, if it still has one.
 // No checksum vouches for it.
-func apparentPath(h head, raw []byte) string {
+func apparentPath(h frame.Head, raw []byte) string {
 	var p Part
-	if h.kind != kindEntry || new(recordList).read(&fieldReader{data: raw[headSize:]}, &p) != nil {
+	if h.Kind != frame.Entry || new(recordList).read(&fieldReader{data: raw[frame.HeadSize:]}, &p, nil, new(originals)) != nil {
 		return ""
 	}
 	return p.Path

@@ -1,6 +1,7 @@
 package format
 
 import (
+	"cmp"
 	"encoding/binary"
 	"errors"
 	"fmt"
@@ -25,6 +26,7 @@ const (
 	tagXattr   = 4
 	tagLinked  = 6
 	tagNominal = 8
+	tagCopied  = 10
 )
 
 // A recordList codes each record of a list against the one before it.
@@ -43,8 +45,21 @@ func (l *recordList) advance(p *Part) {
 	l.xattrs += len(p.Xattrs)
 }
 
-func (l *recordList) append(dst []byte, p *Part) []byte {
+// append appends the records of one section.
+func (l *recordList) append(dst []byte, parts []Part) []byte {
+	var files originals
+	for i := range parts {
+		dst = l.appendOne(dst, parts, i, &files)
+	}
+	return dst
+}
+
+func (l *recordList) appendOne(dst []byte, parts []Part, i int, files *originals) []byte {
+	p := &parts[i]
 	first, fields := byte(p.Type), appendOptional(nil, &p.Entry)
+	if p.Copied {
+		fields = append(fields, tagCopied, 0)
+	}
 	if p.Offset|p.Hole|p.Rest != 0 {
 		first |= flagPiece
 	}
@@ -63,6 +78,8 @@ func (l *recordList) append(dst []byte, p *Part) []byte {
 		dst = appendNumber(dst, p.Length)
 	case Symlink, Hardlink:
 		dst = appendBytes(dst, p.Target)
+	case Copy:
+		dst = files.append(dst, parts, i)
 	}
 	if first&flagPiece != 0 {
 		dst = appendNumber(appendNumber(appendNumber(dst, p.Offset), p.Hole), p.Rest)
@@ -91,10 +108,11 @@ func appendOptional(dst []byte, e *Entry) []byte {
 	return dst
 }
 
-// read fills p, which must be zero, from the next record.
-func (l *recordList) read(r *fieldReader, p *Part) error {
+// read fills p, which must be zero, from the next record. earlier holds the
+// parts before it in its section.
+func (l *recordList) read(r *fieldReader, p *Part, earlier []Part, files *originals) (err error) {
 	first := r.byte()
-	if p.Type = Type(first & typeMask); p.Type > Hardlink {
+	if p.Type = Type(first & typeMask); p.Type > Copy {
 		return fmt.Errorf("%w (entry type %d)", ErrNewer, p.Type)
 	}
 	p.Path = l.path[:r.count(len(l.path))] + string(r.bytes(MaxPath))
@@ -105,13 +123,14 @@ func (l *recordList) read(r *fieldReader, p *Part) error {
 		p.Length = int64(r.number(MaxContent))
 	case Symlink, Hardlink:
 		p.Target = string(r.bytes(MaxPath))
+	case Copy:
+		p.Target, err = files.read(r, earlier)
 	}
 	if first&flagPiece != 0 {
 		p.Offset, p.Hole, p.Rest = r.size(), r.size(), r.size()
 	}
-	var err error
 	if first&flagFields != 0 {
-		err = readOptional(r.bytes(MaxFields), &p.Entry)
+		err = cmp.Or(readOptional(r.bytes(MaxFields), p), err)
 	}
 	if l.advance(p); r.failed || l.count > MaxParts || l.pathBytes > maxTable || l.xattrs > MaxXattrs {
 		return errFields
@@ -125,7 +144,7 @@ func (l *recordList) read(r *fieldReader, p *Part) error {
 	return nil
 }
 
-func readOptional(fields []byte, e *Entry) error {
+func readOptional(fields []byte, e *Part) error {
 	for r := (fieldReader{data: fields}); len(r.data) > 0; {
 		tag, value := r.size(), fieldReader{data: r.bytes(MaxFields)}
 		switch {
@@ -141,6 +160,8 @@ func readOptional(fields []byte, e *Entry) error {
 			e.Linked = true
 		case tag == tagNominal:
 			e.Nominal = true
+		case tag == tagCopied:
+			e.Copied = true
 		case tag%2 == 1:
 			return fmt.Errorf("%w (field %d)", ErrNewer, tag)
 		}
@@ -180,7 +201,7 @@ func (p *Part) check() error {
 // Check reports why a [Writer] would refuse the entry, or nil.
 func (e *Entry) Check() error {
 	switch {
-	case e.Type > Hardlink:
+	case e.Type > Copy:
 		return errors.New("unknown type of entry")
 	case len(e.Path) > MaxPath:
 		return fmt.Errorf("the path is longer than %d bytes", MaxPath)

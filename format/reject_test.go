@@ -9,6 +9,7 @@ import (
 	"strings"
 	"testing"
 
+	"harc/internal/frame"
 	"harc/internal/testkit/forge"
 	"harc/internal/testkit/specreader"
 )
@@ -29,7 +30,7 @@ func claiming(coding byte, body ...byte) []byte {
 	record := forge.Number([]byte{0, 0, 1, 'a', 0, 0, 0}, MaxContent)
 	description := append([]byte{forge.Entry, coding >> 3, byte(len(record)), byte(len(body))}, record...)
 	return forge.Join(forge.Section{Kind: forge.Entry, Coding: coding, Payload: append(record, body...)},
-		forge.Page(headerSize, frameSize+len(record)+len(body), "a", "a", description), forge.Sections(plain)[2])
+		forge.Page(frame.HeaderSize, frame.Size+len(record)+len(body), "a", "a", description), forge.Sections(plain)[2])
 }
 
 func TestBadArchivesAreRefusedQuicklyAndByKind(t *testing.T) {
@@ -46,10 +47,10 @@ func TestBadArchivesAreRefusedQuicklyAndByKind(t *testing.T) {
 		"gzip":            {[]byte("\x1f\x8b\x08"), ErrNotArchive, "gzip"},
 		"tar":             {tar, ErrNotArchive, "tar"},
 		"half a header":   {good[:5], ErrTruncated, ""},
-		"no trailer":      {good[:len(good)-trailerSize], ErrTruncated, ""},
+		"no trailer":      {good[:len(good)-frame.TrailerSize], ErrTruncated, ""},
 		"damaged magic":   {append([]byte{0}, good[1:]...), ErrDamaged, "header"},
-		"newer version":   {append(forge.Header(2), good[headerSize:]...), ErrNewer, "version 2"},
-		"newer type":      {forge.Archive(forge.Record{Type: 4, Path: "a"}), ErrNewer, "type 4"},
+		"newer version":   {append(forge.Header(2), good[frame.HeaderSize:]...), ErrNewer, "version 2"},
+		"newer type":      {forge.Archive(forge.Record{Type: 5, Path: "a"}), ErrNewer, "type 5"},
 		"newer field":     {withFields(9, 0), ErrNewer, "field 9"},
 		"newer method":    {claiming(9 << 3), ErrNewer, "method 9"},
 		"parent path":     {forge.Archive(forge.Record{Path: "../x"}), ErrUnsafePath, "../x"},
@@ -100,7 +101,7 @@ func allocated(f func()) uint64 {
 }
 
 func TestClaimedLengthIsNotAllocated(t *testing.T) {
-	archive := head{kindEntry, 0, maxPayload}.append(appendHeader(nil), int64(headerSize))
+	archive := frame.Head{Kind: frame.Entry, Coding: 0, Payload: frame.MaxPayload}.Append(frame.AppendHeader(nil, Version), int64(frame.HeaderSize))
 	var err error
 	if used := allocated(func() { _, err = readStream(archive) }); !errors.Is(err, ErrTruncated) || used > 1<<20 {
 		t.Errorf("got %v, using %d bytes", err, used)
@@ -117,8 +118,8 @@ func TestDataAfterTheTrailerIsRefused(t *testing.T) {
 
 func TestSkippableAdditionsArePassedOver(t *testing.T) {
 	base, extra := forge.Sections(plain), forge.Section{Kind: 0x80, Coding: 0xFF, Payload: []byte("parity"), ContentSum: 7}
-	start := headerSize + frameSize + len(base[0].Payload)
-	page := forge.Page(start, frameSize+len(extra.Payload), "", "", []byte{extra.Kind, extra.Coding >> 3, byte(len(extra.Payload)), 0})
+	start := frame.HeaderSize + frame.Size + len(base[0].Payload)
+	page := forge.Page(start, frame.Size+len(extra.Payload), "", "", []byte{extra.Kind, extra.Coding >> 3, byte(len(extra.Payload)), 0})
 	for name, archive := range map[string][]byte{
 		"field":    withFields(10, 2, 'h', 'i'),
 		"sections": forge.Join(base[0], extra, base[1], extra, page, extra, base[2]),
@@ -151,7 +152,7 @@ func TestSalvageLooksAtEachByteOnce(t *testing.T) {
 	const size = 1 << 20
 	var hostile []byte
 	for len(hostile) < size-100 {
-		hostile = head{kindEntry, 0, int64(size - 100 - len(hostile))}.append(hostile, int64(len(hostile)))
+		hostile = frame.Head{Kind: frame.Entry, Coding: 0, Payload: int64(size - 100 - len(hostile))}.Append(hostile, int64(len(hostile)))
 	}
 	hostile = append(hostile, make([]byte, size-len(hostile))...)
 

@@ -8,6 +8,8 @@ import (
 	"fmt"
 	"io"
 	"slices"
+
+	"harc/internal/frame"
 )
 
 // NewSalvageReader returns a Reader that passes over faults and yields every
@@ -18,7 +20,7 @@ import (
 // [MissingFront] works out.
 func NewSalvageReader(r io.Reader, missing int64) *Reader {
 	reader := NewReader(r)
-	reader.losses, reader.in.offset = new(lossList), missing
+	reader.losses, reader.in.Offset = new(lossList), missing
 	return reader
 }
 
@@ -41,18 +43,18 @@ func (l *lossList) any() bool { return l != nil && len(l.losses) > 0 }
 // passOver records a fault met by a step from start, and moves on.
 func (r *Reader) passOver(fault *Error, start int64) {
 	l := r.losses
-	if r.in.offset == start && len(r.in.peek(headSize)) > 0 {
+	if r.in.Offset == start && len(r.in.Peek(frame.HeadSize)) > 0 {
 		// If only the header is missing, a section starts right here.
-		if _, intact := headAt(r.in.peek(headSize), start); !intact {
-			r.in.skipToMarker()
+		if _, intact := frame.HeadAt(r.in.Peek(frame.HeadSize), start); !intact {
+			r.in.SkipToMarker()
 		}
 	}
 	// Bytes without a head only lengthen the stretch before them.
-	headless := errors.Is(fault, errNoHead) || errors.Is(fault, errCut) && r.in.offset == start
+	headless := errors.Is(fault, errNoHead) || errors.Is(fault, errCut) && r.in.Offset == start
 	if last := len(l.losses) - 1; headless && last >= 0 && l.losses[last].end == fault.Offset {
-		l.losses[last].end = r.in.offset
+		l.losses[last].end = r.in.Offset
 	} else {
-		l.losses = append(l.losses, loss{fault: fault, end: r.in.offset})
+		l.losses = append(l.losses, loss{fault: fault, end: r.in.Offset})
 	}
 	if errors.Is(fault, errCut) || errors.Is(fault, errTail) {
 		r.err = io.EOF
@@ -94,6 +96,9 @@ func (r *Reader) Losses() []*Error {
 		}
 		faults = append(faults, l.named...)
 	}
+	if r.indexStart == 0 && errors.Is(r.err, io.EOF) {
+		faults = append(faults, at(r.in.Offset, errRestLost))
+	}
 	return faults
 }
 
@@ -102,30 +107,30 @@ func (r *Reader) Losses() []*Error {
 // Sections of an archive stored inside this one were written nearer to their own
 // start, so the largest answer is the right one.
 func MissingFront(ctx context.Context, r io.ReaderAt, size int64) (int64, error) {
-	in := buffer{r: io.NewSectionReader(r, 0, size)}
-	if bytes.HasPrefix(in.peek(headerSize), []byte(Magic)) {
+	in := frame.Buffer{R: io.NewSectionReader(r, 0, size)}
+	if bytes.HasPrefix(in.Peek(frame.HeaderSize), []byte(Magic)) {
 		return 0, nil
 	}
 	var missing int64
-	next := make([]byte, headSize)
-	for len(in.peek(headSize)) == headSize && ctx.Err() == nil {
-		h, home, ok := parseHead(in.peek(headSize))
+	next := make([]byte, frame.HeadSize)
+	for len(in.Peek(frame.HeadSize)) == frame.HeadSize && ctx.Err() == nil {
+		h, home, ok := frame.ParseHead(in.Peek(frame.HeadSize))
 		// Any four bytes name some offset. A second head that agrees is the
 		// evidence, and only then is it worth summing the section.
-		if ok && in.offset+int64(h.size()+headSize) <= size {
-			if n, err := r.ReadAt(next, in.offset+int64(h.size())); n < headSize {
+		if ok && in.Offset+int64(h.Size()+frame.HeadSize) <= size {
+			if n, err := r.ReadAt(next, in.Offset+int64(h.Size())); n < frame.HeadSize {
 				return 0, err
 			}
-			if _, agrees := headAt(next, int64(home)+int64(h.size())); agrees {
-				shift, raw := int64(home-uint32(in.offset)), in.peek(h.size())
-				if _, err := openFrame(raw, in.offset+shift); err == nil {
+			if _, agrees := frame.HeadAt(next, int64(home)+int64(h.Size())); agrees {
+				shift, raw := int64(home-uint32(in.Offset)), in.Peek(h.Size())
+				if _, err := openFrame(raw, in.Offset+shift); err == nil {
 					missing = max(missing, shift)
 				}
-				in.skip(len(raw))
+				in.Skip(len(raw))
 				continue
 			}
 		}
-		in.skipToMarker()
+		in.SkipToMarker()
 	}
-	return missing, cmp.Or(ctx.Err(), in.failure())
+	return missing, cmp.Or(ctx.Err(), in.Failure())
 }

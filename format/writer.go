@@ -2,14 +2,13 @@ package format
 
 import (
 	"context"
-	"encoding/binary"
 	"errors"
 	"fmt"
-	"hash/crc32"
 	"io"
 
 	"harc/codec"
 	"harc/internal/escape"
+	"harc/internal/frame"
 )
 
 const (
@@ -35,7 +34,7 @@ var noContent = Body{block: codec.Block{Method: codec.Store}}
 // This is the slow half of writing a section, and it can run on many goroutines.
 func NewBody(ctx context.Context, e *codec.Encoder, buf, content []byte) (Body, error) {
 	block, err := e.EncodeContext(ctx, buf, content)
-	return Body{block, crc32.Checksum(content, castagnoli)}, err
+	return Body{block, frame.Sum(content)}, err
 }
 
 // Len returns the compressed size.
@@ -62,8 +61,8 @@ type Writer struct {
 func NewWriter(w io.Writer) *Writer {
 	encoder, err := codec.NewEncoder(codec.LZ, codec.DefaultLevel)
 	return &Writer{
-		out: w, pending: appendHeader(nil), offset: int64(headerSize), err: err,
-		encoder: encoder, page: page{start: int64(headerSize)},
+		out: w, pending: frame.AppendHeader(nil, Version), offset: int64(frame.HeaderSize), err: err,
+		encoder: encoder, page: page{start: int64(frame.HeaderSize)},
 	}
 }
 
@@ -83,25 +82,23 @@ func (w *Writer) WriteSection(parts []Part, body Body) error {
 	if body.block.Size == 0 {
 		body = noContent
 	}
-	s := Section{kind: kindEntry, Method: body.block.Method, Stored: body.Len(), Parts: parts}
+	s := Section{kind: frame.Entry, Method: body.block.Method, Stored: body.Len(), Parts: parts}
 	w.records = w.records[:0]
 	if len(parts) > 1 {
-		s.kind, w.records = kindSolid, appendNumber(w.records, len(parts))
+		s.kind, w.records = frame.Solid, appendNumber(w.records, len(parts))
 	}
 	var list recordList
-	for i := range parts {
-		w.records = list.append(w.records, &parts[i])
-	}
+	w.records = list.append(w.records, parts)
 	if len(w.records) > maxRecords || list.pathBytes > maxRecords || list.xattrs > MaxXattrs {
 		return fmt.Errorf("one section has more than %d bytes of names and metadata, or %d extended attributes", maxRecords, MaxXattrs)
 	}
 	ahead := w.records
-	if s.kind == kindSolid {
+	if s.kind == frame.Solid {
 		table := w.encoder.Encode(nil, w.records)
-		w.ahead = appendBytes(appendNumber(append(w.ahead[:0], byte(codingOf(table))), table.Size), table.Data)
+		w.ahead = appendBytes(appendNumber(append(w.ahead[:0], byte(frame.CodingOf(table))), table.Size), table.Data)
 		ahead = w.ahead
 	}
-	s.Length = frameSize + len(ahead) + s.Stored
+	s.Length = frame.Size + len(ahead) + s.Stored
 	w.writeFrame(s.kind, ahead, body)
 	w.describe(&s)
 	return w.err
@@ -125,7 +122,7 @@ func checkParts(parts []Part, body Body) error {
 	case size != int64(body.block.Size) || size > MaxContent:
 		return fmt.Errorf("parts of %d bytes do not fit a body of %d, or exceed %d", size, body.block.Size, MaxContent)
 	}
-	return nil
+	return checkCopies(parts)
 }
 
 // describe adds s to the index.
@@ -142,28 +139,26 @@ func (w *Writer) describe(s *Section) {
 }
 
 func (w *Writer) closePage() {
-	w.page.body, w.page.sum = w.encoder.Encode(nil, w.descriptions), crc32.Checksum(w.descriptions, castagnoli)
+	w.page.body, w.page.sum = w.encoder.Encode(nil, w.descriptions), frame.Sum(w.descriptions)
 	w.closed = append(w.closed, w.page)
 	w.page, w.descriptions, w.described = page{start: w.page.start + w.page.span}, w.descriptions[:0], recordList{}
 }
 
 // writeFrame writes a section whose payload is ahead and then the body.
-func (w *Writer) writeFrame(k kind, ahead []byte, body Body) {
+func (w *Writer) writeFrame(k frame.Kind, ahead []byte, body Body) {
 	data := body.block.Data
-	h := head{k, codingOf(body.block), int64(len(ahead) + len(data))}
+	h := frame.Head{Kind: k, Coding: frame.CodingOf(body.block), Payload: int64(len(ahead) + len(data))}
 	start := len(w.pending)
-	w.pending = append(h.append(w.pending, w.offset), ahead...)
-	sum := storedCheck(w.offset, w.pending[start:], ahead, data)
+	w.pending = append(h.Append(w.pending, w.offset), ahead...)
+	sum := frame.StoredCheck(w.offset, w.pending[start:], ahead, data)
 	if len(data) < flushSize/2 {
 		w.pending = append(w.pending, data...)
 	} else {
 		w.flush()
 		w.write(data)
 	}
-	w.pending = binary.LittleEndian.AppendUint32(w.pending, body.sum)
-	sum = crc32.Update(sum, castagnoli, w.pending[len(w.pending)-4:])
-	w.pending = binary.LittleEndian.AppendUint32(w.pending, sum)
-	w.offset += int64(h.size())
+	w.pending = frame.AppendFoot(w.pending, sum, body.sum)
+	w.offset += int64(h.Size())
 	if len(w.pending) >= flushSize {
 		w.flush()
 	}
@@ -192,9 +187,10 @@ func (w *Writer) Close() error {
 	}
 	indexStart := w.offset
 	for _, p := range w.closed {
-		w.writeFrame(kindIndex, p.appendPrefix(nil), Body{p.body, p.sum})
+		w.writeFrame(frame.Index, p.appendPrefix(nil), Body{p.body, p.sum})
 	}
-	w.writeFrame(kindTrailer, binary.LittleEndian.AppendUint64(nil, uint64(indexStart)), noContent)
+	w.pending = frame.AppendTrailer(w.pending, w.offset, indexStart)
+	w.offset += int64(frame.TrailerSize)
 	w.flush()
 	err := w.err
 	if err == nil {

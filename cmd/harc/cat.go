@@ -1,27 +1,33 @@
 package main
 
 import (
-	"os"
+	"slices"
+
+	"github.com/urfave/cli/v2"
 
 	"harc/archive"
-	"harc/cmd/harc/internal/cli"
 )
 
 func catCommand() *cli.Command {
 	return &cli.Command{
 		Name: "cat", ArgsUsage: "ARCHIVE PATH...", Usage: "print files from an archive",
-		Description: "Reads only the sections that hold the files. They come in the order named, " +
+		Description: "From a harc or zip file, it reads only what holds those files. They come in the order named, " +
 			"or from a pipe in the archive's order.\n" + aboutPaths,
-		Examples: "harc cat project.harc README.md\nharc cat logs.harc '**/*.log' | grep error",
-		Flags:    []cli.Flag{exclude(), jobs()},
-		Action: func(c *cli.Call) error {
-			args, err := c.Arguments(2, -1)
+		UsageText: "harc cat project.harc README.md\nharc cat logs.tar.gz '**/*.log' | grep error",
+		Flags:     slices.Concat(selectionFlags(), []cli.Flag{nullFlag()}, inputFlags(), []cli.Flag{jobs()}),
+		Action: func(c *cli.Context) error {
+			args, err := arguments(c, leastWithList(c), -1)
 			if err != nil {
 				return err
 			}
-			return withArchive(c, args[0], func(in *input) error {
-				return archive.Cat(c.Context, stdout{os.Stdout}, in.Reader, archive.CatOptions{Selection: selection(c, args[1:]), Jobs: workers(c)})
-			})
+			opts := archive.CatOptions{Jobs: workers(c), ZipCharset: c.String(charsetFlag), OnWarning: printError}
+			if opts.Selection, err = selection(c, args[1:]); err != nil {
+				return err
+			}
+			return hintArchiveFirst(withArchive(c, args[0], func(in *input) error {
+				opts.Keys = in.keys
+				return archive.Cat(c.Context, newStdout(), in.Reader, opts)
+			}), "cat", args)
 		},
 	}
 }

@@ -9,22 +9,22 @@ import (
 	"strings"
 
 	"harc/archive"
-	"harc/cmd/harc/internal/cli"
+	"harc/cmd/harc/internal/cmdline"
 	"harc/format"
 	"harc/internal/disk"
 	"harc/internal/escape"
 )
 
-func usage(text string) error { return &cli.UsageError{Text: text} }
+func usage(text string) error { return &cmdline.UsageError{Text: text} }
 
 // usageHint returns the next step after a wrong command line, or "" for any other error.
-func usageHint(c *cli.Call, err error) string {
-	wrong, ok := errors.AsType[*cli.UsageError](err)
+func usageHint(topic cmdline.Topic, err error) string {
+	wrong, ok := errors.AsType[*cmdline.UsageError](err)
 	switch {
 	case ok && wrong.Nearest != "":
 		return fmt.Sprintf("did you mean %q?", wrong.Nearest)
 	case ok || errors.Is(err, archive.ErrOptions) || errors.Is(err, path.ErrBadPattern):
-		return fmt.Sprintf("run \"%s --help\" for usage", c.Path())
+		return fmt.Sprintf("run \"%s --help\" for usage", topic.Path())
 	}
 	return ""
 }
@@ -84,34 +84,28 @@ func onFile(path string, err error) error {
 }
 
 // onArchive names the archive in an error about its contents, and adds the hint that fits.
-func onArchive(in *input, err error) error {
-	fault := false
-	for _, kind := range []error{format.ErrNotArchive, format.ErrTruncated, format.ErrDamaged, format.ErrNewer, format.ErrUnsafePath} {
-		fault = fault || errors.Is(err, kind)
+func onArchive(name string, err error) error {
+	hints := []struct {
+		kind error
+		hint string
+	}{
+		{archive.ErrRepairable, "run: " + commandLine("repair", name, "REPAIRED"+extension)},
+		{archive.ErrNoKey, "-i FILE gives secret keys, and --passphrase-file FILE a passphrase; to change an archive that has several recipients, name them all with -r or -R"},
+		{archive.ErrWrongKey, "check the key or passphrase; if it is right, the start of the file is damaged"},
+		{format.ErrNewer, "upgrade harc to read it"},
+		{format.ErrNotArchive, "harc reads harc, zip and tar, the last also compressed with gzip, zstd, xz or bzip2"},
+		{format.ErrUnsafePath, ""},
+		{format.ErrTruncated, salvageHint(name)},
+		{format.ErrDamaged, salvageHint(name)},
 	}
-	if !fault {
-		return hintIf(err, archive.ErrNoMatch, "paths start at the top of the archive, as \"harc list\" shows them; '**/NAME' looks in every folder")
-	}
-	err = hintIf(fmt.Errorf("%s: %w", escape.Name(in.name), err), format.ErrNewer, "upgrade harc to read it")
-	if in.foreign {
-		return hintIf(err, format.ErrNotArchive, "pipe another compressed tar through its own tool, as in: xz -dc a.tar.xz | harc convert - a.harc")
-	}
-	err = hintIf(err, format.ErrNotArchive, "\"harc convert\" reads tar, tar.gz and zip, and other compressed tars through a pipe")
-	if errors.Is(err, format.ErrUnsafePath) {
+	for _, h := range hints {
+		if !errors.Is(err, h.kind) {
+			continue
+		}
+		if err = fmt.Errorf("%s: %w", escape.Name(shownName(name)), err); h.hint != "" {
+			err = withHint(err, h.hint)
+		}
 		return err
 	}
-	return withHint(err, "\"harc unpack --salvage -C NEW-FOLDER\" gets out the files that are intact")
-}
-
-// synonyms are what people who come from other tools may type.
-func synonyms() map[string]string {
-	return map[string]string{
-		"create": "pack", "compress": "pack", "add": "pack", "zip": "pack", "c": "pack", "a": "pack",
-		"extract": "unpack", "decompress": "unpack", "unzip": "unpack", "x": "unpack",
-		"ls": "list", "l": "list", "t": "list", "verify": "test", "check": "test",
-		"cf": "pack", "czf": "pack", "cvf": "pack", "xf": "unpack", "xzf": "unpack", "xvf": "unpack", "tf": "list", "tvf": "list",
-		"pack -1": "-l 1", "pack -9": "-l 9", "pack -T": "--files-from", "pack -X": "--exclude-from",
-		"unpack -d": "-C", "unpack -f": "--overwrite", "unpack --force": "--overwrite", "unpack -o": "--overwrite",
-		"unpack -k": "--skip-existing", "unpack -n": "--skip-existing",
-	}
+	return hintIf(err, archive.ErrNoMatch, "paths start at the top of the archive, as \"harc list\" shows them; '**/NAME' looks in every folder")
 }

@@ -2,22 +2,26 @@ package main
 
 import (
 	"bufio"
+	"cmp"
 	"fmt"
 	"os"
 
-	"harc/cmd/harc/internal/cli"
+	"github.com/urfave/cli/v2"
+
+	"harc/cmd/harc/internal/cmdline"
 )
 
 func helpCommand() *cli.Command {
 	return &cli.Command{
 		Name: "help", ArgsUsage: "[COMMAND]", Usage: "show how to use a command",
-		Examples: "harc help pack\nharc help --man | man -l -",
-		Flags:    []cli.Flag{cli.Switch("man", "print the whole manual as a man page")},
-		Action: func(c *cli.Call) error {
+		UsageText: "harc help pack\nharc help --man | man -l -",
+		Flags:     []cli.Flag{cmdline.Switch("man", "print the whole manual as a man page")},
+		Action: func(c *cli.Context) error {
 			if c.Bool("man") {
-				return printText(cli.ManPage(program()))
+				page, err := cmdline.ManPage(program())
+				return cmp.Or(err, printText(page))
 			}
-			about, err := cli.Parse(c.Context, program(), synonyms(), c.Args)
+			about, err := cmdline.Reorder(program(), synonyms(), c.Args().Slice())
 			if err != nil {
 				return err
 			}
@@ -26,8 +30,8 @@ func helpCommand() *cli.Command {
 	}
 }
 
-func showHelp(f *os.File, topic cli.Topic) error {
-	_, err := fmt.Fprint(f, topic.Help(min(terminalWidth(f), 100)))
+func showHelp(f *os.File, topic cmdline.Topic) error {
+	_, err := fmt.Fprint(f, topic.HelpText(min(terminalWidth(f), 100)))
 	return err
 }
 

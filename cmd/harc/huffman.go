@@ -6,7 +6,9 @@ import (
 	"io"
 	"path/filepath"
 
-	"harc/cmd/harc/internal/cli"
+	"github.com/urfave/cli/v2"
+
+	"harc/cmd/harc/internal/cmdline"
 	"harc/codec/huffman"
 	"harc/internal/disk"
 )
@@ -14,20 +16,21 @@ import (
 func huffmanCommand() *cli.Command {
 	return &cli.Command{
 		Name: "huffman", ArgsUsage: "COMMAND", Usage: "use and look into Huffman coding itself",
+		Action: func(*cli.Context) error { return errNoCommand },
 		Subcommands: []*cli.Command{
 			tableCommand(), treeCommand(),
 			{
 				Name: "encode", ArgsUsage: "IN OUT", Usage: "write a bare Huffman bit stream",
 				Description: "With --table, the codes are optimal and go to a text file of their own. " +
 					"With --adaptive, the stream needs nothing else. - works for IN and OUT.",
-				Examples: "harc huffman encode --table codes.txt book.txt book.bits\nharc huffman encode --adaptive - - <book.txt >book.bits",
-				Flags:    append(streamFlags("write the code table to `FILE`"), queueFlag()),
-				Action:   streamAction(encodeStatic, huffman.EncodeAdaptive),
+				UsageText: "harc huffman encode --table codes.txt book.txt book.bits\nharc huffman encode --adaptive - - <book.txt >book.bits",
+				Flags:     append(streamFlags("write the code table to `FILE`"), queueFlag()),
+				Action:    streamAction(encodeStatic, huffman.EncodeAdaptive),
 			},
 			{
 				Name: "decode", ArgsUsage: "IN OUT", Usage: "decode a bare Huffman bit stream",
 				Description: "Reverses encode, given the same --table or --adaptive. - works for IN and OUT.",
-				Examples:    "harc huffman decode --table codes.txt book.bits book.txt",
+				UsageText:   "harc huffman decode --table codes.txt book.bits book.txt",
 				Flags:       streamFlags("read the code table from `FILE`"),
 				Action:      streamAction(decodeStatic, huffman.DecodeAdaptive),
 			},
@@ -37,14 +40,14 @@ func huffmanCommand() *cli.Command {
 }
 
 func queueFlag() cli.Flag {
-	return cli.Text("queue", "build the tree with `sorted|binary|four-way|pairing`; all give the same codes (default: sorted)")
+	return cmdline.Text("queue", "build the tree with `sorted|binary|four-way|pairing`; all give the same codes (default: sorted)")
 }
 
 func streamFlags(tableUsage string) []cli.Flag {
-	return []cli.Flag{cli.Text("table", tableUsage), cli.Switch("adaptive", "code in one pass with the FGK algorithm"), force()}
+	return []cli.Flag{cmdline.Text("table", tableUsage), cmdline.Switch("adaptive", "code in one pass with the FGK algorithm"), force()}
 }
 
-func chosenQueue(c *cli.Call) (huffman.Queue, error) {
+func chosenQueue(c *cli.Context) (huffman.Queue, error) {
 	if !c.IsSet("queue") {
 		return huffman.Sorted, nil
 	}
@@ -56,7 +59,7 @@ func chosenQueue(c *cli.Call) (huffman.Queue, error) {
 }
 
 // buildTable counts the bytes of r and builds their code.
-func buildTable(c *cli.Call, r io.Reader) (*huffman.Counts, *huffman.Table, error) {
+func buildTable(c *cli.Context, r io.Reader) (*huffman.Counts, *huffman.Table, error) {
 	queue, err := chosenQueue(c)
 	if err != nil {
 		return nil, nil, err
@@ -70,7 +73,7 @@ func buildTable(c *cli.Call, r io.Reader) (*huffman.Counts, *huffman.Table, erro
 }
 
 // buildTableOf is buildTable for a file.
-func buildTableOf(c *cli.Call, name string) (*huffman.Counts, *huffman.Table, error) {
+func buildTableOf(c *cli.Context, name string) (*huffman.Counts, *huffman.Table, error) {
 	in, err := openInput(c.Context, name)
 	if err != nil {
 		return nil, nil, err
@@ -79,9 +82,9 @@ func buildTableOf(c *cli.Call, name string) (*huffman.Counts, *huffman.Table, er
 	return buildTable(c, in)
 }
 
-func streamAction(static func(c *cli.Call, in *input, out string) error, adaptive func(io.Writer, io.Reader) error) func(*cli.Call) error {
-	return func(c *cli.Call) error {
-		args, err := c.Arguments(2, 2)
+func streamAction(static func(c *cli.Context, in *input, out string) error, adaptive func(io.Writer, io.Reader) error) func(*cli.Context) error {
+	return func(c *cli.Context) error {
+		args, err := arguments(c, 2, 2)
 		if err != nil {
 			return err
 		}
@@ -105,15 +108,17 @@ func streamAction(static func(c *cli.Call, in *input, out string) error, adaptiv
 	}
 }
 
-func checkStreamCall(c *cli.Call, in, out string) error {
-	table, encoding := c.String("table"), c.Name == "encode"
+func checkStreamCall(c *cli.Context, in, out string) error {
+	table, encoding := c.String("table"), c.Command.Name == "encode"
 	same := func(name string) bool { return filepath.Clean(name) == filepath.Clean(table) }
 	switch _, err := chosenQueue(c); {
 	case err != nil:
 		return err
 	case c.Bool("adaptive") == (table != ""):
-		return usage(fmt.Sprintf("%s needs either --table FILE or --adaptive", c.Name))
+		return usage(fmt.Sprintf("%s needs either --table FILE or --adaptive", c.Command.Name))
 	case table != "" && (same(in) && (table != stdio || !encoding) || same(out) && (table != stdio || encoding)):
+		return usage("the table needs a file of its own")
+	case table != "" && (disk.SameFile(table, in) || disk.SameFile(table, out)):
 		return usage("the table needs a file of its own")
 	case encoding:
 		return refuseTerminal(out)
@@ -122,7 +127,7 @@ func checkStreamCall(c *cli.Call, in, out string) error {
 }
 
 // encodeStatic reads its input twice, so it copies a stream to a temporary file first.
-func encodeStatic(c *cli.Call, in *input, out string) error {
+func encodeStatic(c *cli.Context, in *input, out string) error {
 	r, rewind := in.Reader, in.rewinder()
 	if rewind == nil {
 		var spool disk.Spool
@@ -156,7 +161,7 @@ func encodeStatic(c *cli.Call, in *input, out string) error {
 	})
 }
 
-func decodeStatic(c *cli.Call, in *input, out string) error {
+func decodeStatic(c *cli.Context, in *input, out string) error {
 	text, err := openInput(c.Context, c.String("table"))
 	if err != nil {
 		return err

@@ -15,8 +15,10 @@ import (
 	"slices"
 	"time"
 
+	"github.com/urfave/cli/v2"
+
 	"harc/archive"
-	"harc/cmd/harc/internal/cli"
+	"harc/cmd/harc/internal/cmdline"
 	"harc/codec"
 	"harc/codec/huffman"
 	"harc/internal/escape"
@@ -26,8 +28,8 @@ func compareCommand() *cli.Command {
 	return &cli.Command{
 		Name: "compare", ArgsUsage: "PATH...", Usage: "compare the methods on files or folders",
 		Description: "For each file, or each extension in a folder, shows the entropy, and each method's size and speed on one core.",
-		Examples:    "harc huffman compare book.txt photos/",
-		Flags:       []cli.Flag{cli.Switch(jsonFlag, "print one JSON object a line")},
+		UsageText:   "harc huffman compare book.txt photos/",
+		Flags:       []cli.Flag{cmdline.Switch(jsonFlag, "print one JSON object a line")},
 		Action:      compare,
 	}
 }
@@ -59,8 +61,8 @@ type bench struct {
 	incomplete          bool
 }
 
-func compare(c *cli.Call) error {
-	paths, err := c.Arguments(1, -1)
+func compare(c *cli.Context) error {
+	paths, err := arguments(c, 1, -1)
 	if err != nil {
 		return err
 	}

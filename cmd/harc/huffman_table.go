@@ -6,7 +6,9 @@ import (
 	"fmt"
 	"slices"
 
-	"harc/cmd/harc/internal/cli"
+	"github.com/urfave/cli/v2"
+
+	"harc/cmd/harc/internal/cmdline"
 	"harc/codec/huffman"
 )
 
@@ -14,10 +16,10 @@ func tableCommand() *cli.Command {
 	return &cli.Command{
 		Name: "table", ArgsUsage: "FILE", Usage: "print the optimal code for a file's bytes",
 		Description: "Shows each byte's count, share and code, commonest first; then entropy, mean code length and coded size.",
-		Examples:    "harc huffman table book.txt\nprintf abracadabra | harc huffman table --json -",
-		Flags:       []cli.Flag{cli.Switch(jsonFlag, "print one JSON object"), queueFlag()},
-		Action: func(c *cli.Call) error {
-			args, err := c.Arguments(1, 1)
+		UsageText:   "harc huffman table book.txt\nprintf abracadabra | harc huffman table --json -",
+		Flags:       []cli.Flag{cmdline.Switch(jsonFlag, "print one JSON object"), queueFlag()},
+		Action: func(c *cli.Context) error {
+			args, err := arguments(c, 1, 1)
 			if err != nil {
 				return err
 			}

@@ -3,15 +3,17 @@ package main
 import (
 	"bufio"
 	"cmp"
+	"errors"
 	"fmt"
-	"io"
 	"maps"
 	"path"
 	"slices"
 	"strings"
 
+	"github.com/urfave/cli/v2"
+
 	"harc/archive"
-	"harc/cmd/harc/internal/cli"
+	"harc/cmd/harc/internal/cmdline"
 	"harc/format"
 	"harc/internal/escape"
 )
@@ -19,26 +21,26 @@ import (
 func infoCommand() *cli.Command {
 	return &cli.Command{
 		Name: "info", ArgsUsage: "ARCHIVE", Usage: "sum up what an archive holds",
-		Description: "Shows the format version, counts, sizes by method and by extension, and the largest files.",
-		Examples:    "harc info project.harc",
-		Flags:       []cli.Flag{cli.Switch(jsonFlag, "print one JSON object")},
-		Action: func(c *cli.Call) error {
-			args, err := c.Arguments(1, 1)
+		Description: "Shows the format, any encryption and parity, counts, what deduplication saved, sizes by method and by extension, and the largest files.",
+		UsageText:   "harc info project.harc",
+		Flags:       append([]cli.Flag{cmdline.Switch(jsonFlag, "print one JSON object")}, inputFlags()...),
+		Action: func(c *cli.Context) error {
+			args, err := arguments(c, 1, 1)
 			if err != nil {
 				return err
 			}
 			return withArchive(c, args[0], func(in *input) error {
 				info, err := gatherInfo(c, in)
-				if err != nil {
+				if info == nil {
 					return err
 				}
-				return withStdout(func(w *bufio.Writer) error {
+				return cmp.Or(withStdout(func(w *bufio.Writer) error {
 					if c.Bool(jsonFlag) {
 						return printJSON(w, info)
 					}
 					info.print(w)
 					return nil
-				})
+				}), err)
 			})
 		},
 	}
@@ -52,6 +54,8 @@ type sizes struct {
 	Size   int64   `json:"size"`
 	Stored int64   `json:"stored"`
 	Ratio  float64 `json:"ratio"`
+
+	unknown bool // the stored sizes are, as in a compressed tar
 }
 
 func (s *sizes) add(e *archive.Entry) {
@@ -60,9 +64,17 @@ func (s *sizes) add(e *archive.Entry) {
 	}
 	s.Files++
 	s.Stored += e.Stored
+	s.unknown = s.unknown || e.ForeignMethod != "" && e.Stored == 0 && e.Size > 0
 	if s.Size += e.Size; s.Size > 0 {
 		s.Ratio = float64(s.Stored) / float64(s.Size)
 	}
+}
+
+func (s *sizes) percent() string {
+	if s.unknown {
+		return "-"
+	}
+	return percent(s.Stored, s.Size)
 }
 
 type group struct {
@@ -96,6 +108,12 @@ type infoJSON struct {
 	Methods    []*group     `json:"methods"`
 	Extensions []*group     `json:"extensions"`
 	Largest    []*entryJSON `json:"largest"`
+
+	Format     string `json:"format"`
+	Encrypted  bool   `json:"encrypted"`
+	Parity     int    `json:"parity_percent"`
+	Copies     int    `json:"copies"`
+	CopiedSize int64  `json:"deduplicated_size"`
 }
 
 // extensionOf returns "" for a name without one, such as .gitignore.
@@ -103,26 +121,12 @@ func extensionOf(name string) string {
 	return strings.ToLower(path.Ext(strings.TrimLeft(path.Base(name), ".")))
 }
 
-type byteCounter struct{ n *int64 }
-
-func (c byteCounter) Write(data []byte) (int, error) {
-	*c.n += int64(len(data))
-	return len(data), nil
-}
-
-func gatherInfo(c *cli.Call, in *input) (*infoJSON, error) {
-	info := &infoJSON{Version: format.Version, Largest: []*entryJSON{}}
-	r := in.Reader
-	if stat, err := in.file.Stat(); err == nil && stat.Mode().IsRegular() {
-		info.ArchiveSize = stat.Size()
-	} else {
-		r = io.TeeReader(r, byteCounter{&info.ArchiveSize})
-	}
+// gatherInfo also returns what it has gathered with archive.ErrIncomplete.
+func gatherInfo(c *cli.Context, in *input) (*infoJSON, error) {
+	info := &infoJSON{Largest: []*entryJSON{}}
 	methods, extensions := groups{}, groups{}
-	for e, err := range archive.List(c.Context, r, archive.ListOptions{}) {
-		if err != nil {
-			return nil, err
-		}
+	opts := archive.ListOptions{Keys: in.keys, ZipCharset: c.String(charsetFlag), OnWarning: printError}
+	whole, err := archive.Inspect(c.Context, in.Reader, opts, func(e archive.Entry) error {
 		switch info.Entries++; e.Type {
 		case format.Folder:
 			info.Folders++
@@ -130,15 +134,26 @@ func gatherInfo(c *cli.Call, in *input) (*infoJSON, error) {
 			info.Symlinks++
 		case format.Hardlink:
 			info.Hardlinks++
-		case format.File:
+		default:
 			info.add(&e)
-			methods.add(e.Method.String(), &e)
+			methods.add(methodName(&e), &e)
 			extensions.add(extensionOf(e.Path), &e)
 			info.rank(&e)
 		}
+		if e.CopyOf != "" {
+			info.Copies, info.CopiedSize = info.Copies+1, info.CopiedSize+e.Size
+		}
+		return nil
+	})
+	if err != nil && !errors.Is(err, archive.ErrIncomplete) {
+		return nil, err
+	}
+	info.Format, info.ArchiveSize, info.Encrypted, info.Parity = string(whole.Container), whole.Size, whole.Encrypted, whole.Parity
+	if whole.Container == archive.Harc {
+		info.Version = format.Version
 	}
 	info.Methods, info.Extensions = methods.largestFirst(), extensions.largestFirst()
-	return info, nil
+	return info, err
 }
 
 func (info *infoJSON) rank(e *archive.Entry) {
@@ -154,19 +169,30 @@ func (info *infoJSON) rank(e *archive.Entry) {
 
 func (info *infoJSON) print(w *bufio.Writer) {
 	count := func(n int) string { return grouped(int64(n)) }
-	printColumns(w, "ll", [][]string{
-		{"format version", fmt.Sprint(info.Version)},
-		{"files", count(info.Files)}, {"folders", count(info.Folders)},
-		{"symlinks", count(info.Symlinks)}, {"hard links", count(info.Hardlinks)},
-		{"content", byteSize(info.Size)},
-		{"archive", fmt.Sprintf("%s (%s)", byteSize(info.ArchiveSize), percent(info.ArchiveSize, info.Size))},
-	})
+	var rows [][]string
+	row := func(applies bool, name, value string) {
+		if applies {
+			rows = append(rows, []string{name, value})
+		}
+	}
+	row(info.Version == 0, "format", info.Format)
+	row(info.Version > 0, "format version", fmt.Sprint(info.Version))
+	row(info.Encrypted, "encrypted", "yes, with age")
+	row(info.Parity > 0, "parity", fmt.Sprintf("%d%%", info.Parity))
+	row(true, "files", count(info.Files))
+	row(true, "folders", count(info.Folders))
+	row(true, "symlinks", count(info.Symlinks))
+	row(true, "hard links", count(info.Hardlinks))
+	row(true, "content", byteSize(info.Size))
+	row(info.Copies > 0, "deduplicated", fmt.Sprintf("%s saved in %s", byteSize(info.CopiedSize), counted(info.Copies, "copy", "copies")))
+	row(true, "archive", fmt.Sprintf("%s (%s)", byteSize(info.ArchiveSize), percent(info.ArchiveSize, info.Size)))
+	printColumns(w, "ll", rows)
 	if info.Files == 0 {
 		return
 	}
 	printGroups(w, "method", info.Methods)
 	printGroups(w, "ext", info.Extensions)
-	rows := [][]string{{"size", "stored", "largest files"}}
+	rows = [][]string{{"size", "stored", "largest files"}}
 	for _, e := range info.Largest {
 		rows = append(rows, []string{byteSize(e.Size), byteSize(e.Stored), escape.Name(cmp.Or(string(e.PathBytes), e.Path))})
 	}
@@ -179,13 +205,14 @@ func printGroups(w *bufio.Writer, title string, list []*group) {
 		other := &group{Name: "other"}
 		for _, g := range list[topCount:] {
 			other.Files, other.Size, other.Stored = other.Files+g.Files, other.Size+g.Size, other.Stored+g.Stored
+			other.unknown = other.unknown || g.unknown
 		}
 		list = append(list[:topCount:topCount], other)
 	}
 	rows := [][]string{{title, "files", "size", "stored", "ratio"}}
 	for _, g := range list {
 		rows = append(rows, []string{
-			cmp.Or(escape.Name(g.Name), "none"), grouped(int64(g.Files)), byteSize(g.Size), byteSize(g.Stored), percent(g.Stored, g.Size),
+			cmp.Or(escape.Name(g.Name), "none"), grouped(int64(g.Files)), byteSize(g.Size), byteSize(g.Stored), g.percent(),
 		})
 	}
 	fmt.Fprintln(w)

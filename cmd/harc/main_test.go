@@ -7,11 +7,10 @@ import (
 	"strconv"
 	"strings"
 	"testing"
-	"time"
 
 	"github.com/rogpeppe/go-internal/testscript"
 
-	"harc/cmd/harc/internal/cli"
+	"harc/cmd/harc/internal/cmdline"
 	"harc/internal/testkit/sample"
 )
 
@@ -76,47 +75,24 @@ func holds(ts *testscript.TestScript, _ bool, args []string) {
 }
 
 func TestManPageIsCurrent(t *testing.T) {
-	if page, err := os.ReadFile("../../docs/harc.1"); err != nil || string(page) != cli.ManPage(program()) {
-		t.Errorf("run: go run ./cmd/harc help --man >docs/harc.1 (%v)", err)
+	want, err := cmdline.ManPage(program())
+	if page, readErr := os.ReadFile("../../docs/harc.1"); errors.Join(err, readErr) != nil || string(page) != want {
+		t.Errorf("run: go run ./cmd/harc help --man >docs/harc.1 (%v)", errors.Join(err, readErr))
 	}
 }
 
 func TestHelpFitsTheTerminal(t *testing.T) {
-	var check func(words []string)
-	check = func(words []string) {
-		c, err := cli.Parse(t.Context(), program(), nil, words)
-		if err != nil {
-			t.Fatal(err)
-		}
+	for _, topic := range cmdline.Root(program()).All() {
 		for _, width := range []int{40, 80} {
-			for line := range strings.Lines(c.Help(width)) {
+			help := topic.HelpText(width)
+			if !strings.HasPrefix(help, "Usage: "+topic.Path()) || !strings.Contains(help, "--help") {
+				t.Errorf("%s has the help %q", topic.Path(), help)
+			}
+			for line := range strings.Lines(help) {
 				if len(line) > width+1 {
-					t.Errorf("%s, at %d columns: %q", c.Path(), width, line)
+					t.Errorf("%s, at %d columns: %q", topic.Path(), width, line)
 				}
 			}
-		}
-		for _, command := range c.Subcommands {
-			check(append(words, command.Name))
-		}
-	}
-	check(nil)
-}
-
-func TestProgressLine(t *testing.T) {
-	for _, c := range []struct {
-		done, total int64
-		width       int
-		want        string
-	}{
-		{25e6, 100e6, 50, " 25% [####            ] 25.0 MB 12.5 MB/s  6s left"},
-		{25e6, 100e6, 35, " 25% 25.0 MB 12.5 MB/s  6s left"},
-		{25e6, 100e6, 9, " 25% 25.0"},
-		{999_700, 0, 79, "1.00 MB  500 kB/s"},
-		{0, 10, 30, "  0% [        ] working for 2s"},
-		{20, 10, 38, "100% [####]    20 B    10 B/s  0s left"},
-	} {
-		if got := progressLine(c.done, c.total, 2*time.Second, c.width); got != c.want {
-			t.Errorf("got %q, want %q", got, c.want)
 		}
 	}
 }

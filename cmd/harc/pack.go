@@ -1,53 +1,68 @@
 package main
 
 import (
-	"errors"
+	"cmp"
 	"fmt"
-	"io/fs"
 	"os"
 	"path/filepath"
 	"slices"
 	"strconv"
-	"strings"
 	"time"
-	"unicode/utf8"
+
+	"github.com/urfave/cli/v2"
 
 	"harc/archive"
-	"harc/cmd/harc/internal/cli"
-	"harc/internal/escape"
+	"harc/cmd/harc/internal/cmdline"
+	"harc/internal/disk"
 )
-
-const extension = ".harc"
 
 func packCommand() *cli.Command {
 	return &cli.Command{
-		Name: "pack", ArgsUsage: "SOURCE... [ARCHIVE]", Usage: "pack folders and files into an archive",
-		Description: "One folder is stored as its contents; several sources, or a file, under their base names. " +
-			"With one argument, the archive is named after it. The archive appears only once it is complete and synced.\n" +
-			"A pattern without a slash matches a name at any depth, and any other a path from the archive's top. " +
+		Name: "pack", Aliases: []string{"c"}, ArgsUsage: "SOURCE... [ARCHIVE]", Usage: "pack folders and files into an archive",
+		Description: "One folder is stored as its contents. Several sources, or a file, are stored under their base names. " +
+			"With one argument, the archive is named after it. A name that ends in .zip, .tar, .tar.gz, .tar.zst or .tar.xz gets that format. " +
+			"The archive appears only once it is complete and safely on the disk.\n" +
+			"A pattern without a slash matches a name at any depth. Any other matches a path from the archive's top. " +
 			"** matches across folders, and a trailing slash matches only folders.",
-		Examples: "harc pack photos/ photos.harc\n" +
-			"harc pack --level 9 --solid --gitignore project\n" +
-			"harc pack -x '*.tmp' -x build/ notes.txt src all.harc\n" +
+		UsageText: "harc pack photos/ photos.harc\n" +
+			"harc pack --best --gitignore project\n" +
+			"harc pack -x '*.tmp' -x build/ notes.txt src all.zip\n" +
+			"harc pack --update --encrypt --parity 5 papers papers.harc\n" +
 			"harc pack data - | ssh host harc unpack - -C data",
 		Flags: slices.Concat(compressionFlags(), []cli.Flag{
-			force(),
-			cli.Switch("keep-root", "put the name of a single folder in front of its paths"),
-			exclude(),
-			cli.List("exclude-from", "read patterns to leave out from `FILE`, one a line"),
-			cli.Switch("gitignore", "leave out .git and what git ignores"),
-			cli.Text("files-from", "pack only the paths listed in `FILE`, relative to SOURCE or else the current folder"),
-			cli.Switch("null 0", "the paths of --files-from end in NUL, not in a newline"),
-			cli.Switch("reproducible", "give the same bytes for the same content; times come from $SOURCE_DATE_EPOCH or are zero"),
-			cli.Switch("follow-symlinks", "pack what links point to"),
-			cli.Switch("owner", "store user and group IDs"),
-			cli.Switch("xattrs", "store extended attributes"),
-		}, workFlags()),
+			force(), toFlag(),
+			cmdline.Switch("update", "make an existing archive match the sources, compressing only files whose size or time differs"),
+			cmdline.Switch("keep-root", "put the name of a single folder in front of its paths"),
+		}, sourceFlags(), metadataFlags(), protectionFlags(), keyFlags(), []cli.Flag{dryRun()}, workFlags()),
 		Action: pack,
 	}
 }
 
-func pack(c *cli.Call) error {
+// sourceFlags say what to take from the disk.
+func sourceFlags() []cli.Flag {
+	return slices.Concat(excludeFlags(), []cli.Flag{
+		cmdline.Switch("gitignore", "leave out .git and what git ignores"),
+		cmdline.Switch("exclude-caches", "leave out the contents of folders that a CACHEDIR.TAG marks"),
+		cmdline.Switch("one-file-system", "leave out the contents of folders on which another file system is mounted"),
+		cmdline.Text(filesFromFlag, "take only the paths listed in `FILE`, relative to the one folder named or else the current one"),
+		cmdline.Switch("null 0", "the paths of --files-from end in NUL, not in a newline"),
+		cmdline.Switch("follow-symlinks", "take what links point to, not the links"),
+	})
+}
+
+func metadataFlags() []cli.Flag {
+	return []cli.Flag{
+		cmdline.Switch("reproducible", "give the same bytes for the same content; times come from $SOURCE_DATE_EPOCH or are zero"),
+		cmdline.Switch("owner", "store user and group IDs"),
+		cmdline.Switch("owner-names", "store user and group IDs, and their names"),
+		cmdline.Switch("xattrs", "store extended attributes"),
+	}
+}
+
+func pack(c *cli.Context) error {
+	if err := refuseRecursionFlag("pack", c.StringSlice("recipient"), c.Args().Slice()); err != nil {
+		return err
+	}
 	sources, target, err := packArguments(c)
 	if err != nil {
 		return err
@@ -59,69 +74,104 @@ func pack(c *cli.Call) error {
 	if len(sources) == 0 {
 		sources = []string{listedFolder(opts.Files)}
 	}
-	if kind := containerByExtension(target); kind != "" && kind != archive.Harc {
-		printError(withHint(onFile(target, errors.New("will be a harc archive, whatever its name says")),
-			fmt.Sprintf("for a real %s, use: harc pack SOURCE - | harc convert - OUT.%[1]s", kind)))
+	if opts.To = outputFormat(c, target); opts.To == "" {
+		warnIfMisnamed(target)
 	}
-	status := startStatus(c)
+	if c.Bool("update") {
+		err = change(c, target, opts, func(opts archive.EditOptions) (archive.Summary, error) {
+			return archive.Update(c.Context, target, sources, opts)
+		})
+	} else {
+		err = packAfresh(c, sources, target, opts)
+	}
+	return hintForce(hintSwapped(err, c.Args().Slice()))
+}
+
+func packAfresh(c *cli.Context, sources []string, target string, opts archive.PackOptions) (err error) {
+	if err := guardForce(c, target); err != nil {
+		return err
+	}
+	// Nobody should type a passphrase twice only to hear this.
+	if encrypts(c) && !opts.Force && !opts.DryRun && disk.Exists(target) && !disk.IsDevice(target) {
+		return &archive.FileError{Path: target, Err: os.ErrExist}
+	}
+	if opts.Encryption, err = encryption(c, false); err != nil {
+		return err
+	}
+	out := stdoutFor(target)
+	status := startStatus(c, out)
 	opts.Callbacks = status.callbacks()
 	var sum archive.Summary
-	if target == stdio {
-		sum, err = archive.Pack(c.Context, stdout{os.Stdout}, sources, opts)
+	if out != nil {
+		sum, err = archive.Pack(c.Context, out, sources, opts)
 	} else {
 		sum, err = archive.PackFile(c.Context, target, sources, opts)
 	}
-	err = status.finish("packed", sum, err)
-	// Whoever forgot the archive, or put it first as for tar, must not be sent to --force.
-	if _, onDisk := errors.AsType[*archive.FileError](err); onDisk && target != stdio && filepath.Ext(target) != extension &&
-		(errors.Is(err, fs.ErrExist) || filepath.Ext(sources[0]) == extension) {
-		return withHint(err, "the last argument names the archive to write; --force would replace it")
-	}
-	return hintForce(err)
+	return status.finish("packed", sum, err)
 }
 
-func packArguments(c *cli.Call) (sources []string, target string, err error) {
-	args, err := c.Arguments(1, -1)
+func packArguments(c *cli.Context) (sources []string, target string, err error) {
+	args, err := arguments(c, 1, -1)
 	if err != nil {
 		return nil, "", err
 	}
-	if len(args) == 1 && !c.IsSet("files-from") {
-		absolute, err := filepath.Abs(args[0])
+	if len(args) == 1 && !c.IsSet(filesFromFlag) {
+		absolute, err := disk.Abs(args[0])
+		if err != nil && !disk.Exists(args[0]) {
+			return nil, "", onFile(args[0], err)
+		}
 		if err != nil || filepath.Dir(absolute) == absolute {
 			return nil, "", usage(fmt.Sprintf("name the archive for %q", args[0]))
 		}
-		args = append(args, filepath.Base(absolute)+extension)
+		args = append(args, filepath.Base(absolute)+"."+string(cmp.Or(container(c.String("to")), archive.Harc)))
 	}
 	sources, target = args[:len(args)-1], args[len(args)-1]
-	if slices.Contains(sources, stdio) {
-		return nil, "", usage("a source cannot be standard input; for a file named -, write ./-")
+	if err := refuseStdin(sources); err != nil || c.Bool(dryRunFlag) {
+		return sources, target, err
 	}
 	return sources, target, refuseTerminal(target)
+}
+
+func refuseStdin(sources []string) error {
+	if slices.Contains(sources, stdio) {
+		return usage("a source cannot be standard input; for a file named -, write ./-")
+	}
+	return nil
 }
 
 // listedFolder returns what a list is relative to if no folder is named: the
 // current one or, for absolute paths outside it, the root, as in tar.
 func listedFolder(files []string) string {
 	here, _ := os.Getwd() // if it is unknown, every path is outside
+	really, _ := filepath.EvalSymlinks(here)
+	inside := func(folder, file string) bool {
+		rel, err := filepath.Rel(folder, file)
+		return err == nil && filepath.IsLocal(rel)
+	}
 	folder := "."
 	for _, file := range files {
 		if file != "" && !filepath.IsAbs(file) {
 			return "."
 		}
-		if rel, err := filepath.Rel(here, file); file != "" && (err != nil || !filepath.IsLocal(rel)) {
+		if file != "" && !inside(here, file) && !inside(really, file) {
 			folder = filepath.VolumeName(file) + string(filepath.Separator)
 		}
 	}
 	return folder
 }
 
-func packOptions(c *cli.Call) (opts archive.PackOptions, err error) {
+// packOptions reads the flags of a command that takes things from the disk, but for those about encryption.
+func packOptions(c *cli.Context) (opts archive.PackOptions, err error) {
 	opts = archive.PackOptions{
-		Jobs: workers(c), Force: c.Bool(forceFlag), KeepRoot: c.Bool("keep-root"),
-		Exclude: c.Strings("exclude"), GitIgnore: c.Bool("gitignore"), FollowSymlinks: c.Bool("follow-symlinks"),
-		Owner: c.Bool("owner"), Xattrs: c.Bool("xattrs"), Reproducible: c.Bool("reproducible"),
+		Jobs: workers(c), Force: c.Bool(forceFlag), KeepRoot: c.Bool("keep-root"), DryRun: c.Bool(dryRunFlag),
+		GitIgnore: c.Bool("gitignore"), FollowSymlinks: c.Bool("follow-symlinks"),
+		OneFileSystem: c.Bool("one-file-system"), ExcludeCaches: c.Bool("exclude-caches"),
+		Owner: c.Bool("owner"), OwnerNames: c.Bool("owner-names"), Xattrs: c.Bool("xattrs"), Reproducible: c.Bool("reproducible"),
 	}
 	if opts.Compression, err = compression(c); err != nil {
+		return opts, err
+	}
+	if opts.Parity, err = parity(c); err != nil {
 		return opts, err
 	}
 	if epoch := os.Getenv("SOURCE_DATE_EPOCH"); opts.Reproducible && epoch != "" {
@@ -131,35 +181,12 @@ func packOptions(c *cli.Call) (opts archive.PackOptions, err error) {
 		}
 		opts.ModTime = time.Unix(seconds, 0)
 	}
-	for _, name := range c.Strings("exclude-from") {
-		patterns, err := readPatterns(c, name)
-		if err != nil {
-			return opts, err
-		}
-		opts.Exclude = append(opts.Exclude, patterns...)
+	if opts.Exclude, err = exclusions(c); err != nil {
+		return opts, err
 	}
-	switch {
-	case c.IsSet("files-from"):
-		opts.Files, err = readList(c, c.String("files-from"), c.Bool("null"))
-	case c.Bool("null"):
-		err = usage("--null needs --files-from")
+	if c.Bool("null") && !c.IsSet(filesFromFlag) {
+		return opts, usage("--null needs --files-from")
 	}
+	opts.Files, err = listedFiles(c)
 	return opts, err
-}
-
-func readPatterns(c *cli.Call, name string) (patterns []string, err error) {
-	lines, err := readList(c, name, false)
-	for _, line := range lines {
-		// Space around a pattern is invisible, and would quietly make it match nothing.
-		pattern := strings.TrimSpace(line)
-		if strings.HasPrefix(pattern, "# ") {
-			continue
-		}
-		if !utf8.ValidString(pattern) {
-			printError(withHint(onFile(name, fmt.Errorf("the pattern %s is not UTF-8, and matches only names with those very bytes", escape.Name(pattern))),
-				"if the list is in a code page, save it as UTF-8"))
-		}
-		patterns = append(patterns, pattern)
-	}
-	return patterns, err
 }

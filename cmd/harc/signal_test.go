@@ -52,8 +52,14 @@ func TestSignalsRemoveWhatIsHalfWritten(t *testing.T) {
 		if err := cmd.Process.Signal(signal); err != nil {
 			t.Fatal(err)
 		}
-		if err := cmd.Wait(); cmd.ProcessState.ExitCode() != exitSignal+int(signal) || len(left()) > 0 {
+		if err := cmd.Wait(); diedBy(cmd) != signal || len(left()) > 0 {
 			t.Errorf("%s on %v: got %v, and %q left", args[0], signal, err, left())
 		}
 	}
+}
+
+// diedBy returns the signal that ended a program, or -1 if it exited.
+func diedBy(cmd *exec.Cmd) syscall.Signal {
+	status, _ := cmd.ProcessState.Sys().(syscall.WaitStatus)
+	return status.Signal()
 }

@@ -2,8 +2,9 @@ package disk
 
 import "strings"
 
-// maxOpen bounds the folders that one Cursor keeps open.
-const maxOpen = 48
+// Share returns how many descriptors one worker may keep open merely to save
+// time, up to most. It is at least 1, and leaves room for dozens of workers.
+func Share(most int) int { return int(min(max(descriptorLimit()/128, 1), uint64(most))) }
 
 // A Cursor opens folders below a root by their paths. It keeps the nearest
 // ancestors of the latest one open, so a walk in order opens each about once.
@@ -11,6 +12,7 @@ const maxOpen = 48
 type Cursor struct {
 	root   Dir
 	follow bool
+	most   int       // folders to keep open
 	open   []openDir // each is the parent of the next
 }
 
@@ -20,7 +22,9 @@ type openDir struct {
 }
 
 // NewCursor returns a Cursor. Unless follow is set, it refuses to pass through a symlink.
-func NewCursor(root Dir, follow bool) *Cursor { return &Cursor{root: root, follow: follow} }
+func NewCursor(root Dir, follow bool) *Cursor {
+	return &Cursor{root: root, follow: follow, most: Share(48)}
+}
 
 // Split splits a path into its folder, "" for the root, and its last name.
 func Split(path string) (folder, name string) {
@@ -61,7 +65,7 @@ func (c *Cursor) At(path string) (Dir, error) {
 		if dir, err = dir.Sub(name, c.follow); err != nil {
 			return nil, err
 		}
-		if len(c.open) == maxOpen {
+		if len(c.open) == c.most {
 			Release(c.open[0].dir)
 			c.open = append(c.open[:0], c.open[1:]...)
 		}

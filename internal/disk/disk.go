@@ -6,10 +6,8 @@
 package disk
 
 import (
-	"errors"
 	"io"
 	"io/fs"
-	"syscall"
 	"time"
 
 	"harc/format"
@@ -39,7 +37,8 @@ type Dir interface {
 	List() ([]string, error)
 	Lookup(name string, follow bool) (Info, error)
 	Sub(name string, follow bool) (Dir, error)
-	// Open opens for reading, and does not block on a FIFO.
+	// Open opens for reading, and does not block on a FIFO. It waits
+	// for another program to give up a lease on the file.
 	Open(name string, follow bool) (File, error)
 	Readlink(name string) (string, error)
 
@@ -52,6 +51,8 @@ type Dir interface {
 	Rename(name, newName string, replace bool) error
 	// Remove removes anything but a folder.
 	Remove(name string) error
+	// RemoveFolder removes an empty folder.
+	RemoveFolder(name string) error
 	// Chmod sets the mode of the folder itself.
 	Chmod(perm fs.FileMode) error
 	// SetLinkMeta sets the owner and time of a symlink itself.
@@ -86,30 +87,15 @@ type ID struct{ Device, Inode uint64 }
 
 // Meta is metadata to restore.
 type Meta struct {
-	Mode    fs.FileMode
-	ModTime time.Time
-	Owner   *format.Owner // nil leaves it
-	Xattrs  []format.Xattr
+	Mode     fs.FileMode
+	ModTime  time.Time
+	Owner    *format.Owner // nil leaves it
+	Xattrs   []format.Xattr
+	KeepTime bool // ModTime is not to be set
 }
 
-// Refused reports whether err means that the system will not hold this name,
-// link or metadata, as opposed to a failure that will hit other files too.
-func Refused(err error) bool {
-	if joined, ok := err.(interface{ Unwrap() []error }); ok {
-		for _, one := range joined.Unwrap() {
-			if !Refused(one) {
-				return false
-			}
-		}
-		return true
-	}
-	errno, _ := errors.AsType[syscall.Errno](err)
-	switch errno {
-	case syscall.EPERM, syscall.EINVAL, syscall.EILSEQ, syscall.ENAMETOOLONG, syscall.EMLINK, syscall.EXDEV, syscall.E2BIG, syscall.ERANGE:
-		return true
-	}
-	return errors.Is(err, errors.ErrUnsupported) || errno == errNoPrivilege
-}
-
-// errNoPrivilege is what Windows says to a symlink from an ordinary user.
-const errNoPrivilege = syscall.Errno(1314)
+// The extended attributes in which Linux keeps access control lists.
+const (
+	AccessACL  = "system.posix_acl_access"
+	DefaultACL = "system.posix_acl_default"
+)

@@ -42,7 +42,7 @@ func TestNameRules(t *testing.T) {
 
 func TestCursorKeepsFewFoldersOpenAndRefusesLinks(t *testing.T) {
 	root, path := tempDir(t)
-	deep := strings.Repeat("d/", 3*maxOpen) + "end"
+	deep := strings.Repeat("d/", 3*Share(48)) + "end"
 	must(t, errors.Join(os.MkdirAll(filepath.Join(path, deep), 0o755), os.Mkdir(filepath.Join(path, "dd"), 0o755), os.Symlink("d", filepath.Join(path, "link"))))
 	cursor := NewCursor(root, false)
 	defer cursor.Close()
@@ -51,7 +51,7 @@ func TestCursorKeepsFewFoldersOpenAndRefusesLinks(t *testing.T) {
 		must(t, err)
 		mark := string(rune('A' + i))
 		must(t, dir.Mkdir(mark, 0o755))
-		if _, err := os.Stat(filepath.Join(path, folder, mark)); err != nil || len(cursor.open) > maxOpen {
+		if _, err := os.Stat(filepath.Join(path, folder, mark)); err != nil || len(cursor.open) > Share(48) {
 			t.Errorf("at %q, with %d open: %v", folder, len(cursor.open), err)
 		}
 	}

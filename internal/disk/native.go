@@ -25,7 +25,10 @@ func (OS) CheckName(name string) error { return CheckName(runtime.GOOS, name) }
 
 // A folder is a bare descriptor, as a file is. An os.File would add several
 // system calls and a finalizer to each of them.
-type folder struct{ node }
+type folder struct {
+	node
+	searchOnly bool // its descriptor serves only to reach what is inside
+}
 
 // retry repeats a call that a signal interrupted.
 func retry(call func() error) error {
@@ -46,14 +49,15 @@ func openAt(dir int, name string, flags int, perm fs.FileMode) (n node, err erro
 
 func openFolder(dir int, name string, flags int) (Dir, error) {
 	n, err := openAt(dir, name, flags|unix.O_DIRECTORY, 0)
-	if errors.Is(err, unix.EACCES) {
+	closed := errors.Is(err, unix.EACCES)
+	if closed {
 		// A folder that cannot be listed may still be passed through.
 		n, err = openAt(dir, name, flags|unix.O_DIRECTORY|searchOnly, 0)
 	}
 	if err != nil {
 		return nil, err
 	}
-	return folder{n}, nil
+	return folder{n, closed}, nil
 }
 
 func unless(follow bool, flag int) int {
@@ -82,11 +86,13 @@ func (d folder) Sub(name string, follow bool) (Dir, error) {
 }
 
 func (d folder) Open(name string, follow bool) (File, error) {
-	return asFile(openAt(d.fd, name, unix.O_NONBLOCK|unix.O_NOCTTY|unless(follow, unix.O_NOFOLLOW), 0))
+	return outwaitLease(func() (File, error) {
+		return asFile(openAt(d.fd, name, unix.O_NONBLOCK|unix.O_NOCTTY|unless(follow, unix.O_NOFOLLOW), 0))
+	})
 }
 
 func (d folder) Create(name string, perm fs.FileMode) (File, error) {
-	return asFile(openAt(d.fd, name, unix.O_WRONLY|unix.O_CREAT|unix.O_EXCL, perm))
+	return asFile(openAt(d.fd, name, unix.O_RDWR|unix.O_CREAT|unix.O_EXCL, perm))
 }
 
 func (d folder) Readlink(name string) (string, error) {
@@ -136,8 +142,31 @@ func (d folder) Remove(name string) error {
 	return retry(func() error { return unix.Unlinkat(d.fd, name, 0) })
 }
 
+func (d folder) RemoveFolder(name string) error {
+	return retry(func() error { return unix.Unlinkat(d.fd, name, unix.AT_REMOVEDIR) })
+}
+
 func (d folder) Chmod(perm fs.FileMode) error {
+	if d.searchOnly {
+		return retry(func() error { return chmodSearchOnly(d.fd, unixmode.Bits(perm)) })
+	}
 	return retry(func() error { return unix.Fchmod(d.fd, unixmode.Bits(perm)) })
+}
+
+// SetMeta needs a full descriptor, so it first makes a closed folder readable.
+func (d folder) SetMeta(m *Meta) error {
+	if !d.searchOnly {
+		return d.node.SetMeta(m)
+	}
+	if err := d.Chmod(0o700); err != nil {
+		return setting("mode", err)
+	}
+	n, err := openAt(d.fd, ".", unix.O_DIRECTORY, 0)
+	if err != nil {
+		return err
+	}
+	defer Release(n)
+	return n.SetMeta(m)
 }
 
 func (d folder) SetLinkMeta(name string, m *Meta) error {
@@ -148,8 +177,11 @@ func (d folder) SetLinkMeta(name string, m *Meta) error {
 		})
 	}
 	times := timesOf(m.ModTime)
-	return errors.Join(setting("owner", owner),
-		setting("time", retry(func() error { return unix.UtimesNanoAt(d.fd, name, times[:], unix.AT_SYMLINK_NOFOLLOW) })))
+	err := retry(func() error { return unix.UtimesNanoAt(d.fd, name, times[:], unix.AT_SYMLINK_NOFOLLOW) })
+	if err == nil {
+		err = checkTime(m.ModTime, func() (Info, error) { return d.Lookup(name, false) })
+	}
+	return errors.Join(setting("owner", owner), setting("time", err))
 }
 
 // Sync passes over folders that cannot be synced at all.

@@ -12,6 +12,11 @@ import (
 // searchOnly is O_EXEC, which on a folder means O_SEARCH.
 const searchOnly = 0x40000000
 
+// errNoAttribute is the answer for an attribute that a file does not have.
+const errNoAttribute = unix.ENOATTR
+
+func chmodSearchOnly(fd int, mode uint32) error { return unix.Fchmod(fd, mode) }
+
 // syncFully also empties the drive's cache, which fsync on macOS does not.
 func syncFully(fd int) error {
 	if _, err := unix.FcntlInt(uintptr(fd), unix.F_FULLFSYNC, 0); !Refused(err) && !errors.Is(err, unix.ENOTTY) {

@@ -3,12 +3,25 @@
 package disk
 
 import (
+	"strconv"
 	"unsafe"
 
 	"golang.org/x/sys/unix"
 )
 
 const searchOnly = unix.O_PATH
+
+// errNoAttribute is the answer for an attribute that a file does not have.
+const errNoAttribute = unix.ENODATA
+
+// chmodSearchOnly goes by a path, since fchmod refuses an O_PATH descriptor.
+// The one through "." works only if the folder can be searched.
+func chmodSearchOnly(fd int, mode uint32) error {
+	if unix.Fchmodat(fd, ".", mode, 0) == nil {
+		return nil
+	}
+	return unix.Chmod("/proc/self/fd/"+strconv.Itoa(fd), mode)
+}
 
 func syncFully(fd int) error { return unix.Fsync(fd) }
 

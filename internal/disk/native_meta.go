@@ -53,7 +53,7 @@ func infoOf(st *unix.Stat_t) Info {
 }
 
 // SetMeta goes in this order because a new owner clears set-ID bits and
-// capabilities, and attributes need write permission.
+// capabilities, and attributes need write permission, which an ACL may take away.
 func (n node) SetMeta(m *Meta) error {
 	var failures []error
 	note := func(what string, call func() error) bool {
@@ -67,11 +67,16 @@ func (n node) SetMeta(m *Meta) error {
 	if m.Owner != nil && !note("owner", func() error { return unix.Fchown(n.fd, int(m.Owner.UID), int(m.Owner.GID)) }) {
 		mode &^= fs.ModeSetuid | fs.ModeSetgid
 	}
-	for _, x := range m.Xattrs {
-		note("attribute "+escape.Name(x.Name), func() error { return n.setXattr(x) })
+	for _, acl := range []bool{false, true} {
+		for _, x := range m.Xattrs {
+			if strings.HasPrefix(x.Name, "system.") == acl {
+				note("attribute "+escape.Name(x.Name), func() error { return n.setXattr(x) })
+			}
+		}
 	}
-	times := timesOf(m.ModTime)
-	note("time", func() error { return setTimes(n.fd, &times) })
+	if times := timesOf(m.ModTime); !m.KeepTime && note("time", func() error { return setTimes(n.fd, &times) }) {
+		note("time", func() error { return checkTime(m.ModTime, n.Stat) })
+	}
 	note("mode", func() error { return unix.Fchmod(n.fd, unixmode.Bits(mode)) })
 	return errors.Join(failures...)
 }
@@ -109,6 +114,9 @@ func (n node) Xattrs() ([]format.Xattr, error) {
 	var xattrs []format.Xattr
 	for _, name := range slices.Sorted(strings.SplitSeq(strings.TrimSuffix(list, "\x00"), "\x00")) {
 		value, err := fetch(func(buf []byte) (int, error) { return unix.Fgetxattr(n.fd, name, buf) })
+		if errors.Is(err, errNoAttribute) {
+			continue // removed since it was listed
+		}
 		if err != nil {
 			return nil, err
 		}
@@ -117,14 +125,19 @@ func (n node) Xattrs() ([]format.Xattr, error) {
 	return xattrs, nil
 }
 
-// fetch asks for a value's size and then for the value.
+// fetch asks for a value's size and then for the value. If it has grown in
+// between, fetch asks again with room for the largest that Linux allows.
 func fetch(call func(buf []byte) (int, error)) (string, error) {
 	size, err := call(nil)
 	if err != nil || size == 0 {
 		return "", err
 	}
 	buf := make([]byte, size)
-	if size, err = call(buf); err != nil {
+	if size, err = call(buf); errors.Is(err, unix.ERANGE) {
+		buf = make([]byte, 2*len(buf)+64<<10)
+		size, err = call(buf)
+	}
+	if err != nil {
 		return "", err
 	}
 	return string(buf[:size]), nil

@@ -99,14 +99,16 @@ func (d *folder) Sub(name string, follow bool) (Dir, error) {
 
 func (d *folder) Open(name string, follow bool) (File, error) {
 	const flags = os.O_RDONLY | syscall.O_NONBLOCK
-	if follow {
-		return asFile(os.OpenFile(d.outside(name), flags, 0))
-	}
-	return asFile(d.root.OpenFile(name, flags, 0))
+	return outwaitLease(func() (File, error) {
+		if follow {
+			return asFile(os.OpenFile(d.outside(name), flags, 0))
+		}
+		return asFile(d.root.OpenFile(name, flags, 0))
+	})
 }
 
 func (d *folder) Create(name string, perm fs.FileMode) (File, error) {
-	f, err := d.root.OpenFile(name, os.O_WRONLY|os.O_CREATE|os.O_EXCL, perm)
+	f, err := d.root.OpenFile(name, os.O_RDWR|os.O_CREATE|os.O_EXCL, perm)
 	if err != nil {
 		return nil, Cause(err)
 	}
@@ -120,6 +122,7 @@ func (d *folder) Readlink(name string) (string, error) {
 
 func (d *folder) Mkdir(name string, perm fs.FileMode) error { return Cause(d.root.Mkdir(name, perm)) }
 func (d *folder) Remove(name string) error                  { return Cause(d.root.Remove(name)) }
+func (d *folder) RemoveFolder(name string) error            { return d.Remove(name) }
 func (d *folder) Chmod(perm fs.FileMode) error              { return Cause(d.root.Chmod(".", perm.Perm())) }
 
 func (d *folder) Symlink(name, target string) error {
@@ -145,9 +148,16 @@ func (d *folder) Rename(name, newName string, replace bool) error {
 func (d *folder) SetLinkMeta(_ string, m *Meta) error { return unsupported(m) }
 
 func (d *folder) SetMeta(m *Meta) error {
-	t := clampTime(m.ModTime)
-	return errors.Join(unsupported(m),
-		setting("time", Cause(d.root.Chtimes(".", t, t))), setting("mode", d.Chmod(m.Mode)))
+	return errors.Join(unsupported(m), setTime(d.root, ".", m.ModTime), setting("mode", d.Chmod(m.Mode)))
+}
+
+func setTime(root *os.Root, path string, want time.Time) error {
+	t := clampTime(want)
+	err := Cause(root.Chtimes(path, t, t))
+	if err == nil {
+		err = checkTime(want, func() (Info, error) { return infoOf(root.Lstat(path)) })
+	}
+	return setting("time", err)
 }
 
 func unsupported(m *Meta) error {
@@ -191,9 +201,12 @@ func (f *file) Xattrs() ([]format.Xattr, error)                { return nil, nil
 func (f *file) NextData(offset, size int64) (start, end int64) { return offset, size }
 
 func (f *file) SetMeta(m *Meta) error {
-	t := clampTime(m.ModTime)
-	f.modTime = &t
-	return errors.Join(unsupported(m), setting("mode", Cause(f.Chmod(m.Mode.Perm()))))
+	var early error
+	if !m.KeepTime {
+		// Setting it now as well shows whether the system can hold it.
+		f.modTime, early = new(clampTime(m.ModTime)), setTime(f.top, f.path, m.ModTime)
+	}
+	return errors.Join(unsupported(m), early, setting("mode", Cause(f.Chmod(m.Mode.Perm()))))
 }
 
 func (f *file) Close() error {

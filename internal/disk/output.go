@@ -9,6 +9,9 @@ import (
 	"io/fs"
 	"os"
 	"path/filepath"
+	"slices"
+
+	"harc/format"
 )
 
 // An Output is a file that appears complete or not at all.
@@ -18,10 +21,21 @@ type Output struct {
 	Replace bool
 	// Blame names Path in an error, and passes nil through.
 	Blame func(path string, err error) error
+	// LastCheck, if not nil, runs just before the rename, and can still prevent it.
+	LastCheck func() error
 }
 
-// A Fill writes an output's content. It also learns which files on disk are the output's.
-type Fill func(io.Writer, OwnFiles) error
+// A Draft is an output while it is being written.
+type Draft struct {
+	io.Writer
+	// File is the temporary file behind Writer. It is nil for a stream or a device.
+	File File
+	// Own holds the files on disk that are the output's.
+	Own OwnFiles
+}
+
+// A Fill writes an output's content.
+type Fill func(Draft) error
 
 func (o Output) blame(err error) error { return o.Blame(o.Path, err) }
 
@@ -58,21 +72,8 @@ func (o Output) Write(ctx context.Context, fill Fill) error {
 	}
 	defer Release(dir)
 
-	var own OwnFiles
-	perm := fs.FileMode(0o666)
-	switch old, err := dir.Lookup(name, false); {
-	case errors.Is(err, fs.ErrNotExist):
-	case err != nil:
-		return o.blame(err)
-	case !o.Replace:
-		return o.blame(fs.ErrExist)
-	default:
-		// The new file is no more open to others than the one that it replaces.
-		own, perm = append(own, ownFile{name, old.ID}), perm&old.Mode
-	}
-
 	temp := TempName()
-	file, err := dir.Create(temp, perm)
+	file, own, err := o.createBeside(dir, name, temp)
 	if err != nil {
 		return o.blame(err)
 	}
@@ -82,10 +83,17 @@ func (o Output) Write(ctx context.Context, fill Fill) error {
 		defer close(removed)
 		_ = dir.Remove(temp) // Discard tries again and reports.
 	})
-	err = o.fillAndClose(file, func(w io.Writer, id ID) error { return fill(w, append(own, ownFile{temp, id})) })
+	err = fill(Draft{blamedWriter{io.NewOffsetWriter(file, 0), o}, file, own})
+	if err == nil {
+		err = o.blame(file.Sync())
+	}
+	err = cmp.Or(err, o.blame(file.Close()))
 	if !stop() {
 		<-removed
 		err = ctx.Err()
+	}
+	if err == nil && o.LastCheck != nil {
+		err = o.blame(o.LastCheck())
 	}
 	if err != nil {
 		return Discard(dir, temp, err)
@@ -99,15 +107,71 @@ func (o Output) Write(ctx context.Context, fill Fill) error {
 	return nil
 }
 
-func (o Output) fillAndClose(file File, fill func(io.Writer, ID) error) error {
+// createBeside creates the temporary file that is to become name.
+func (o Output) createBeside(dir Dir, name, temp string) (file File, own OwnFiles, err error) {
+	old, err := dir.Lookup(name, false)
+	perm := fs.FileMode(0o666)
+	switch {
+	case errors.Is(err, fs.ErrNotExist):
+	case err != nil:
+		return nil, nil, err
+	case !o.Replace:
+		return nil, nil, fs.ErrExist
+	default:
+		own = append(own, ownFile{name, old.ID})
+	}
+	inherits := own != nil && old.Mode.IsRegular()
+	if inherits {
+		perm = 0o600
+	}
+	if file, err = dir.Create(temp, perm); err != nil {
+		return nil, nil, err
+	}
 	info, err := file.Stat()
-	if err = o.blame(err); err == nil {
-		err = fill(blamedWriter{io.NewOffsetWriter(file, 0), o}, info.ID)
+	var acl []format.Xattr
+	if err == nil && inherits {
+		acl, err = accessList(dir, name)
 	}
-	if err == nil {
-		err = o.blame(file.Sync())
+	if err == nil && inherits {
+		err = inherit(file, info, old, acl)
 	}
-	return cmp.Or(err, o.blame(file.Close()))
+	if err != nil {
+		Release(file)
+		return nil, nil, Discard(dir, temp, err)
+	}
+	return file, append(own, ownFile{temp, info.ID}), nil
+}
+
+// inherit opens a new file to the people who could read the old one, and to no
+// others. Only root can keep the user, and only a member can keep the group.
+func inherit(file File, info, old Info, acl []format.Xattr) error {
+	meta := Meta{Mode: old.Mode.Perm(), KeepTime: true, Xattrs: acl}
+	if old.HasOwner && (old.UID != info.UID || old.GID != info.GID) {
+		give := func(uid uint32) bool {
+			return file.SetMeta(&Meta{Mode: 0o600, KeepTime: true, Owner: &format.Owner{UID: uid, GID: old.GID}}) == nil
+		}
+		if !give(old.UID) && !give(info.UID) {
+			meta.Mode, meta.Xattrs = meta.Mode&^0o070|meta.Mode&(meta.Mode<<3)&0o070, nil
+		}
+	}
+	if err := file.SetMeta(&meta); err != nil && !Refused(err) {
+		return err
+	}
+	return nil
+}
+
+// accessList returns a file's ACL, if it has one that this user may read.
+func accessList(dir Dir, name string) ([]format.Xattr, error) {
+	file, err := dir.Open(name, false)
+	if errors.Is(err, fs.ErrPermission) {
+		return nil, nil
+	}
+	if err != nil {
+		return nil, err
+	}
+	defer Release(file)
+	xattrs, err := file.Xattrs()
+	return slices.DeleteFunc(xattrs, func(x format.Xattr) bool { return x.Name != AccessACL }), err
 }
 
 // writeDevice writes straight to a device or FIFO, which a rename would destroy.
@@ -119,6 +183,6 @@ func (o Output) writeDevice(mode fs.FileMode, fill Fill) error {
 	if err != nil {
 		return o.blame(err)
 	}
-	err = fill(blamedWriter{device, o}, nil)
+	err = fill(Draft{Writer: blamedWriter{device, o}})
 	return cmp.Or(err, o.blame(device.Close()))
 }

@@ -1,6 +1,11 @@
 package disk
 
-import "io/fs"
+import (
+	"io"
+	"io/fs"
+	"os"
+	"path/filepath"
+)
 
 // OwnFiles are the files of the archive being written or read, which a walk passes over.
 type OwnFiles []ownFile
@@ -36,4 +41,53 @@ func OwnStream(stream Stream) OwnFiles {
 		return OwnFiles{{id: id}}
 	}
 	return OwnFiles{{name: info.Name()}}
+}
+
+// OwnPath returns the file at path, if there is one.
+func OwnPath(path string) OwnFiles {
+	path, err := filepath.EvalSymlinks(path)
+	if err != nil {
+		return nil
+	}
+	folder, name := filepath.Split(path)
+	dir, err := OS{}.OpenDir(folder + ".")
+	if err != nil {
+		return nil
+	}
+	defer Release(dir)
+	info, err := dir.Lookup(name, false)
+	if err != nil || !info.Mode.IsRegular() {
+		return nil
+	}
+	return OwnFiles{{name, info.ID}}
+}
+
+// SameFile reports whether two paths lead to one file that exists.
+func SameFile(a, b string) bool {
+	first, err := os.Stat(a)
+	if err != nil {
+		return false
+	}
+	second, err := os.Stat(b)
+	return err == nil && os.SameFile(first, second)
+}
+
+// IsAt reports whether r reads the file at path.
+func IsAt(r io.Reader, path string) bool {
+	stream, ok := r.(Stream)
+	if !ok {
+		return false
+	}
+	opened, err := stream.Stat()
+	if err != nil {
+		return false
+	}
+	named, err := os.Stat(path)
+	return err == nil && os.SameFile(opened, named)
+}
+
+// IsDevice reports whether something other than a regular file is at path.
+func IsDevice(path string) bool {
+	info, err := os.Stat(path)
+	return err == nil && !info.Mode().IsRegular()
 }

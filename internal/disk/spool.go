@@ -16,8 +16,8 @@ type Spool struct {
 	unlinked bool
 }
 
-// Add appends data and returns where it starts.
-func (s *Spool) Add(data []byte) (position int64, err error) {
+// Add appends data and returns it for reading.
+func (s *Spool) Add(data []byte) (kept *io.SectionReader, err error) {
 	if s.file == nil {
 		if s.file, err = os.CreateTemp("", "harc-*.tmp"); err == nil {
 			// Where an open file can lose its name, not even a crash leaves it behind.
@@ -28,11 +28,22 @@ func (s *Spool) Add(data []byte) (position int64, err error) {
 		_, err = s.file.Write(data)
 	}
 	if err != nil {
-		return 0, fmt.Errorf("cannot keep part of the stream in a temporary file: %w", err)
+		return nil, fmt.Errorf("cannot keep part of the stream in a temporary file: %w", err)
 	}
 	s.size += int64(len(data))
-	return s.size - int64(len(data)), nil
+	return io.NewSectionReader(s.file, s.size-int64(len(data)), int64(len(data))), nil
 }
+
+// Write is Add as an io.Writer.
+func (s *Spool) Write(data []byte) (int, error) {
+	if _, err := s.Add(data); err != nil {
+		return 0, err
+	}
+	return len(data), nil
+}
+
+// All returns everything that was added.
+func (s *Spool) All() *io.SectionReader { return io.NewSectionReader(s.file, 0, s.size) }
 
 // AddAll appends the rest of r and returns it for reading.
 func (s *Spool) AddAll(ctx context.Context, r io.Reader) (*io.SectionReader, error) {
@@ -51,9 +62,6 @@ func (s *Spool) AddAll(ctx context.Context, r io.Reader) (*io.SectionReader, err
 	}
 	return nil, ctx.Err()
 }
-
-// ReadAt reads back what was added.
-func (s *Spool) ReadAt(buf []byte, position int64) (int, error) { return s.file.ReadAt(buf, position) }
 
 // Close throws the file away, so a failure loses nothing.
 func (s *Spool) Close() {

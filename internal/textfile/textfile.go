@@ -16,21 +16,30 @@ const byteOrderMark = "\uFEFF"
 
 var errNUL = errors.New("holds NUL bytes, so it is not a text file in UTF-8 or UTF-16")
 
-// Lines splits a file at LF, CRLF or, if it has no LF, CR. It drops byte-order
-// marks and converts UTF-16 and UTF-32 to UTF-8. Other bytes stay as they are,
-// since file names need not be UTF-8. Line n of the file is element n-1.
-func Lines(data []byte) ([]string, error) {
+// Decode converts UTF-16 and UTF-32 to UTF-8, and drops a byte-order mark at the
+// start. Other bytes stay as they are, since file names need not be UTF-8.
+func Decode(data []byte) (string, error) {
 	if wide := detect(data); wide != nil {
 		var err error
 		if data, err = wide.NewDecoder().Bytes(data); err != nil {
-			return nil, err
+			return "", err
 		}
 	}
 	if bytes.IndexByte(data, 0) >= 0 {
-		return nil, errNUL
+		return "", errNUL
+	}
+	return strings.TrimPrefix(string(data), byteOrderMark), nil
+}
+
+// Lines decodes a file and splits it at LF, CRLF or, if it has no LF, CR. Line n
+// of the file is element n-1.
+func Lines(data []byte) ([]string, error) {
+	text, err := Decode(data)
+	if err != nil {
+		return nil, err
 	}
 	// DOS tools end a file with Ctrl-Z.
-	text, separator := strings.TrimSuffix(string(data), "\x1a"), "\n"
+	text, separator := strings.TrimSuffix(text, "\x1a"), "\n"
 	if !strings.Contains(text, "\n") {
 		separator = "\r"
 	}

@@ -24,7 +24,7 @@ const (
 
 // Reasons for refusing a path. ErrSpelling arises only with a fold.
 var (
-	errDuplicate = errors.New("another entry has the same path")
+	ErrDuplicate = errors.New("another entry has the same path")
 	errParent    = errors.New("it leads through a file or a link")
 	ErrSpelling  = errors.New("another entry differs only in case or accents, which this file system ignores")
 )
@@ -44,8 +44,13 @@ type Set struct {
 // A key is a hash of a name and its parent's key. Its 32-bit words let the map pack entries tightly.
 type key [4]uint32
 
-// A node is a Kind below 24 bits of hash of the name as it was spelled.
+// A node is a Kind and a flag, below 24 bits of hash of the name as it was spelled.
 type node uint32
+
+// filled marks a folder that has something in it.
+const filled node = 0x80
+
+func (n node) kind() Kind { return Kind(n &^ filled) }
 
 // New returns an empty Set. If fold is not nil, names that it maps alike clash.
 func New(fold func(name string) string) *Set {
@@ -72,20 +77,30 @@ func (s *Set) Add(path string, kind Kind) error {
 	}
 	k, spelling := s.child(s.parentKey, path[cut:])
 	switch old := s.nodes[k]; {
-	case Kind(old) == Absent:
+	case old.kind() == Absent:
 	case old&^0xFF != spelling:
 		return ErrSpelling
-	case Kind(old) == implied && kind != Folder:
+	case old.kind() == implied && kind != Folder:
 		return errParent
-	case Kind(old) != implied:
-		return errDuplicate
+	case old.kind() != implied:
+		return ErrDuplicate
 	}
-	s.nodes[k], s.latest = spelling|node(kind), k
+	s.nodes[k], s.latest = spelling|s.nodes[k]&filled|node(kind), k
 	return nil
 }
 
+// Remove takes a path out and reports whether it could. A folder must be empty.
+func (s *Set) Remove(path string) bool {
+	k := s.keyOf(path)
+	if s.nodes[k]&filled != 0 {
+		return false
+	}
+	delete(s.nodes, k)
+	return true
+}
+
 // Rekind changes the kind of the path added last.
-func (s *Set) Rekind(kind Kind) { s.nodes[s.latest] = s.nodes[s.latest]&^0xFF | node(kind) }
+func (s *Set) Rekind(kind Kind) { s.nodes[s.latest] = s.nodes[s.latest]&^(filled-1) | node(kind) }
 
 // enter makes parent, which is empty or ends in a slash, the current folder.
 func (s *Set) enter(parent string) error {
@@ -100,12 +115,14 @@ func (s *Set) enter(parent string) error {
 		name, rest, _ = strings.Cut(rest, "/")
 		k, spelling = s.child(k, name)
 		switch old := s.nodes[k]; {
-		case Kind(old) == Absent:
-			s.nodes[k] = spelling | node(implied)
+		case old.kind() == Absent:
+			s.nodes[k] = spelling | filled | node(implied)
 		case old&^0xFF != spelling:
 			return ErrSpelling
-		case Kind(old) >= Leaf:
+		case old.kind() >= Leaf:
 			return errParent
+		case old&filled == 0:
+			s.nodes[k] = old | filled
 		}
 	}
 	s.parent, s.parentKey = parent, k
@@ -113,10 +130,11 @@ func (s *Set) enter(parent string) error {
 }
 
 // Kind returns what path was added as.
-func (s *Set) Kind(path string) Kind {
-	var k key
+func (s *Set) Kind(path string) Kind { return s.nodes[s.keyOf(path)].kind() }
+
+func (s *Set) keyOf(path string) (k key) {
 	for name := range strings.SplitSeq(path, "/") {
 		k, _ = s.child(k, name)
 	}
-	return Kind(s.nodes[k])
+	return k
 }

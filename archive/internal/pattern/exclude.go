@@ -1,99 +1,114 @@
-// Package pattern matches archive paths against what users type: exclusions,
-// selections and git's ignore files.
 package pattern
 
 import (
 	"fmt"
-	"iter"
 	"path"
-	"slices"
 	"strings"
+	"sync/atomic"
 
 	"github.com/bmatcuk/doublestar/v4"
-	"golang.org/x/text/unicode/norm"
 )
 
-// compose gives accents one form, so that a typed name matches a stored one.
-func compose(s string) string { return norm.NFC.String(s) }
-
-func hasWildcard(s string) bool { return strings.ContainsAny(s, `*?[{\`) }
-
-// clean drops the ./, leading / and trailing / that shells and habit add.
-func clean(pattern string) string {
-	if cleaned := strings.TrimLeft(path.Clean(pattern), "/"); cleaned != "" {
-		return cleaned
-	}
-	return "."
+// Excludes is a list of patterns for what to leave out. A nil list excludes
+// nothing. It is safe for concurrent use.
+type Excludes struct {
+	patterns []exclude
+	names    globSet // matched against the last name
+	paths    globSet // against the whole path
+	tails    globSet // against the path from any folder on
 }
-
-// Excludes is a list of patterns for what to leave out. A nil list excludes nothing.
-type Excludes []exclude
 
 type exclude struct {
-	glob        string
-	anchored    bool // it is matched against the whole path, not the last name
-	rooted      bool // it was typed with a leading / or ./
+	typed       string
 	foldersOnly bool
+	matched     atomic.Bool
 }
 
-// NewExcludes compiles patterns. One without a slash, other than a trailing one
-// that limits it to folders, matches at any depth.
-func NewExcludes(patterns []string) (Excludes, error) {
-	var list Excludes
-	for _, p := range patterns {
-		if p == "" {
+// A Dialect says how patterns are read. In every one, a pattern without a slash
+// matches a name at any depth, and a trailing slash limits it to folders.
+type Dialect struct {
+	// Floating is tar's rule: a pattern with a slash also matches at any depth,
+	// unless it starts with / or ./.
+	Floating bool
+	// Aliases, if not nil, returns what else a pattern stands for.
+	Aliases func(pattern string) []string
+}
+
+// NewExcludes compiles patterns. It returns nil if there are none.
+func NewExcludes(patterns []string, dialect Dialect) (*Excludes, error) {
+	if len(patterns) == 0 {
+		return nil, nil
+	}
+	list := &Excludes{patterns: make([]exclude, len(patterns))}
+	for i, typed := range patterns {
+		if typed == "" {
 			continue
 		}
-		e := exclude{
-			glob: compose(clean(p)), anchored: strings.Contains(strings.TrimRight(p, "/"), "/"),
-			rooted: strings.HasPrefix(p, "/") || strings.HasPrefix(p, "./"), foldersOnly: strings.HasSuffix(p, "/"),
+		list.patterns[i].typed, list.patterns[i].foldersOnly = typed, strings.HasSuffix(typed, "/")
+		forms := []string{typed}
+		if dialect.Aliases != nil {
+			forms = append(forms, dialect.Aliases(typed)...)
 		}
-		if !doublestar.ValidatePattern(e.glob) {
-			return nil, fmt.Errorf("%w %q: close its brackets and braces, or put \\ before them", path.ErrBadPattern, p)
+		for _, form := range forms {
+			if err := list.add(form, i, dialect.Floating); err != nil {
+				return nil, err
+			}
 		}
-		list = append(list, e)
 	}
+	list.names.seal()
+	list.paths.seal()
+	list.tails.seal()
 	return list, nil
 }
 
-// Floating returns the list with tar's reading: a pattern with a slash also
-// matches at any depth, unless it starts with / or ./.
-func (list Excludes) Floating() Excludes {
-	floating := slices.Clone(list)
-	for _, e := range list {
-		if e.anchored && !e.rooted {
-			e.glob = "**/" + e.glob
-			floating = append(floating, e)
-		}
+func (list *Excludes) add(pattern string, number int, floating bool) error {
+	set := &list.paths
+	switch {
+	case !strings.Contains(strings.TrimRight(pattern, "/"), "/"):
+		set = &list.names
+	case floating && !strings.HasPrefix(pattern, "/") && !strings.HasPrefix(pattern, "./"):
+		set = &list.tails
 	}
-	return floating
+	glob := canonical(clean(pattern))
+	if !doublestar.ValidatePattern(glob) {
+		hint := `close its brackets and braces, or put \ before them`
+		if strings.HasSuffix(glob, `\`) {
+			hint = `it ends in \; write / between and after the names of folders`
+		}
+		return fmt.Errorf("%w %q: %s", path.ErrBadPattern, pattern, hint)
+	}
+	if set.addGlob(glob, number); hasWildcard(glob) {
+		set.addText(glob, number) // a name may hold those characters
+	}
+	return nil
 }
 
 // Match reports whether a pattern matches the entry itself.
-func (list Excludes) Match(entry string, isFolder bool) bool {
-	if len(list) == 0 {
+func (list *Excludes) Match(entry string, isFolder bool) (matched bool) {
+	if list == nil {
 		return false
 	}
-	entry = compose(entry)
-	name := entry[strings.LastIndexByte(entry, '/')+1:]
-	for _, e := range list {
-		subject := name
-		if e.anchored {
-			subject = entry
-		}
-		if (isFolder || !e.foldersOnly) && (subject == e.glob || doublestar.MatchUnvalidated(e.glob, subject)) {
-			return true
+	found := func(number int) {
+		if p := &list.patterns[number]; isFolder || !p.foldersOnly {
+			matched = true
+			p.matched.Store(true)
 		}
 	}
-	return false
+	entry = canonical(entry)
+	list.names.match(lastName(entry), found)
+	list.paths.match(entry, found)
+	for more := true; more; _, entry, more = strings.Cut(entry, "/") {
+		list.tails.match(entry, found)
+	}
+	return matched
 }
 
 // Covers reports whether a pattern matches the entry or a folder above it.
-func (list Excludes) Covers(entry string, isFolder bool) bool {
-	if len(list) == 0 || entry == "." {
+func (list *Excludes) Covers(entry string, isFolder bool) bool {
+	if list == nil || entry == "." {
 		return false
 	}
-	for above := range lineage(entry) {
+	for above := range Lineage(entry) {
 		if list.Match(above, isFolder || above != entry) {
 			return true
 		}
@@ -101,11 +116,20 @@ func (list Excludes) Covers(entry string, isFolder bool) bool {
 	return false
 }
 
-// lineage yields a path and then each folder above it.
-func lineage(entry string) iter.Seq[string] {
-	return func(yield func(string) bool) {
-		for end := len(entry); end > 0 && yield(entry[:end]); {
-			end = strings.LastIndexByte(entry[:end], '/')
+// Mistyped returns the patterns that have matched nothing and look as if they
+// were typed for Windows: with backslashes, a drive letter or quotes.
+func (list *Excludes) Mistyped() (patterns []string) {
+	if list == nil {
+		return nil
+	}
+	for i := range list.patterns {
+		p := &list.patterns[i]
+		if p.typed == "" || p.matched.Load() {
+			continue
+		}
+		if strings.Contains(p.typed, `\`) || strings.HasPrefix(p.typed[1:], ":/") || strings.IndexAny(p.typed, `"'“‘„`) == 0 {
+			patterns = append(patterns, p.typed)
 		}
 	}
+	return patterns
 }

@@ -1,23 +1,24 @@
 package pattern
 
 import (
-	"slices"
 	"strings"
 
 	"github.com/bmatcuk/doublestar/v4"
+	"golang.org/x/text/unicode/norm"
 )
 
 // An Ignore is the rules of one ignore file on top of those that it overrides.
 // A nil Ignore ignores nothing.
 type Ignore struct {
-	outer  *Ignore
-	folder string // where the file lies: empty, or with a trailing slash
-	rules  []rule
+	outer        *Ignore
+	folder       string // where the file lies: empty, or with a trailing slash
+	rules        []rule
+	names, paths globSet // of the rules without and with a slash
 }
 
 type rule struct {
-	exclude
-	negated bool
+	glob                           string
+	anchored, foldersOnly, negated bool
 }
 
 // With returns g overridden by the lines of an ignore file that lies in folder.
@@ -27,26 +28,36 @@ func (g *Ignore) With(folder string, lines []string) *Ignore {
 		inner.folder = widen(folder) + "/"
 	}
 	for _, line := range lines {
-		if r, ok := parseRule(line); ok {
-			inner.rules = append(inner.rules, r)
+		r, ok := parseRule(line)
+		switch {
+		case !ok:
+			continue
+		case r.anchored:
+			inner.paths.addGlob(r.glob, len(inner.rules))
+		default:
+			inner.names.addGlob(r.glob, len(inner.rules))
 		}
+		inner.rules = append(inner.rules, r)
 	}
+	inner.names.seal()
+	inner.paths.seal()
 	return inner
 }
 
 // Match reports whether git ignores a path whose folders it does not ignore.
 func (g *Ignore) Match(entry string, isFolder bool) bool {
 	entry = widen(entry)
-	name := entry[strings.LastIndexByte(entry, '/')+1:]
 	for ; g != nil; g = g.outer {
-		for _, r := range slices.Backward(g.rules) {
-			subject := name
-			if r.anchored {
-				subject = strings.TrimPrefix(entry, g.folder)
+		last := -1 // the last rule that matches decides
+		found := func(number int) {
+			if isFolder || !g.rules[number].foldersOnly {
+				last = max(last, number)
 			}
-			if (isFolder || !r.foldersOnly) && doublestar.MatchUnvalidated(r.glob, subject) {
-				return !r.negated
-			}
+		}
+		g.names.match(lastName(entry), found)
+		g.paths.match(strings.TrimPrefix(entry, g.folder), found)
+		if last >= 0 {
+			return !g.rules[last].negated
 		}
 	}
 	return false
@@ -55,11 +66,11 @@ func (g *Ignore) Match(entry string, isFolder bool) bool {
 // widen composes accents and then makes a character of each byte, since git's ?
 // and [...] match one byte where doublestar's match one character.
 func widen(s string) string {
-	if !strings.ContainsFunc(s, func(r rune) bool { return r > 0x7F }) {
+	if isASCII(s) {
 		return s
 	}
 	var wide strings.Builder
-	for _, b := range []byte(compose(s)) {
+	for _, b := range []byte(norm.NFC.String(s)) {
 		wide.WriteRune(rune(b))
 	}
 	return wide.String()
@@ -77,10 +88,6 @@ func parseRule(line string) (r rule, ok bool) {
 	line, r.foldersOnly = strings.CutSuffix(line, "/")
 	r.anchored = strings.Contains(line, "/")
 	r.glob, ok = translate(widen(strings.TrimPrefix(line, "/")))
-	// For git, "a/**" is what lies inside a; for doublestar, a as well.
-	if strings.HasSuffix(r.glob, "/**") {
-		r.glob += "/?*"
-	}
 	return r, ok && r.glob != "" && doublestar.ValidatePattern(r.glob)
 }
 

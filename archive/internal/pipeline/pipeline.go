@@ -15,12 +15,28 @@ const jobsPerWorker = 3
 
 // Stages are the three stages of a pipeline.
 type Stages[Job any] struct {
-	// Produce submits the jobs. submit blocks while too many are in flight.
-	Produce func(ctx context.Context, submit func(Job) error) error
+	// Produce submits the jobs.
+	Produce func(ctx context.Context, jobs Queue[Job]) error
 	// NewWorker is called when a worker gets its first job.
 	NewWorker func() (Worker[Job], error)
 	// Commit gets the jobs one at a time, in the order submitted.
 	Commit func(ctx context.Context, job Job) error
+}
+
+// A Queue takes the jobs of a pipeline.
+type Queue[Job any] interface {
+	// Submit blocks while too many jobs are in flight.
+	Submit(ctx context.Context, job Job) error
+	// Drain waits until every job so far is committed.
+	Drain(ctx context.Context) error
+}
+
+// Workers returns how many workers a request for n gives: one per core for 0.
+func Workers(n int) int {
+	if n <= 0 {
+		return runtime.GOMAXPROCS(0)
+	}
+	return n
 }
 
 // A Worker does the parallel part of jobs on one goroutine.
@@ -35,9 +51,7 @@ type Worker[Job any] interface {
 // No goroutine is set aside for Commit: whichever worker completes the oldest
 // job commits it, while its output is still in that core's cache.
 func Run[Job any](ctx context.Context, workers int, stages Stages[Job]) error {
-	if workers <= 0 {
-		workers = runtime.GOMAXPROCS(0)
-	}
+	workers = Workers(workers)
 	window := workers * jobsPerWorker
 	r := &run[Job]{
 		Stages: stages,
@@ -49,7 +63,7 @@ func Run[Job any](ctx context.Context, workers int, stages Stages[Job]) error {
 	}
 	group.Go(func() error {
 		defer close(r.queue)
-		return r.Produce(ctx, func(job Job) error { return r.submit(ctx, job) })
+		return r.Produce(ctx, r)
 	})
 	return group.Wait()
 }
@@ -71,11 +85,31 @@ type run[Job any] struct {
 	committing bool
 }
 
-func (r *run[Job]) submit(ctx context.Context, job Job) error {
+func (r *run[Job]) reserve(ctx context.Context) error {
 	select {
 	case r.room <- struct{}{}:
+		return nil
 	case <-ctx.Done():
 		return ctx.Err()
+	}
+}
+
+// Drain takes all the room there is, which it gets only once no job has any.
+func (r *run[Job]) Drain(ctx context.Context) error {
+	for range r.slots {
+		if err := r.reserve(ctx); err != nil {
+			return err
+		}
+	}
+	for range r.slots {
+		<-r.room
+	}
+	return nil
+}
+
+func (r *run[Job]) Submit(ctx context.Context, job Job) error {
+	if err := r.reserve(ctx); err != nil {
+		return err
 	}
 	s := &r.slots[r.submitted%len(r.slots)]
 	s.job = job

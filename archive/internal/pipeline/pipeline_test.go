@@ -33,9 +33,9 @@ func TestJobsCommitInOrderWithinTheWindow(t *testing.T) {
 		}
 		var committed, open atomic.Int64
 		err := Run(t.Context(), workers, Stages[int]{
-			Produce: func(_ context.Context, submit func(int) error) (err error) {
+			Produce: func(ctx context.Context, queue Queue[int]) (err error) {
 				for job := 0; job < jobs && err == nil; job++ {
-					if err = errors.Join(submit(job), fail("produce", job)); int64(job)-committed.Load() > workers*jobsPerWorker {
+					if err = errors.Join(queue.Submit(ctx, job), fail("produce", job)); int64(job)-committed.Load() > workers*jobsPerWorker {
 						t.Errorf("job %d is too far ahead", job)
 					}
 				}

@@ -19,6 +19,9 @@ const (
 
 // An Encoder holds the match tables and streams for one level.
 type Encoder struct {
+	// OnProgress, if not nil, is told the size of each whole step that is done.
+	OnProgress func(bytes int)
+
 	parser  parser
 	noise   noiseParser
 	window  window
@@ -63,6 +66,10 @@ func (e *Encoder) appendWindow(ctx context.Context, dst, src []byte) (out []byte
 		}
 		if len(w.seqs) > 0 {
 			splitSequences(s, w.seqs, src[start:])
+		}
+
+		if e.OnProgress != nil && to-from == step {
+			e.OnProgress(step)
 		}
 
 		// Close the block while another step is still sure to fit the limits.

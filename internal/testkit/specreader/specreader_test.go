@@ -27,7 +27,7 @@ func unhex(tb testing.TB, text string) []byte {
 // exampleArchive is the annotated archive at the end of the specification.
 func exampleArchive(t *testing.T) []byte {
 	t.Helper()
-	spec, err := os.ReadFile("../../spec/FORMAT.md")
+	spec, err := os.ReadFile("../../../spec/FORMAT.md")
 	if err != nil {
 		t.Fatal(err)
 	}

@@ -1,0 +1,211 @@
+// Package edit is the source of a changed archive: those entries of the old one
+// that stay, merged with fresh ones from disk.
+package edit
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"path"
+	"slices"
+
+	"harc/archive/internal/entry"
+	"harc/archive/internal/pattern"
+	"harc/format"
+	"harc/internal/escape"
+)
+
+// A Plan is the difference between an archive and what it is to become.
+type Plan struct {
+	// Fresh holds the entries that are stored anew, in sorted order.
+	Fresh entry.Held
+	// Removed holds the names of the old entries whose paths go.
+	Removed []string
+
+	old    entry.Source
+	olds   []oldEntry
+	byPath map[string]int // into olds
+}
+
+type oldEntry struct {
+	format.Entry
+	size  int64
+	stays bool
+	// becomes, if not nil, is the metadata that it has from now on.
+	becomes *format.Entry
+}
+
+// NewPlan returns a Plan that changes nothing. old must be cheap to scan twice.
+func NewPlan(ctx context.Context, old entry.Source) (*Plan, error) {
+	p := &Plan{old: old, byPath: map[string]int{}}
+	return p, old(ctx, entry.Consumer{NoContent: true, Report: new(entry.Report), Accept: func(first *entry.Piece) (bool, error) {
+		p.byPath[first.Path] = len(p.olds)
+		p.olds = append(p.olds, oldEntry{Entry: first.Entry, size: first.Size(), stays: true})
+		return false, nil
+	}})
+}
+
+func (p *Plan) oldAt(path string) *oldEntry {
+	if i, ok := p.byPath[path]; ok {
+		return &p.olds[i]
+	}
+	return nil
+}
+
+// Remove drops the old entries that are selected.
+func (p *Plan) Remove(selected func(*format.Entry) bool) {
+	for i := range p.olds {
+		if old := &p.olds[i]; old.stays && old.Path != format.Root && selected(&old.Entry) {
+			old.stays, p.Removed = false, append(p.Removed, entry.ListedName(&old.Entry))
+		}
+	}
+}
+
+// Add stores fresh entries in place of the old ones with their paths. It merges
+// folders, and refuses to put anything else in a folder's place.
+func (p *Plan) Add(fresh entry.Held, report *entry.Report) error {
+	folders := map[string]bool{}
+	for i := range p.olds {
+		for above := range pattern.Lineage(p.olds[i].Path) {
+			if folders[above] {
+				break
+			}
+			folders[above] = above != p.olds[i].Path || p.olds[i].Type == format.Folder
+		}
+	}
+	fresh, _ = p.readable(fresh, report, func(*entry.Piece) bool { return false })
+	for _, pieces := range fresh {
+		e := &pieces[0].Entry
+		if folders[e.Path] && e.Type != format.Folder {
+			return &entry.FileError{Path: e.Path, Err: errors.New("is a folder in the archive, which a file cannot replace; remove it first")}
+		}
+		for above := range pattern.Lineage(e.Path) {
+			if old := p.oldAt(above); above != e.Path && old != nil && old.stays && old.Type != format.Folder {
+				return &entry.FileError{Path: e.Path, Err: fmt.Errorf("cannot be added, since %s is no folder in the archive", escape.Name(above))}
+			}
+		}
+		p.store(pieces)
+	}
+	return nil
+}
+
+// store makes an entry fresh. A folder takes over the place of an old one.
+func (p *Plan) store(pieces []entry.Piece) {
+	old := p.oldAt(pieces[0].Path)
+	if old != nil && old.Type == format.Folder && pieces[0].Type == format.Folder {
+		old.becomes = &pieces[0].Entry
+		return
+	}
+	if p.Fresh = append(p.Fresh, pieces); old == nil {
+		return
+	}
+	old.stays = false
+	for i := range pieces {
+		if content := pieces[i].Content; content != nil {
+			pieces[i].Content = indispensable{content}
+		}
+	}
+}
+
+// Update makes the archive hold just the entries of current. It keeps the content
+// of a file whose size and time are the same, and the old form of whatever cannot be read.
+func (p *Plan) Update(current entry.Held, report *entry.Report) {
+	current, unread := p.readable(current, report, p.sameFile)
+	present := map[string]bool{}
+	for _, pieces := range current {
+		now := &pieces[0]
+		old := p.oldAt(now.Path)
+		present[now.Path] = true
+		switch {
+		case old == nil:
+			p.store(pieces)
+		case p.sameFile(now), now.Type == format.Symlink && old.Type == now.Type && old.Target == now.Target,
+			now.Type == format.Hardlink && old.Type == now.Type && old.Target == now.Target && p.oldAt(old.Target).becomes != nil:
+			old.becomes = &now.Entry
+		default:
+			p.store(pieces)
+		}
+	}
+	p.Remove(func(e *format.Entry) bool {
+		for above := range pattern.Lineage(e.Path) {
+			if unread[above] {
+				return false
+			}
+		}
+		return !present[e.Path]
+	})
+	if root := p.oldAt(format.Root); root != nil {
+		root.stays = present[format.Root]
+	}
+}
+
+// sameFile goes by size and time. A time that was set by rule says nothing.
+func (p *Plan) sameFile(now *entry.Piece) bool {
+	old := p.oldAt(now.Path)
+	return old != nil && old.Type == format.File && now.Type == format.File && !old.Nominal && !now.Nominal &&
+		old.size == now.Size() && old.ModTime.Equal(now.ModTime)
+}
+
+// readable warns of the entries that cannot be read, and returns the others and
+// the paths of those. It tries each file that would replace an old entry, unless
+// it is unchanged, so that a backup is not given up for nothing.
+func (p *Plan) readable(all entry.Held, report *entry.Report, unchanged func(*entry.Piece) bool) (fit entry.Held, unread map[string]bool) {
+	var loader entry.Loader
+	defer loader.Close()
+	unread = map[string]bool{}
+	for _, pieces := range all {
+		probe := pieces[0]
+		err := probe.Err
+		switch probe.Length = 0; {
+		case probe.Type == format.Hardlink && unread[probe.Target]:
+			err = entry.LeftOut(probe.Path, entry.ErrLostTarget)
+		case probe.Linked && !unchanged(&probe), p.oldAt(probe.Path) != nil && !unchanged(&probe):
+			_, err = loader.Load(&probe, nil)
+		}
+		if errors.Is(err, entry.ErrLeftOut) {
+			report.Warn(err)
+			unread[probe.Path] = !errors.Is(err, entry.ErrSpecial)
+		} else {
+			fit = append(fit, pieces)
+		}
+	}
+	return fit, unread
+}
+
+// Content is indispensable if it replaces something. Leaving it out would lose both versions.
+type indispensable struct{ entry.Content }
+
+func (c indispensable) Load(l *entry.Loader, dst []byte, at int64, length int) ([]byte, error) {
+	data, err := c.Content.Load(l, dst, at, length)
+	if why := entry.WhyLeftOut(err); why != nil {
+		return nil, why
+	}
+	return data, err
+}
+
+// Size returns the bytes in the files of the changed archive.
+func (p *Plan) Size() (total int64) {
+	for i := range p.olds {
+		if p.olds[i].stays {
+			total += p.olds[i].size
+		}
+	}
+	for _, pieces := range p.Fresh {
+		total += pieces[0].Size()
+	}
+	return total
+}
+
+// Below moves entries into a folder, and drops the entry of the top itself.
+func Below(folder string, held entry.Held) entry.Held {
+	held = slices.DeleteFunc(held, func(pieces []entry.Piece) bool { return pieces[0].Path == format.Root })
+	for _, pieces := range held {
+		for i := range pieces {
+			p := &pieces[i]
+			if p.Path = path.Join(folder, p.Path); p.Type == format.Hardlink {
+				p.Target = path.Join(folder, p.Target)
+			}
+		}
+	}
+	return held
+}

@@ -1,0 +1,227 @@
+package tarfile
+
+import (
+	"bufio"
+	"bytes"
+	"compress/bzip2"
+	"errors"
+	"io"
+
+	"github.com/klauspost/compress/gzip"
+	"github.com/klauspost/compress/zstd"
+	"github.com/mikelolasagasti/xz"
+
+	"harc/archive/internal/entry"
+	"harc/internal/sniff"
+)
+
+// A decompressor reads every stream that its input holds. It ends in io.EOF if
+// only zeros follow them, and in errTrailing if anything else does.
+var compressors = map[sniff.Kind]struct {
+	suffix string
+	open   func(*bufio.Reader) (io.ReadCloser, error)
+}{
+	sniff.Tar:   {"", func(in *bufio.Reader) (io.ReadCloser, error) { return io.NopCloser(in), nil }},
+	sniff.Gzip:  {".gz", openGzip},
+	sniff.Zstd:  {".zst", openZstd},
+	sniff.Xz:    {".xz", openXz},
+	sniff.Bzip2: {".bz2", openBzip2},
+}
+
+// Reads reports whether a file of that kind may be a tar.
+func Reads(kind sniff.Kind) bool { return compressors[kind].open != nil }
+
+var errTrailing = errors.New("other data follows the compressed stream")
+
+// ending reads the input to its end, and returns the error that a decompressor ends in.
+func ending(in *bufio.Reader) error {
+	for {
+		data, err := in.Peek(in.Size())
+		if !entry.AllZeros(data) {
+			return errTrailing
+		}
+		if _, _ = in.Discard(len(data)); err != nil {
+			return err
+		}
+	}
+}
+
+// streams reads one stream after another.
+type streams struct {
+	current io.Reader
+	// next takes the error in which the current stream has ended. It starts
+	// another stream, or returns the error in which all end.
+	next func(ended error) error
+	err  error
+}
+
+func (s *streams) Read(buf []byte) (n int, err error) {
+	for n == 0 && s.err == nil && len(buf) > 0 {
+		if n, err = s.current.Read(buf); err != nil {
+			s.err = s.next(err)
+		}
+	}
+	if n > 0 {
+		return n, nil
+	}
+	return 0, s.err
+}
+
+func (*streams) Close() error { return nil }
+
+func openGzip(in *bufio.Reader) (io.ReadCloser, error) {
+	z, err := gzip.NewReader(in)
+	if err != nil {
+		return nil, err
+	}
+	z.Multistream(false)
+	return &streams{current: z, next: func(ended error) error {
+		if !errors.Is(ended, io.EOF) {
+			return ended
+		}
+		if magic, _ := in.Peek(2); sniff.Of(magic) != sniff.Gzip {
+			return ending(in)
+		}
+		defer z.Multistream(false)
+		return z.Reset(in)
+	}}, nil
+}
+
+func openXz(in *bufio.Reader) (io.ReadCloser, error) {
+	explain := func(err error) error {
+		switch {
+		case errors.Is(err, xz.ErrMemlimit):
+			return entry.ErrWindow
+		case errors.Is(err, xz.ErrBuf):
+			return io.ErrUnexpectedEOF
+		}
+		return err
+	}
+	tail := &tailReader{r: in}
+	z, err := xz.NewReader(tail, uint32(entry.MaxWindow))
+	if err != nil {
+		return nil, explain(err)
+	}
+	z.Multistream(false)
+	return &streams{current: z, next: func(ended error) error {
+		if !errors.Is(ended, io.EOF) {
+			return explain(ended)
+		}
+		defer z.Multistream(false)
+		switch err := z.Reset(nil); {
+		case !errors.Is(err, xz.ErrFormat) && !errors.Is(err, xz.ErrBuf) && !errors.Is(err, xz.ErrData):
+			return explain(err)
+		case bytes.HasSuffix(bytes.TrimRight(tail.latest[:], "\x00"), []byte("YZ")) || tail.latest == [len(tail.latest)]byte{}:
+			return ending(in) // zeros whose number is no multiple of four, as xz wants it
+		}
+		return errTrailing
+	}}, nil
+}
+
+func openBzip2(in *bufio.Reader) (io.ReadCloser, error) {
+	// The library reads on by itself, and tells only by this error that no stream follows.
+	const noStream = bzip2.StructuralError("bad magic value in continuation file")
+	tail := &tailReader{r: in}
+	return &streams{current: bzip2.NewReader(tail), next: func(ended error) error {
+		switch {
+		case !errors.Is(ended, noStream):
+			return ended
+		case !entry.AllZeros(tail.latest[len(tail.latest)-2:]):
+			return errTrailing
+		}
+		return ending(in)
+	}}, nil
+}
+
+// A tailReader remembers the latest bytes that it has given out.
+type tailReader struct {
+	r      *bufio.Reader
+	latest [8]byte
+}
+
+func (t *tailReader) Read(buf []byte) (int, error) {
+	n, err := t.r.Read(buf)
+	fresh := buf[max(n-len(t.latest), 0):n]
+	copy(t.latest[copy(t.latest[:], t.latest[len(fresh):]):], fresh)
+	return n, err
+}
+
+func (t *tailReader) ReadByte() (byte, error) {
+	b, err := t.r.ReadByte()
+	t.latest[6], t.latest[7] = t.latest[7], b
+	return b, err
+}
+
+func openZstd(in *bufio.Reader) (io.ReadCloser, error) {
+	frames := &zstdFrames{in: in}
+	z, err := zstd.NewReader(frames, zstd.WithDecoderMaxWindow(uint64(entry.MaxWindow)))
+	if err != nil {
+		return nil, err
+	}
+	all := &streams{current: z, next: func(ended error) error {
+		switch {
+		case errors.Is(ended, zstd.ErrWindowSizeExceeded) || errors.Is(ended, zstd.ErrDecoderSizeExceeded):
+			return entry.ErrWindow
+		case !errors.Is(ended, io.EOF):
+			return ended
+		}
+		return ending(in)
+	}}
+	return struct {
+		io.Reader
+		io.Closer
+	}{all, z.IOReadCloser()}, nil
+}
+
+// zstdFrames passes on whole frames, and ends where the next bytes start none.
+// The decoder itself could not tell such bytes from a frame that was cut.
+type zstdFrames struct {
+	in      *bufio.Reader
+	left    int64 // of the current header or block
+	inFrame bool
+	summed  bool // the frame ends in a checksum
+}
+
+func (z *zstdFrames) Read(buf []byte) (int, error) {
+	if z.left == 0 {
+		if err := z.measure(); err != nil {
+			return 0, err
+		}
+	}
+	n, err := z.in.Read(buf[:min(int64(len(buf)), z.left)])
+	if z.left -= int64(n); errors.Is(err, io.EOF) {
+		err = io.ErrUnexpectedEOF
+	}
+	return n, err
+}
+
+// measure finds the size of the next header or block; see RFC 8878.
+func (z *zstdFrames) measure() error {
+	next, err := z.in.Peek(zstd.HeaderMaxSize)
+	if err != nil && !errors.Is(err, io.EOF) {
+		return err
+	}
+	if !z.inFrame {
+		if sniff.Of(next) != sniff.Zstd {
+			return io.EOF
+		}
+		var h zstd.Header
+		if err := h.Decode(next); err != nil {
+			return err
+		}
+		z.left, z.inFrame, z.summed = int64(h.HeaderSize)+int64(h.SkippableSize), !h.Skippable, h.HasCheckSum
+		return nil
+	}
+	if len(next) < 3 {
+		return io.ErrUnexpectedEOF
+	}
+	const repeatedByte = 1
+	header := int64(next[0]) | int64(next[1])<<8 | int64(next[2])<<16
+	if z.left, z.inFrame = 3+header>>3, header&1 == 0; header>>1&3 == repeatedByte {
+		z.left = 3 + 1
+	}
+	if !z.inFrame && z.summed {
+		z.left += 4
+	}
+	return nil
+}

@@ -1,0 +1,64 @@
+package walk
+
+import (
+	"errors"
+	"io"
+	"time"
+
+	"harc/archive/internal/entry"
+	"harc/internal/disk"
+)
+
+// A file is the Content of a regular file, which is opened when a worker first
+// needs it. Its pieces share one descriptor, so they are of one file whatever
+// happens to its name.
+type file struct {
+	tree        *Tree
+	origin, rel string
+	// What the walk saw.
+	id      disk.ID
+	size    int64
+	modTime time.Time
+
+	opened entry.Shared[disk.File]
+}
+
+// Make implements entry.Maker.
+func (f *file) Make(l *entry.Loader) (disk.File, error) {
+	cursor, err := l.Folder(f.tree.System, f.origin)
+	if err != nil {
+		return nil, err
+	}
+	dir, name, err := cursor.Parent(f.rel)
+	if err != nil {
+		return nil, err
+	}
+	return dir.Open(name, f.tree.FollowSymlinks)
+}
+
+// Unmake implements entry.Maker.
+func (f *file) Unmake(opened disk.File) { disk.Release(opened) }
+
+// Load implements entry.Content.
+func (f *file) Load(l *entry.Loader, dst []byte, at int64, length int) ([]byte, error) {
+	opened, err := f.opened.Use(l, f)
+	if err != nil {
+		return nil, f.leftOut(err)
+	}
+	dst = l.Room(dst, length)
+	n, readErr := opened.ReadAt(dst, at)
+	now, err := opened.Stat()
+	switch {
+	case err != nil:
+		return nil, f.leftOut(err)
+	case !now.Mode.IsRegular():
+		return nil, f.leftOut(errors.New("it is no longer a file"))
+	case readErr != nil && !errors.Is(readErr, io.EOF):
+		return nil, f.leftOut(readErr)
+	case readErr != nil || now.ID != f.id || now.Size != f.size || !now.ModTime.Equal(f.modTime):
+		return dst[:n], &entry.FileError{Path: disk.Shown(f.origin, f.rel), Err: entry.ErrChanged}
+	}
+	return dst, nil
+}
+
+func (f *file) leftOut(cause error) error { return entry.LeftOut(disk.Shown(f.origin, f.rel), cause) }

@@ -1,0 +1,212 @@
+// Package zipfile is the source and the sink for zip.
+package zipfile
+
+import (
+	"archive/zip"
+	"cmp"
+	"context"
+	"encoding/binary"
+	"errors"
+	"fmt"
+	"io"
+	"io/fs"
+	"math"
+	"strings"
+	"time"
+
+	"golang.org/x/text/encoding"
+
+	"harc/archive/internal/entry"
+	"harc/archive/internal/pipeline"
+	"harc/format"
+	"harc/internal/unixmode"
+)
+
+// From the zip specification, APPNOTE.TXT.
+const (
+	flagEncrypted  = 1 << 0
+	flagDescriptor = 1 << 3 // the sizes and the CRC come after the content
+	flagUTF8       = 1 << 11
+
+	extraTimes       = 0x5455
+	extraUnicodePath = 0x7075
+	extraOwner       = 0x7875
+
+	systemUnix  = 3
+	systemMacOS = 19
+)
+
+// maxWhole is the largest file that a worker decodes into memory. A larger one
+// is decoded as it is scanned, and only written by the workers.
+const maxWhole = 8 << 20
+
+// An Archive is a zip being read.
+type Archive struct {
+	files   []*zip.File
+	size    int64
+	charset encoding.Encoding
+	chunks  entry.Chunks
+	buffers pipeline.Buffers
+}
+
+type markedReader struct{ r io.ReaderAt }
+
+func (m markedReader) ReadAt(buf []byte, offset int64) (int, error) {
+	n, err := m.r.ReadAt(buf, offset)
+	return n, entry.MarkReadError(err)
+}
+
+// Open reads the directory of a zip, which may have other bytes before and after
+// it. charset, if not nil, is that of the names that are not marked as UTF-8.
+func Open(file *io.SectionReader, charset encoding.Encoding) (*Archive, error) {
+	r, err := zip.NewReader(markedReader{file}, file.Size())
+	if errors.Is(err, zip.ErrFormat) {
+		return nil, fmt.Errorf("%w, cut short, or not a zip: its directory cannot be found or read", format.ErrDamaged)
+	}
+	if err != nil && !errors.Is(err, zip.ErrInsecurePath) {
+		return nil, entry.ForeignFault("zip", "", err)
+	}
+	return &Archive{files: r.File, size: file.Size(), charset: charset}, nil
+}
+
+// Traits implements entry.Archive.
+func (a *Archive) Traits() entry.Traits { return entry.Traits{Rescan: entry.Cheap, Foreign: true} }
+
+// Position implements entry.Archive.
+func (a *Archive) Position() (read, size int64) { return a.size, a.size }
+
+// Scan implements entry.Archive.
+func (a *Archive) Scan(ctx context.Context, to entry.Consumer) error {
+	for _, f := range a.files {
+		p, err := a.describe(f, to.Report)
+		if err != nil {
+			err = to.Report.Fault(entry.ForeignFault("zip", p.Path, err))
+		} else {
+			err = a.offer(ctx, f, p, &to)
+		}
+		if err = cmp.Or(err, ctx.Err()); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+func (a *Archive) offer(ctx context.Context, f *zip.File, p entry.Piece, to *entry.Consumer) error {
+	if ok, err := to.Accept(&p); err != nil || !ok {
+		return err
+	}
+	if p.Type != format.File || to.NoContent {
+		return to.Take(&p)
+	}
+	if p.Length <= maxWhole {
+		p.Span = entry.Span{Content: &member{File: f, path: p.Path, archive: a}}
+		return to.Take(&p)
+	}
+	explain := func(err error) error { return entry.ForeignFault("zip", p.Path, err) }
+	content := open(f)
+	defer content.close()
+	lost, err := a.chunks.Pour(p.Unstarted(), entry.Cancellable(ctx, content), explain, to.Take)
+	return cmp.Or(err, to.Report.Fault(lost))
+}
+
+func fromUnix(f *zip.File) bool {
+	return f.CreatorVersion>>8 == systemUnix || f.CreatorVersion>>8 == systemMacOS
+}
+
+// describe returns an entry as one piece. It has the path even after an error.
+func (a *Archive) describe(f *zip.File, report *entry.Report) (p entry.Piece, err error) {
+	path, guessed := pathOf(f, a.charset)
+	if guessed {
+		report.RemarkOnce(path, "the zip does not name its character set, so code page 437 is assumed")
+	}
+	mode := f.Mode()
+	p = entry.Whole(format.Entry{Path: path, Mode: mode & unixmode.Mask, ModTime: f.Modified, Owner: ownerOf(f)}, 0)
+	isFolder := mode.IsDir() && f.UncompressedSize64 == 0 || strings.HasSuffix(path, "/")
+	if !fromUnix(f) || f.ExternalAttrs>>16 == 0 {
+		if p.Mode = cmp.Or(p.Mode, 0o666) &^ 0o022; isFolder { // DOS attributes say nothing of other users
+			p.Mode = 0o755
+		}
+	}
+	if t := p.ModTime; t.Location() == time.UTC {
+		// Package zip marks so a time without a zone, which is local time by custom.
+		p.ModTime = time.Date(t.Year(), t.Month(), t.Day(), t.Hour(), t.Minute(), t.Second(), t.Nanosecond(), time.Local)
+	}
+	switch {
+	case isFolder:
+		p.Type = format.Folder
+		return p, nil
+	case f.UncompressedSize64|f.CompressedSize64 > math.MaxInt64:
+		return p, zip.ErrFormat
+	}
+	if p.Length, p.Stored = int64(f.UncompressedSize64), int64(f.CompressedSize64); f.Method != zip.Store {
+		p.Foreign = methodName(f.Method)
+	}
+	switch {
+	case f.Flags&flagEncrypted != 0:
+		p.Err = entry.LeftOut(path, fmt.Errorf("it is encrypted with %s, which harc does not read", cipherName(f)))
+	case decoders[f.Method] == nil:
+		p.Err = entry.LeftOut(path, fmt.Errorf("it is compressed with %s, which harc does not read", p.Foreign))
+	case mode&fs.ModeSymlink != 0 && p.Length > 0:
+		content := open(f)
+		defer content.close()
+		target, err := io.ReadAll(io.LimitReader(content, format.MaxPath+1))
+		p.Type, p.Length, p.Stored, p.Foreign = format.Symlink, 0, 0, ""
+		p.Target, _ = decode(f, string(target), a.charset)
+		return p, err
+	}
+	return p, nil
+}
+
+// extraField returns the data of an extra field, or nil.
+func extraField(f *zip.File, wanted uint16) []byte {
+	for extra := f.Extra; len(extra) >= 4; {
+		id, size := binary.LittleEndian.Uint16(extra), int(binary.LittleEndian.Uint16(extra[2:]))
+		if size > len(extra)-4 {
+			break
+		}
+		if id == wanted {
+			return extra[4:][:size]
+		}
+		extra = extra[4+size:]
+	}
+	return nil
+}
+
+// ownerOf reads Info-ZIP's field: a version, and then each ID after its size.
+func ownerOf(f *zip.File) *format.Owner {
+	field := extraField(f, extraOwner)
+	if len(field) != 11 || field[0] != 1 || field[1] != 4 || field[6] != 4 {
+		return nil
+	}
+	return &format.Owner{UID: binary.LittleEndian.Uint32(field[2:]), GID: binary.LittleEndian.Uint32(field[7:])}
+}
+
+// A member is the Content of a file that is decoded whole.
+type member struct {
+	*zip.File
+	path    string
+	archive *Archive
+	decoded entry.Shared[[]byte]
+}
+
+// Load implements entry.Content.
+func (m *member) Load(l *entry.Loader, _ []byte, at int64, length int) ([]byte, error) {
+	content, err := m.decoded.Use(l, m)
+	if err != nil {
+		return nil, err
+	}
+	return content[at:][:length], nil
+}
+
+// Make implements entry.Maker.
+func (m *member) Make(*entry.Loader) ([]byte, error) {
+	size := int(m.UncompressedSize64)
+	buf := m.archive.buffers.Get(size)[:size]
+	content := open(m.File)
+	defer content.close()
+	_, err := io.ReadFull(content, buf)
+	return buf, entry.ForeignFault("zip", m.path, cmp.Or(err, content.verdict()))
+}
+
+// Unmake implements entry.Maker.
+func (m *member) Unmake(buf []byte) { m.archive.buffers.Put(buf) }

@@ -1,0 +1,84 @@
+package disk
+
+import (
+	"errors"
+	"fmt"
+	"io/fs"
+	"os"
+	"runtime"
+	"syscall"
+)
+
+// Refused reports whether err means that the system will not hold this name,
+// link or metadata, as opposed to a failure that will hit other files too.
+func Refused(err error) bool {
+	if joined, ok := err.(interface{ Unwrap() []error }); ok {
+		for _, one := range joined.Unwrap() {
+			if !Refused(one) {
+				return false
+			}
+		}
+		return true
+	}
+	switch unixErrno(runtime.GOOS, err) {
+	case syscall.EPERM, syscall.EINVAL, syscall.EILSEQ, syscall.ENAMETOOLONG, syscall.EMLINK, syscall.EXDEV, syscall.E2BIG, syscall.ERANGE, syscall.ENOTSUP:
+		return true
+	}
+	return errors.Is(err, errors.ErrUnsupported)
+}
+
+// Missing reports whether err means that nothing is at a path, also because it leads through a file.
+func Missing(err error) bool {
+	return errors.Is(err, fs.ErrNotExist) || unixErrno(runtime.GOOS, err) == syscall.ENOTDIR
+}
+
+// BrokenPipe reports whether err means that the reader of a pipe has gone.
+func BrokenPipe(err error) bool { return unixErrno(runtime.GOOS, err) == syscall.EPIPE }
+
+// unixErrno returns the code in err, or on Windows its Unix twin. Go's own
+// constants for Windows are invented numbers that the system never returns.
+func unixErrno(goos string, err error) syscall.Errno {
+	errno, _ := errors.AsType[syscall.Errno](err)
+	if goos != "windows" {
+		return errno
+	}
+	switch errno {
+	case 1314, 1307: // PRIVILEGE_NOT_HELD, INVALID_OWNER
+		return syscall.EPERM
+	case 87, 123, 161: // INVALID_PARAMETER, INVALID_NAME, BAD_PATHNAME
+		return syscall.EINVAL
+	case 1113: // NO_UNICODE_TRANSLATION
+		return syscall.EILSEQ
+	case 111, 206: // BUFFER_OVERFLOW, FILENAME_EXCED_RANGE
+		return syscall.ENAMETOOLONG
+	case 1142: // TOO_MANY_LINKS
+		return syscall.EMLINK
+	case 17: // NOT_SAME_DEVICE
+		return syscall.EXDEV
+	case 1, 50, 282: // INVALID_FUNCTION, NOT_SUPPORTED, EAS_NOT_SUPPORTED
+		return syscall.ENOTSUP
+	case 267: // DIRECTORY
+		return syscall.ENOTDIR
+	case 109, 232: // BROKEN_PIPE, NO_DATA
+		return syscall.EPIPE
+	}
+	return errno
+}
+
+// Cause strips the operation and path that package os puts around an error.
+func Cause(err error) error {
+	if pathErr, ok := errors.AsType[*fs.PathError](err); ok {
+		return pathErr.Err
+	}
+	if linkErr, ok := errors.AsType[*os.LinkError](err); ok {
+		return linkErr.Err
+	}
+	return err
+}
+
+func setting(what string, err error) error {
+	if err != nil {
+		return fmt.Errorf("cannot set the %s: %w", what, err)
+	}
+	return nil
+}
