@@ -68,7 +68,7 @@ func OpenEncrypted(r io.ReaderAt, size int64, keys Keys) (*FS, error) {
 	fsys := &FS{root: impliedFolder(format.Root)}
 	fsys.root.name = format.Root
 	nodes := nodeMap{"": fsys.root, format.Root: fsys.root}
-	err = entries.Scan(ctx, entry.Consumer{NoContent: true, Accept: entry.AcceptAll, Take: nodes.take})
+	err = entries.Scan(ctx, entry.Consumer{Accept: entry.AcceptAll, Take: nodes.take})
 	if err != nil {
 		return nil, err
 	}

@@ -10,7 +10,6 @@ import (
 	"iter"
 
 	"harc/archive/internal/entry"
-	"harc/archive/internal/pipeline"
 	"harc/format"
 )
 
@@ -23,7 +22,6 @@ type Archive struct {
 
 	remembered []*format.Section // the whole index, if it is small and has been read
 	chunks     entry.Chunks
-	buffers    pipeline.Buffers
 }
 
 // Indexed reads an archive through its index.

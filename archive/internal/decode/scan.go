@@ -17,6 +17,7 @@ type scanner struct {
 	to entry.Consumer
 
 	// The entry whose pieces are arriving.
+	current  entry.Piece
 	accepted bool
 	open     *format.Part // its latest piece, if more must follow
 	position int64        // of that piece's section
@@ -27,7 +28,7 @@ type scanner struct {
 }
 
 func (s *scanner) section(stored *format.Section) error {
-	content, span := s.newSection(stored, !s.to.NoContent)
+	span, size := s.spanOf(stored, !s.to.NoContent)
 	clear(s.originals)
 	for i := range stored.Parts {
 		if part := &stored.Parts[i]; part.Type == format.Copy {
@@ -37,16 +38,16 @@ func (s *scanner) section(stored *format.Section) error {
 			s.originals[part.Target] = nil
 		}
 	}
-	var p entry.Piece
+	p := &s.current
 	for i := range stored.Parts {
 		part := &stored.Parts[i]
-		content.describe(&p, part, span)
+		describe(p, part, span, stored, size)
 		span.At += part.Length
 		var err error
 		if part.Type == format.Copy {
-			err = s.copy(&p)
+			err = s.copy(p)
 		} else {
-			err = s.piece(&p, part)
+			err = s.piece(p, part)
 		}
 		if err != nil {
 			return err
@@ -55,13 +56,13 @@ func (s *scanner) section(stored *format.Section) error {
 	return nil
 }
 
-// describe makes p the piece for a part of the section that lies at span.
-func (s *section) describe(p *entry.Piece, part *format.Part, span entry.Span) {
-	*p = entry.Piece{Part: *part, Span: span, Packing: entry.Packing{Position: s.stored.Offset, Method: codec.Store}}
+// describe makes p the piece for a part that lies at span, in a section with that much content.
+func describe(p *entry.Piece, part *format.Part, span entry.Span, s *format.Section, size int) {
+	*p = entry.Piece{Part: *part, Span: span, Packing: entry.Packing{Position: s.Offset, Method: codec.Store}}
 	if part.Length > 0 {
 		// As a difference of two roundings, so that the shares add up to the whole.
-		share := func(end int64) int64 { return end * int64(s.stored.Stored) / int64(s.size) }
-		p.Stored, p.Method = share(span.At+part.Length)-share(span.At), s.stored.Method
+		share := func(end int64) int64 { return end * int64(s.Stored) / int64(size) }
+		p.Stored, p.Method = share(span.At+part.Length)-share(span.At), s.Method
 	}
 }
 
@@ -105,17 +106,18 @@ func (s *scanner) piece(p *entry.Piece, part *format.Part) (err error) {
 	if s.open, s.position = nil, p.Position; !p.Last() {
 		s.open = part
 	}
-	if err := s.gather(*p, isOriginal); err != nil || !s.accepted {
+	if err := s.gather(p, isOriginal); err != nil || !s.accepted {
 		return err
 	}
 	return s.to.Take(p)
 }
 
 // gather keeps the pieces of a file that copies may follow.
-func (s *scanner) gather(p entry.Piece, isOriginal bool) (err error) {
-	if !p.Copied {
+func (s *scanner) gather(piece *entry.Piece, isOriginal bool) (err error) {
+	if !piece.Copied {
 		return nil
 	}
+	p := *piece
 	if !p.Last() && !s.to.NoContent {
 		p, err = p.Kept(s.shelf)
 	}
@@ -132,9 +134,11 @@ func (s *scanner) copy(record *entry.Piece) (err error) {
 	}
 	original, e := s.originals[record.Target], record.Entry
 	e.Type, e.Target = format.File, ""
+	of, position := record.Target, record.Position
 	dress := func(p entry.Piece) *entry.Piece {
-		p.Entry, p.CopyOf, p.Stored = e, record.Target, 0
-		return &p
+		p.Entry, p.CopyOf, p.Stored = e, of, 0
+		s.current = p
+		return &s.current
 	}
 	first := dress(original[len(original)-1])
 	first.First = true
@@ -142,12 +146,12 @@ func (s *scanner) copy(record *entry.Piece) (err error) {
 		return err
 	}
 	if !complete(original) && s.index != nil {
-		if original, err = s.lookUp(record.Target); err != nil {
+		if original, err = s.lookUp(of); err != nil {
 			return err
 		}
 	}
 	if !complete(original) {
-		if err := s.fault(e.Path, record.Position); err != nil {
+		if err := s.fault(e.Path, position); err != nil {
 			return err
 		}
 	}
@@ -177,12 +181,12 @@ func (s *scanner) lookUp(path string) (pieces []entry.Piece, err error) {
 		if err != nil {
 			return nil, err
 		}
-		content, span := s.newSection(stored, false)
+		span, size := s.spanOf(stored, !s.to.NoContent)
 		for i := range stored.Parts {
 			part := &stored.Parts[i]
 			if part.Path == path && part.Type == format.File {
 				pieces = append(pieces, entry.Piece{})
-				content.describe(&pieces[len(pieces)-1], part, span)
+				describe(&pieces[len(pieces)-1], part, span, stored, size)
 			}
 			span.At += part.Length
 		}

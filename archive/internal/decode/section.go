@@ -27,19 +27,21 @@ type decoded struct {
 	buffer  []byte // holds the content, and goes back to the spares
 }
 
-// newSection returns the span of all of a section's content.
-func (a *Archive) newSection(stored *format.Section, withContent bool) (*section, entry.Span) {
-	s := &section{stored: stored, archive: a}
+// spanOf returns the span of all of a section's content, and the size of that.
+func (a *Archive) spanOf(stored *format.Section, withContent bool) (span entry.Span, size int) {
 	for i := range stored.Parts {
-		s.size += int(stored.Parts[i].Length)
+		size += int(stored.Parts[i].Length)
 	}
-	var span entry.Span
-	if stored.Raw != nil && withContent {
+	if !withContent {
+		return span, size
+	}
+	s := &section{stored: stored, archive: a, size: size}
+	if stored.Raw != nil {
 		s.raw, span = a.chunks.Take(len(stored.Raw))
 		copy(s.raw, stored.Raw)
+		stored.Raw = nil
 	}
-	stored.Raw = nil
-	return s, entry.Span{Content: s, Bulk: max(s.size, stored.Length), Chunk: span.Chunk}
+	return entry.Span{Content: s, Bulk: max(size, stored.Length), Chunk: span.Chunk}, size
 }
 
 // Section implements entry.Packed.
@@ -97,18 +99,17 @@ const maxTrusted = 4 << 20
 
 // Make implements entry.Maker: it checks and decodes the section.
 func (s *section) Make(l *entry.Loader) (d decoded, err error) {
-	spares := &s.archive.buffers
 	var rawBuffer, contentBuffer []byte
 	switch {
 	case s.stored.Method != codec.Store:
 		if s.raw == nil {
 			l.Raw = pipeline.Reserve(l.Raw, s.stored.Length)
 		}
-		d.buffer = spares.Get(codec.Capacity(min(s.size, max(maxTrusted, 32*s.stored.Stored))))
+		d.buffer = l.TakeSpare(codec.Capacity(min(s.size, max(maxTrusted, 32*s.stored.Stored))))
 		rawBuffer, contentBuffer = l.Raw, d.buffer
 	case s.raw == nil:
 		// Content that is stored as it is stays inside the stored bytes.
-		d.buffer = spares.Get(s.stored.Length)
+		d.buffer = l.TakeSpare(s.stored.Length)
 		rawBuffer = d.buffer
 	}
 	loaded, err := s.load(rawBuffer)
@@ -122,4 +123,4 @@ func (s *section) Make(l *entry.Loader) (d decoded, err error) {
 }
 
 // Unmake implements entry.Maker.
-func (s *section) Unmake(d decoded) { s.archive.buffers.Put(d.buffer) }
+func (s *section) Unmake(l *entry.Loader, d decoded) { l.GiveSpare(d.buffer) }

@@ -43,9 +43,9 @@ type Loader struct {
 	Decoder format.Decoder
 	Raw     []byte // for bytes on their way to a decoder
 
-	room    []byte
-	held    *sync.Mutex // identifies the Shared that is in use
-	release func()
+	room  []byte
+	spare []byte                        // left by the latest Shared, for the next
+	held  interface{ release(*Loader) } // the Shared that is in use
 
 	rootPath string
 	root     disk.Dir
@@ -93,8 +93,8 @@ func (l *Loader) closeFolder() {
 
 func (l *Loader) letGo() {
 	if l.held != nil {
-		l.release()
-		l.held, l.release = nil, nil
+		l.held.release(l)
+		l.held = nil
 	}
 }
 
@@ -110,6 +110,7 @@ func (l *Loader) Close() {
 type Shared[T any] struct {
 	mu    sync.Mutex
 	users int
+	maker Maker[T]
 	value T
 	err   error
 }
@@ -117,29 +118,45 @@ type Shared[T any] struct {
 // A Maker makes and unmakes the value of a Shared.
 type Maker[T any] interface {
 	Make(*Loader) (T, error)
-	Unmake(T)
+	Unmake(*Loader, T)
 }
 
 // Use returns the value, which is valid until l uses another Shared or is closed.
 func (s *Shared[T]) Use(l *Loader, maker Maker[T]) (T, error) {
-	if l.held == &s.mu {
+	if l.held == s {
 		return s.value, s.err
 	}
 	l.letGo()
 	s.mu.Lock()
 	defer s.mu.Unlock()
 	if s.users++; s.users == 1 {
+		s.maker = maker
 		s.value, s.err = maker.Make(l)
 	}
-	l.held, l.release = &s.mu, func() {
-		s.mu.Lock()
-		defer s.mu.Unlock()
-		if s.users--; s.users == 0 && s.err == nil {
-			maker.Unmake(s.value)
-			s.value = *new(T)
-		}
-	}
+	l.held = s
 	return s.value, s.err
+}
+
+func (s *Shared[T]) release(l *Loader) {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	if s.users--; s.users == 0 && s.err == nil {
+		s.maker.Unmake(l, s.value)
+		s.value = *new(T)
+	}
+}
+
+// TakeSpare returns an empty slice with that capacity, for the value of a Shared.
+func (l *Loader) TakeSpare(capacity int) (buf []byte) {
+	buf, l.spare = pipeline.Reserve(l.spare, capacity), nil
+	return buf
+}
+
+// GiveSpare takes memory back.
+func (l *Loader) GiveSpare(buf []byte) {
+	if cap(buf) > cap(l.spare) {
+		l.spare = buf
+	}
 }
 
 // Readable returns r as Content.

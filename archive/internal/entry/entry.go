@@ -51,6 +51,12 @@ type Run struct{ SectionSize int64 }
 // Last reports whether the piece ends its entry.
 func (p *Piece) Last() bool { return p.Rest == 0 }
 
+// MinCut is the size up to which a source never cuts a file that it has announced as one piece.
+const MinCut = 32 << 10
+
+// MayBeCut reports, of the piece that Accept gets, whether its file may come in several.
+func (p *Piece) MayBeCut() bool { return p.Size() > MinCut || p.Offset > 0 || p.Rest > 0 }
+
 // Whole returns the only piece of an entry whose content has that size.
 func Whole(e format.Entry, size int64) Piece {
 	return Piece{Part: format.Part{Entry: e, Length: size}, First: true, Packing: Packing{Method: codec.Store}}

@@ -72,7 +72,7 @@ func (r *restorer) accept(first *entry.Piece, drain func() error) (t target, ok 
 		delete(r.lost, first.Path)
 		r.close()
 	}
-	if t, ok, err = r.place(first); ok && first.Size() > 0 {
+	if t, ok, err = r.place(first); ok && first.MayBeCut() {
 		t.large = &largeOutput{path: t.path}
 	}
 	return t, ok, err

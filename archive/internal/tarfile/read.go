@@ -226,7 +226,7 @@ func (s *scanner) point(p entry.Piece) error {
 
 // pourSparse is Chunks.Pour that makes holes of the zeros which package tar fills in.
 func (s *scanner) pourSparse(p entry.Piece, content io.Reader, explain func(error) error) (lost, err error) {
-	const grain = 32 << 10
+	const grain = entry.MinCut
 	buf := make([]byte, grain)
 	for hole := int64(0); p.Rest > 0 && lost == nil && err == nil; {
 		data := buf[:min(p.Rest-hole, grain)]

@@ -37,7 +37,7 @@ func (f *file) Make(l *entry.Loader) (disk.File, error) {
 }
 
 // Unmake implements entry.Maker.
-func (f *file) Unmake(opened disk.File) { disk.Release(opened) }
+func (f *file) Unmake(_ *entry.Loader, opened disk.File) { disk.Release(opened) }
 
 // Load implements entry.Content.
 func (f *file) Load(l *entry.Loader, dst []byte, at int64, length int) ([]byte, error) {

@@ -17,7 +17,6 @@ import (
 	"golang.org/x/text/encoding"
 
 	"harc/archive/internal/entry"
-	"harc/archive/internal/pipeline"
 	"harc/format"
 	"harc/internal/unixmode"
 )
@@ -46,7 +45,6 @@ type Archive struct {
 	size    int64
 	charset encoding.Encoding
 	chunks  entry.Chunks
-	buffers pipeline.Buffers
 }
 
 type markedReader struct{ r io.ReaderAt }
@@ -99,7 +97,7 @@ func (a *Archive) offer(ctx context.Context, f *zip.File, p entry.Piece, to *ent
 		return to.Take(&p)
 	}
 	if p.Length <= maxWhole {
-		p.Span = entry.Span{Content: &member{File: f, path: p.Path, archive: a}}
+		p.Span = entry.Span{Content: &member{File: f, path: p.Path}}
 		return to.Take(&p)
 	}
 	explain := func(err error) error { return entry.ForeignFault("zip", p.Path, err) }
@@ -185,7 +183,6 @@ func ownerOf(f *zip.File) *format.Owner {
 type member struct {
 	*zip.File
 	path    string
-	archive *Archive
 	decoded entry.Shared[[]byte]
 }
 
@@ -199,9 +196,9 @@ func (m *member) Load(l *entry.Loader, _ []byte, at int64, length int) ([]byte, 
 }
 
 // Make implements entry.Maker.
-func (m *member) Make(*entry.Loader) ([]byte, error) {
+func (m *member) Make(l *entry.Loader) ([]byte, error) {
 	size := int(m.UncompressedSize64)
-	buf := m.archive.buffers.Get(size)[:size]
+	buf := l.TakeSpare(size)[:size]
 	content := open(m.File)
 	defer content.close()
 	_, err := io.ReadFull(content, buf)
@@ -209,4 +206,4 @@ func (m *member) Make(*entry.Loader) ([]byte, error) {
 }
 
 // Unmake implements entry.Maker.
-func (m *member) Unmake(buf []byte) { m.archive.buffers.Put(buf) }
+func (m *member) Unmake(l *entry.Loader, buf []byte) { l.GiveSpare(buf) }
