@@ -5,8 +5,10 @@ import (
 	"fmt"
 
 	"harc/codec/internal/bitio"
+	"harc/codec/internal/bwt"
 	"harc/codec/internal/fgk"
 	"harc/codec/internal/lz"
+	"harc/codec/internal/lz2"
 	"harc/codec/internal/static"
 )
 
@@ -19,6 +21,9 @@ type Decoder struct {
 	lz       lz.Decoder
 	static   static.Decoder
 	adaptive fgk.Decoder
+	lz2      lz2.Decoder
+	bwt      bwt.Decoder
+	filtered []byte // the streams of the filters
 }
 
 // Decode decompresses a block into buf, which may be nil and must not overlap
@@ -53,6 +58,14 @@ func (d *Decoder) decode(dst []byte, b Block) (out, rest []byte, pad int, err er
 		return d.lz.Append(dst, b.Data, b.Size)
 	case b.Method == Huffman:
 		return d.static.Append(dst, b.Data, b.Size)
+	case b.Method == LZ2:
+		out, rest, err = d.lz2.Append(dst, b.Data, b.Size)
+		return out, rest, 0, err
+	case b.Method == BWT:
+		return d.bwt.Append(dst, b.Data, b.Size)
+	case b.Method == Filtered:
+		out, rest, err = d.appendFiltered(dst, b.Data, b.Size)
+		return out, rest, 0, err
 	case b.Method == Adaptive:
 		r := bitio.Reader{Src: b.Data}
 		d.adaptive.Reset()

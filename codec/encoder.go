@@ -10,15 +10,17 @@ import (
 	"harc/codec/internal/static"
 )
 
-// An Encoder compresses with one method and level. It is not safe for concurrent use.
+// An Encoder compresses with one method and level, or with the best for each input. It is not safe for concurrent use.
 type Encoder struct {
 	// OnProgress, if not nil, may be told of each further stretch of input that is
 	// done, where compressing is slow. The calls add up to the input's size or less.
 	OnProgress func(bytes int)
 
-	method Method
-	// compress appends src's coded form, and returns its padding. It is nil for Store.
-	compress func(ctx context.Context, dst, src []byte) ([]byte, int)
+	// Far makes [LZ] also look for long repeats anywhere in an input of up to 64 MiB.
+	Far bool
+
+	// compress appends src's coded form to dst. It is nil for Store.
+	compress func(ctx context.Context, dst, src []byte) Block
 }
 
 // NewEncoder returns an Encoder. The level matters only to [LZ], and 0 means [DefaultLevel].
@@ -29,28 +31,29 @@ func NewEncoder(method Method, level int) (*Encoder, error) {
 	if level < MinLevel || level > MaxLevel {
 		return nil, fmt.Errorf("level %d is not between %d and %d", level, MinLevel, MaxLevel)
 	}
-	e := &Encoder{method: method}
+	e := new(Encoder)
+	block := func(data []byte, pad int) Block { return Block{Method: method, Data: data, Pad: pad} }
 	switch method {
 	case LZ:
 		matcher := lz.NewEncoder(level)
-		e.compress = func(ctx context.Context, dst, src []byte) ([]byte, int) {
-			matcher.OnProgress = e.OnProgress
-			return matcher.Append(ctx, dst, src)
+		e.compress = func(ctx context.Context, dst, src []byte) Block {
+			matcher.OnProgress, matcher.Far = e.OnProgress, e.Far
+			return block(matcher.Append(ctx, dst, src))
 		}
 	case Huffman:
 		huffman := new(static.Encoder)
-		e.compress = func(_ context.Context, dst, src []byte) ([]byte, int) { return huffman.Append(dst, src) }
+		e.compress = func(_ context.Context, dst, src []byte) Block { return block(huffman.Append(dst, src)) }
 	case Adaptive:
 		adaptive := new(fgk.Encoder)
-		e.compress = func(_ context.Context, dst, src []byte) ([]byte, int) {
+		e.compress = func(_ context.Context, dst, src []byte) Block {
 			w := bitio.NewWriter(dst)
 			adaptive.Reset()
 			adaptive.Encode(&w, src)
-			return w.Finish()
+			return block(w.Finish())
 		}
 	case Store:
 	default:
-		return nil, fmt.Errorf("unknown %v", method)
+		return nil, fmt.Errorf("there is no encoder for %v alone", method)
 	}
 	return e, nil
 }
@@ -69,12 +72,12 @@ func (e *Encoder) Encode(buf, src []byte) Block {
 // matters at the highest levels, where a large input takes seconds.
 func (e *Encoder) EncodeContext(ctx context.Context, buf, src []byte) (Block, error) {
 	if e.compress != nil {
-		data, pad := e.compress(ctx, buf[:0], src)
+		block := e.compress(ctx, buf[:0], src)
 		if err := ctx.Err(); err != nil {
 			return Block{}, err
 		}
-		if len(data) < len(src) {
-			return Block{Method: e.method, Data: data, Pad: pad, Size: len(src)}, nil
+		if block.Size = len(src); len(block.Data) < len(src) {
+			return block, nil
 		}
 	}
 	return Block{Method: Store, Data: append(buf[:0], src...), Size: len(src)}, nil

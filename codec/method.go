@@ -25,6 +25,13 @@ const (
 	Adaptive
 	// Store keeps the bytes as they are.
 	Store
+	// LZ2 is LZ with a longer reach and a range coder that goes by context. It and
+	// the next two come only from [NewBestEncoder].
+	LZ2
+	// BWT sorts the bytes by the text that follows them, and Huffman-codes the result.
+	BWT
+	// Filtered is LZ2 after filters for machine code and tables of numbers.
+	Filtered
 )
 
 // Levels of [LZ]. Higher levels take longer to compress and give smaller
@@ -35,7 +42,7 @@ const (
 	MaxLevel     = 9
 )
 
-var methodNames = []string{LZ: "lz", Huffman: "huffman", Adaptive: "adaptive", Store: "store"}
+var methodNames = []string{LZ: "lz", Huffman: "huffman", Adaptive: "adaptive", Store: "store", LZ2: "lz2", BWT: "bwt", Filtered: "filtered"}
 
 // String returns the method's name.
 func (m Method) String() string {
@@ -45,12 +52,13 @@ func (m Method) String() string {
 	return fmt.Sprintf("method %d", uint8(m))
 }
 
-// ParseMethod returns the method of a name that [Method.String] gives.
+// ParseMethod returns the method of a name that [Method.String] gives, if [NewEncoder] takes it.
 func ParseMethod(name string) (Method, error) {
-	if i := slices.Index(methodNames, name); i >= 0 {
+	names := methodNames[:Store+1]
+	if i := slices.Index(names, name); i >= 0 {
 		return Method(i), nil
 	}
-	return 0, fmt.Errorf("unknown method %q: choose from %s", name, strings.Join(methodNames, ", "))
+	return 0, fmt.Errorf("unknown method %q: choose from %s", name, strings.Join(names, ", "))
 }
 
 // A Block is compressed data with what is needed to decompress it.

@@ -49,6 +49,7 @@ type Writer struct {
 	err     error
 
 	encoder        *codec.Encoder // for tables and pages
+	thorough       bool           // it is of the highest level
 	records, ahead []byte         // scratch
 
 	closed       []page
@@ -81,6 +82,11 @@ func (w *Writer) WriteSection(parts []Part, body Body) error {
 	}
 	if body.block.Size == 0 {
 		body = noContent
+	}
+	if body.block.Method > codec.Store && !w.thorough {
+		// Where the content is worth minutes, its names are worth a moment more.
+		w.encoder, w.err = codec.NewEncoder(codec.LZ, codec.MaxLevel)
+		w.thorough = true
 	}
 	s := Section{kind: frame.Entry, Method: body.block.Method, Stored: body.Len(), Parts: parts}
 	w.records = w.records[:0]

@@ -9,7 +9,7 @@ const pageSize = 2 << 20
 
 // Make is make([]T, n). Touching any byte of a huge page makes all of it
 // resident, so it suits buffers that will be filled.
-func Make[T byte | uint32](n int) []T {
+func Make[T byte | uint32 | int32](n int) []T {
 	width := int(unsafe.Sizeof(T(0)))
 	if !supported || n*width < pageSize/2 {
 		return make([]T, n)
@@ -19,4 +19,17 @@ func Make[T byte | uint32](n int) []T {
 	skip := int(-uintptr(unsafe.Pointer(&words[0]))%pageSize) / width
 	advise(unsafe.Slice((*byte)(unsafe.Pointer(&words[skip])), size))
 	return words[skip : skip+n : skip+n]
+}
+
+// Reserve returns buf emptied, or a new slice if buf has less than that
+// capacity. Sizes go up in large steps, so that few are ever made.
+func Reserve(buf []byte, capacity int) []byte {
+	const small, step = 128 << 10, 2 << 20
+	switch {
+	case cap(buf) >= capacity:
+		return buf[:0]
+	case capacity <= small:
+		return make([]byte, 0, max(capacity, min(4*cap(buf), small)))
+	}
+	return Make[byte]((capacity + step - 1) / step * step)[:0]
 }

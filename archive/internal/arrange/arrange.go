@@ -11,6 +11,7 @@ import (
 	"harc/archive/internal/entry"
 	"harc/archive/internal/pipeline"
 	"harc/format"
+	"harc/internal/hugepage"
 )
 
 // Options say how far to go. Identical files are always found.
@@ -147,7 +148,7 @@ func (r *reader) Do(ctx context.Context, files []*file) error {
 // call. After any trouble it returns nothing; the sink will meet and report that.
 func (r *reader) read(f *file, offset, length int64) []byte {
 	length = min(length, f.size-offset)
-	r.buf = pipeline.Reserve(r.buf, int(length))[:length]
+	r.buf = hugepage.Reserve(r.buf, int(length))[:length]
 	first := sort.Search(len(f.pieces), func(i int) bool { return f.pieces[i].End() > offset })
 	done := int64(0)
 	for i := first; i < len(f.pieces) && done < length && !f.unfit; i++ {

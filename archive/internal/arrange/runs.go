@@ -75,7 +75,10 @@ func runs(leaders []*file, opts Options) iter.Seq2[*entry.Run, []*file] {
 
 // sectionSizes are the largest sections for each kind, and for families with far
 // repeats. Smaller ones let more workers share the work, where little is lost by that.
-var sectionSizes = [kinds + 1]int64{text: 16 << 20, data: format.MaxContent, program: format.MaxContent, noise: 8 << 20, kinds: format.MaxContent}
+var sectionSizes = [kinds + 1]int64{text: 32 << 20, data: format.MaxContent, program: format.MaxContent, noise: 8 << 20, kinds: format.MaxContent}
+
+// minShared is the size above which a kind gets at least two sections, and so two workers.
+const minShared = 32 << 20
 
 func runsByKind(leaders []*file) iter.Seq2[*entry.Run, []*file] {
 	var families [kinds + 1][]*file
@@ -95,6 +98,9 @@ func runsByKind(leaders []*file) iter.Seq2[*entry.Run, []*file] {
 		for _, k := range []kind{kinds, program, data, text, noise} {
 			// Sections of equal size, with some room for files that do not fill them.
 			count := max((sizes[k]+sectionSizes[k]-1)/sectionSizes[k], 1)
+			if sizes[k] > minShared {
+				count = max(count, 2)
+			}
 			size := min(sizes[k]/count+sizes[k]/count/16+1, sectionSizes[k])
 			if !yield(&entry.Run{SectionSize: size}, families[k]) {
 				return

@@ -5,9 +5,9 @@ import (
 	"slices"
 
 	"harc/archive/internal/entry"
-	"harc/archive/internal/pipeline"
 	"harc/codec"
 	"harc/format"
+	"harc/internal/hugepage"
 )
 
 // A section is the Content of its pieces. Its stored bytes are in raw, on the
@@ -103,7 +103,7 @@ func (s *section) Make(l *entry.Loader) (d decoded, err error) {
 	switch {
 	case s.stored.Method != codec.Store:
 		if s.raw == nil {
-			l.Raw = pipeline.Reserve(l.Raw, s.stored.Length)
+			l.Raw = hugepage.Reserve(l.Raw, s.stored.Length)
 		}
 		d.buffer = l.TakeSpare(codec.Capacity(min(s.size, max(maxTrusted, 32*s.stored.Stored))))
 		rawBuffer, contentBuffer = l.Raw, d.buffer

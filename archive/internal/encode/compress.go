@@ -6,9 +6,9 @@ import (
 	"errors"
 
 	"harc/archive/internal/entry"
-	"harc/archive/internal/pipeline"
 	"harc/codec"
 	"harc/format"
+	"harc/internal/hugepage"
 )
 
 // A compressor is a worker that loads the content of a job and compresses it.
@@ -24,6 +24,7 @@ type compressor struct {
 type recipe struct {
 	method codec.Method
 	far    bool // it looks for long repeats
+	best   bool // it picks its own method
 }
 
 func (c *compressor) Close() { c.loader.Close() }
@@ -49,7 +50,7 @@ func (c *compressor) Do(ctx context.Context, j *job) error {
 
 // section sets the body of a section, and returns how much of output that takes.
 func (c *compressor) section(ctx context.Context, records []record, j *job, output []byte) (used int, err error) {
-	head, how := &records[0], recipe{method: c.Method, far: j.run != nil}
+	head, how := &records[0], recipe{method: c.Method, far: j.run != nil, best: c.Best}
 	if packed := c.packed(head.span.Content); packed != nil {
 		old := packed.Section()
 		if size, same := sameContent(records, old); same {
@@ -57,9 +58,9 @@ func (c *compressor) section(ctx context.Context, records []record, j *job, outp
 			c.report.Advance(size)
 			return old.Length, err
 		}
-		how = recipe{method: old.Method, far: j.size > c.SectionSize()}
+		how = recipe{method: old.Method, far: j.size > c.SectionSize(), best: old.Method > codec.Store}
 	}
-	c.content = pipeline.Reserve(c.content, int(j.size))
+	c.content = hugepage.Reserve(c.content, int(j.size))
 	for i := range records {
 		if err := cmp.Or(c.load(&records[i]), ctx.Err()); err != nil {
 			return 0, err
@@ -134,12 +135,18 @@ func (c *compressor) load(r *record) error {
 }
 
 func (c *compressor) encoder(how recipe) (encoder *codec.Encoder, err error) {
+	if how.best {
+		how = recipe{best: true} // one such encoder serves for all
+	}
 	if encoder = c.encoders[how]; encoder != nil {
 		return encoder, nil
 	}
-	if encoder, err = codec.NewEncoder(how.method, c.Level); err != nil {
+	if how.best {
+		encoder = codec.NewBestEncoder()
+	} else if encoder, err = codec.NewEncoder(how.method, c.Level); err != nil {
 		return nil, err
 	}
+	encoder.Far = how.far
 	if c.report.OnProgress != nil {
 		encoder.OnProgress = func(bytes int) {
 			c.told += int64(bytes)

@@ -6,9 +6,9 @@ import (
 	"io"
 	"sync"
 
-	"harc/archive/internal/pipeline"
 	"harc/format"
 	"harc/internal/disk"
+	"harc/internal/hugepage"
 )
 
 // A Span says where the bytes of a piece are.
@@ -64,7 +64,7 @@ func (l *Loader) Load(p *Piece, dst []byte) ([]byte, error) {
 // Room returns length bytes of dst or, if that is nil, of the loader's own memory.
 func (l *Loader) Room(dst []byte, length int) []byte {
 	if dst == nil {
-		l.room = pipeline.Reserve(l.room, length)
+		l.room = hugepage.Reserve(l.room, length)
 		dst = l.room
 	}
 	return dst[:length]
@@ -148,7 +148,7 @@ func (s *Shared[T]) release(l *Loader) {
 
 // TakeSpare returns an empty slice with that capacity, for the value of a Shared.
 func (l *Loader) TakeSpare(capacity int) (buf []byte) {
-	buf, l.spare = pipeline.Reserve(l.spare, capacity), nil
+	buf, l.spare = hugepage.Reserve(l.spare, capacity), nil
 	return buf
 }
 

@@ -37,17 +37,4 @@ func (s *Spares[T]) Put(spare []T) {
 type Buffers struct{ Spares[byte] }
 
 // Get returns an empty slice with at least that capacity.
-func (b *Buffers) Get(capacity int) []byte { return Reserve(b.Spares.Get(), capacity) }
-
-// Reserve returns buf emptied, or a new slice if buf has less than that
-// capacity. Sizes go up in large steps, so that few are ever made.
-func Reserve(buf []byte, capacity int) []byte {
-	const small, step = 128 << 10, 2 << 20
-	switch {
-	case cap(buf) >= capacity:
-		return buf[:0]
-	case capacity <= small:
-		return make([]byte, 0, max(capacity, min(4*cap(buf), small)))
-	}
-	return hugepage.Make[byte]((capacity + step - 1) / step * step)[:0]
-}
+func (b *Buffers) Get(capacity int) []byte { return hugepage.Reserve(b.Spares.Get(), capacity) }

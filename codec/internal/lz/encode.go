@@ -4,6 +4,8 @@ import (
 	"context"
 	"encoding/binary"
 	"slices"
+
+	"harc/codec/internal/far"
 )
 
 const (
@@ -15,19 +17,27 @@ const (
 
 	// maxWindow is the most input that positions in the match tables can span.
 	maxWindow = 1 << 24
+
+	// Nearer or shorter repeats are left to the parser.
+	minFarLength, minFarOffset = 64, 1 << 17
 )
 
 // An Encoder holds the match tables and streams for one level.
 type Encoder struct {
 	// OnProgress, if not nil, is told the size of each whole step that is done.
 	OnProgress func(bytes int)
+	// Far makes it look for long repeats at any distance first, which the parsers' tables would have forgotten.
+	Far bool
 
-	parser  parser
-	noise   noiseParser
-	window  window
-	streams *streams
-	out     streamEncoder
-	plain   []byte // a block coded without its matches
+	parser      parser
+	noise       noiseParser
+	parserReady bool // it has been reset for this window
+	window      window
+	streams     *streams
+	out         streamEncoder
+	finder      far.Finder
+	repeats     []far.Repeat // those still ahead, by their places in the whole input
+	plain       []byte       // a block coded without its matches
 }
 
 // NewEncoder returns an Encoder for a level from 1 to 9.
@@ -39,31 +49,30 @@ func NewEncoder(level int) *Encoder {
 // Once ctx is done it returns early, and the result is to be thrown away.
 func (e *Encoder) Append(ctx context.Context, dst, src []byte) (out []byte, pad int) {
 	e.streams.recent, e.streams.next = firstRecents, cursor{}
-	for part := range slices.Chunk(src, maxWindow) {
-		dst, pad = e.appendWindow(ctx, dst, part)
+	if e.repeats = nil; e.Far {
+		e.repeats = e.finder.Find(src, minFarLength, minFarOffset)
+	}
+	for base := 0; base < len(src); base += maxWindow {
+		dst, pad = e.appendWindow(ctx, dst, src[base:min(base+maxWindow, len(src))], base)
 	}
 	e.window.src = nil
 	return dst, pad
 }
 
-func (e *Encoder) appendWindow(ctx context.Context, dst, src []byte) (out []byte, pad int) {
+// appendWindow codes src, which starts at base in the whole input.
+func (e *Encoder) appendWindow(ctx context.Context, dst, src []byte, base int) (out []byte, pad int) {
 	w, s := &e.window, e.streams
 	w.src, w.anchor = src, 0
 	if w.seqs == nil {
 		w.seqs = make([]sequence, 0, step/minMatch)
 	}
 	e.noise.reset()
-	parserReady, blockStart, blockRecent := false, 0, s.recent
+	e.parserReady = false
+	blockStart, blockRecent := 0, s.recent
 	for from := 0; from < len(src) && ctx.Err() == nil; from += step {
 		to, start := min(from+step, len(src)), w.anchor
 		w.seqs, w.recent = w.seqs[:0], s.recent
-		if !e.noise.parse(w, from, to) {
-			if !parserReady {
-				e.parser.reset(len(src))
-				parserReady = true
-			}
-			e.parser.parse(w, from, to)
-		}
+		e.parseStep(from, to, base)
 		if len(w.seqs) > 0 {
 			splitSequences(s, w.seqs, src[start:])
 		}
@@ -80,6 +89,43 @@ func (e *Encoder) appendWindow(ctx context.Context, dst, src []byte) (out []byte
 		}
 	}
 	return dst, pad
+}
+
+// parseStep takes the far repeats in a step as they are, and parses what lies between them.
+func (e *Encoder) parseStep(from, to, base int) {
+	w := &e.window
+	for len(e.repeats) > 0 && e.repeats[0].Start-base < to {
+		r := e.repeats[0]
+		start, end := max(r.Start-base, from), min(r.End()-base, to)
+		if end-start >= minProbed && start < len(w.src)-margin {
+			e.parseGap(from, start)
+			w.seqs = append(w.seqs, sequence{uint32(start - w.anchor), uint32(end - start), uint32(r.Offset)})
+			w.anchor, from = end, end
+			w.recent.use(w.recent.slotOf(r.Offset), r.Offset)
+		}
+		if r.End()-base > to {
+			break
+		}
+		e.repeats = e.repeats[1:]
+	}
+	e.parseGap(from, to)
+}
+
+// parseGap lets the parsers see no earlier sequences, since some of them start over.
+func (e *Encoder) parseGap(from, to int) {
+	w := &e.window
+	if to-from < margin && e.Far {
+		return
+	}
+	before := w.seqs
+	if w.seqs = before[len(before):]; !e.noise.parse(w, from, to) {
+		if !e.parserReady {
+			e.parser.reset(len(w.src))
+			e.parserReady = true
+		}
+		e.parser.parse(w, from, to)
+	}
+	w.seqs = before[:len(before)+len(w.seqs)]
 }
 
 // closeBlock writes and empties the streams. closing holds the literals after

@@ -1,14 +1,14 @@
 package lz
 
-// A treeFinder lists, for each position, the nearest match of every length.
+// A TreeFinder lists, for each position, the nearest match of every length.
 // Earlier positions with the same first four bytes form a binary search tree,
 // ordered by the bytes that follow, with the newest at the root.
 //
 // Each level of a walk down a tree is a cache miss. But different trees are
 // independent, so a batch of positions walks in step and the misses overlap.
-type treeFinder struct {
-	depth  int // the most nodes visited per position, up to maxDepth
-	enough int // a match this long ends the search
+type TreeFinder struct {
+	Depth  int // the most nodes visited per position, up to maxDepth
+	Enough int // a match this long ends the search
 
 	roots    table    // plain positions: a tree holds every tag
 	triples  table    // the latest position of each three bytes
@@ -23,7 +23,8 @@ const (
 	maxTripleOffset = 1 << 16
 )
 
-type match struct{ length, offset uint32 }
+// A Match is Length bytes that are the same as those Offset before.
+type Match struct{ Length, Offset uint32 }
 
 // A walk inserts one position. It splits the old tree into the two subtrees of
 // the new root; index 0 is the lesser side and 1 the greater.
@@ -38,22 +39,23 @@ type walk struct {
 
 	longest int
 	count   int
-	found   [maxDepth + 1]match // by rising length, cut at enough
+	found   [maxDepth + 1]Match // by rising length, cut at enough
 }
 
-func (f *treeFinder) reset(size int) {
+// Reset forgets earlier input and prepares for size bytes.
+func (f *TreeFinder) Reset(size int) {
 	f.roots.reset(size, 22, 1)
 	f.triples.reset(size, 15, 1)
 	f.children = resize(f.children, 2*size)
 }
 
 // find inserts up to batch positions, which lie above 0 and a margin from the end.
-func (f *treeFinder) find(src []byte, from, to int) []walk {
+func (f *TreeFinder) find(src []byte, from, to int) []walk {
 	walks := f.walks[:to-from]
 	for i := range walks {
 		k, pos := &walks[i], from+i
 		root := &f.roots.entries[f.roots.hash(load64(src, pos)*keyFactor(4))>>8]
-		k.pos, k.node, k.depth, k.known, k.successor = pos, int(*root), f.depth, 0, nil
+		k.pos, k.node, k.depth, k.known, k.successor = pos, int(*root), f.Depth, 0, nil
 		k.vacancy, k.prefix, k.longest, k.count = [2]int{2 * pos, 2*pos + 1}, [2]int{}, 2, 0
 		*root = uint32(pos)
 	}
@@ -62,9 +64,10 @@ func (f *treeFinder) find(src []byte, from, to int) []walk {
 	active := running[:0]
 	for i := range walks {
 		k := &walks[i]
-		offset := uint32(k.pos) - f.triples.swap(load64(src, k.pos)*keyFactor(3), k.pos)
+		// The table holds only the low 24 bits of a position.
+		offset := uint32(k.pos)%maxWindow - f.triples.swap(load64(src, k.pos)*keyFactor(3), k.pos)
 		if offset-1 < uint32(min(k.pos, maxTripleOffset)) {
-			k.record(matchLength(src, k.pos-int(offset), k.pos, f.limit(src, k.pos)), int(offset))
+			k.record(MatchLength(src, k.pos-int(offset), k.pos, f.limit(src, k.pos)), int(offset))
 		}
 		if k.node >= from {
 			walks[k.node-from].successor = k
@@ -92,25 +95,25 @@ func (f *treeFinder) find(src []byte, from, to int) []walk {
 }
 
 // limit returns where comparisons from pos stop. It leaves room to load a word there.
-func (f *treeFinder) limit(src []byte, pos int) int { return min(pos+f.enough, len(src)-8) }
+func (f *TreeFinder) limit(src []byte, pos int) int { return min(pos+f.Enough, len(src)-8) }
 
 func (k *walk) record(length, offset int) {
 	if length > k.longest {
-		k.found[k.count] = match{uint32(length), uint32(offset)}
+		k.found[k.count] = Match{uint32(length), uint32(offset)}
 		k.count++
 		k.longest = length
 	}
 }
 
 // descend visits the walk's node and reports whether there is another.
-func (f *treeFinder) descend(src []byte, k *walk) bool {
+func (f *TreeFinder) descend(src []byte, k *walk) bool {
 	children, node, limit := f.children, k.node, f.limit(src, k.pos)
 	if node != 0 {
 		length := k.known
 		if diff := k.word ^ load64(src, k.pos+length); diff != 0 {
 			length = min(length+equalBytes(diff), limit-k.pos)
 		} else {
-			length += matchLength(src, node+length, k.pos+length, limit)
+			length += MatchLength(src, node+length, k.pos+length, limit)
 		}
 		k.record(length, k.pos-node)
 		if k.pos+length == limit {

@@ -26,11 +26,11 @@ func newParser(level int) parser {
 	case 6:
 		return &bucketParser{ways: 32, maxBits: 16}
 	case 7:
-		return &optimalParser{finder: treeFinder{depth: 8, enough: 32}, passes: 1}
+		return &optimalParser{finder: TreeFinder{Depth: 8, Enough: 32}, passes: 1}
 	case 8:
-		return &optimalParser{finder: treeFinder{depth: 16, enough: 64}, passes: 1}
+		return &optimalParser{finder: TreeFinder{Depth: 16, Enough: 64}, passes: 1}
 	}
-	return &optimalParser{finder: treeFinder{depth: 32, enough: 128}, passes: 2}
+	return &optimalParser{finder: TreeFinder{Depth: 32, Enough: 128}, passes: 2}
 }
 
 // margin is the least distance from the start of a match to the end of the
@@ -59,9 +59,9 @@ func (w *window) add(pos, length, offset int) {
 	w.anchor = end
 }
 
-// matchLength returns how many bytes from pos up to `to` equal those from
+// MatchLength returns how many bytes from pos up to `to` equal those from
 // earlier on, where earlier < pos.
-func matchLength(src []byte, earlier, pos, to int) int {
+func MatchLength(src []byte, earlier, pos, to int) int {
 	n := 0
 	for ; pos+n+8 <= to; n += 8 {
 		if diff := load64(src, earlier+n) ^ load64(src, pos+n); diff != 0 {

@@ -88,7 +88,7 @@ func (p *bucketParser) search(src []byte, pos, to int, recent *recents) choice {
 
 	for slot, offset := range recent {
 		if offset <= pos && (load32(src, pos-offset)^uint32(word))<<8 == 0 {
-			length := matchLength(src, pos-offset, pos, to)
+			length := MatchLength(src, pos-offset, pos, to)
 			if gain := 5*length - 2 - slot; gain > best.gain {
 				best = choice{length, offset, gain}
 			}
@@ -100,7 +100,7 @@ func (p *bucketParser) search(src []byte, pos, to int, recent *recents) choice {
 		if pos+probe+4 > to || load32(src, earlier+probe) != load32(src, pos+probe) {
 			return
 		}
-		length := matchLength(src, earlier, pos, to)
+		length := MatchLength(src, earlier, pos, to)
 		if gain := 5*length - 4 - bits.Len(uint(pos-earlier)); length >= 4 && gain > best.gain {
 			best = choice{length, pos - earlier, gain}
 		}

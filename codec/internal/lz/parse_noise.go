@@ -44,7 +44,7 @@ func (p *noiseParser) parse(w *window, from, to int) bool {
 				w.seqs, w.anchor = w.seqs[:0], anchor
 				return false
 			}
-			w.add(pos, matchLength(src, int(earlier), pos, to), pos-int(earlier))
+			w.add(pos, MatchLength(src, int(earlier), pos, to), pos-int(earlier))
 			pos = w.anchor - 1
 		}
 	}

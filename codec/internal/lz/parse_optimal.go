@@ -9,12 +9,11 @@ import (
 // matches are edges priced by the Huffman codes of the parse so far. A further
 // pass prices the step by its own result.
 type optimalParser struct {
-	finder treeFinder
+	finder TreeFinder
 	passes int
 
-	matches []match
-	first   []uint32 // matches[first[i]:first[i+1]] start at byte i of the step
-	nodes   []node   // the cheapest known way to reach each byte of the step
+	found   Matches
+	nodes   []node // the cheapest known way to reach each byte of the step
 	history tally
 	prices  prices
 	priced  bool
@@ -30,12 +29,12 @@ type node struct {
 }
 
 func (p *optimalParser) reset(size int) {
-	p.finder.reset(size)
+	p.finder.Reset(size)
 	p.history, p.priced = tally{}, false
 }
 
 func (p *optimalParser) parse(w *window, from, to int) {
-	p.collect(w, from, to)
+	p.finder.Collect(&p.found, w.src, from, to)
 	passes, anchor := p.passes, w.anchor
 	if !p.priced {
 		p.prices.guess(w.src[from:to])
@@ -53,39 +52,6 @@ func (p *optimalParser) parse(w *window, from, to int) {
 		p.prices.learn(&counted)
 	}
 	p.history = counted
-}
-
-// collect gathers the step's matches. Inside a very long match it offers none
-// and indexes only the end, or runs of one byte would take quadratic time.
-func (p *optimalParser) collect(w *window, from, to int) {
-	p.matches, p.first = p.matches[:0], p.first[:0]
-	end, enough := min(to, len(w.src)-margin), p.finder.enough
-	covered := 0 // the end of the latest very long match
-	for pos := max(from, 1); pos < end; pos = max(pos, covered-enough) {
-		walks := p.finder.find(w.src, pos, min(pos+batch, end))
-		pos += len(walks)
-		for i := range walks {
-			k := &walks[i]
-			if k.pos < covered {
-				continue
-			}
-			p.startAt(k.pos - from)
-			p.matches = append(p.matches, k.found[:k.count]...)
-			if k.longest == enough {
-				m := &p.matches[len(p.matches)-1]
-				m.length = uint32(matchLength(w.src, k.pos-int(m.offset), k.pos, to))
-				covered = k.pos + int(m.length)
-			}
-		}
-	}
-	p.startAt(to - from)
-}
-
-// startAt makes the next matches those of byte i. The bytes passed over get none.
-func (p *optimalParser) startAt(i int) {
-	for len(p.first) <= i {
-		p.first = append(p.first, uint32(len(p.matches)))
-	}
 }
 
 // relax finds the cheapest path to every byte of the step.
@@ -119,19 +85,19 @@ func (p *optimalParser) relax(w *window, from, to int) {
 		longest, room := uint32(minMatch-1), uint32(size-i)
 		for slot, offset := range here.recent {
 			if int(offset) <= pos && uint16(load32(src, pos-int(offset))^load32(src, pos)) == 0 {
-				length := uint32(matchLength(src, pos-int(offset), pos, to))
-				p.offer(nodes[i:], uint32(slot), here.cost, minMatch, match{length, offset})
+				length := uint32(MatchLength(src, pos-int(offset), pos, to))
+				p.offer(nodes[i:], uint32(slot), here.cost, minMatch, Match{length, offset})
 				longest = max(longest, length)
 			}
 		}
 		// What a recent offset reaches, a new one will not reach cheaper.
-		for _, m := range p.matches[p.first[i]:p.first[i+1]] {
-			if m.length = min(m.length, room); m.length > longest {
-				p.offer(nodes[i:], newSlot, here.cost+prices.newOffset(m.offset), longest+1, m)
-				longest = m.length
+		for _, m := range p.found.At(i) {
+			if m.Length = min(m.Length, room); m.Length > longest {
+				p.offer(nodes[i:], newSlot, here.cost+prices.newOffset(m.Offset), longest+1, m)
+				longest = m.Length
 			}
 		}
-		if int(longest) >= p.finder.enough {
+		if int(longest) >= p.finder.Enough {
 			i += int(longest) - 1
 		}
 	}
@@ -152,12 +118,12 @@ func (n *node) arrive(start *node) {
 }
 
 // offer tries a match from nodes[0] at every length from shortest on.
-func (p *optimalParser) offer(nodes []node, slot, base, shortest uint32, m match) {
+func (p *optimalParser) offer(nodes []node, slot, base, shortest uint32, m Match) {
 	tokens := (*[lengthCap + 1]uint32)(p.prices.token[makeToken(slot, nodes[0].run, minMatch):])
-	for length := shortest; length <= m.length; length++ {
+	for length := shortest; length <= m.Length; length++ {
 		cost := base + tokens[min(length-minMatch, lengthCap)] + p.prices.lengthExtra.extra(length-minMatch, lengthCap)
 		if n := &nodes[length]; cost < n.cost {
-			n.cost, n.length, n.offset = cost, length, m.offset
+			n.cost, n.length, n.offset = cost, length, m.Offset
 		}
 	}
 }

@@ -76,7 +76,7 @@ func probeGreedyGo(p *probeParser, w *window, stop, end, to int) {
 			start, offset = pos, pos-int(earlier)
 		}
 		last = offset
-		w.add(start, matchLength(src, start-offset, start, to), offset)
+		w.add(start, MatchLength(src, start-offset, start, to), offset)
 		if w.anchor < end {
 			t.swap(load64(src, pos+2)*factor, pos+2)
 			t.swap(load64(src, w.anchor-2)*factor, w.anchor-2)
@@ -107,12 +107,12 @@ func probeLazyGo(p *probeParser, w *window, stop, end, to int) {
 		}
 		// A missing candidate becomes the byte before, which is as good a guess as any.
 		start, offset := pos, pos-int(min(earlier, uint32(pos-1)))
-		length := matchLength(src, pos-offset, pos, min(pos+glance, to))
+		length := MatchLength(src, pos-offset, pos, min(pos+glance, to))
 		nextOffset := next - int(min(p.swapBoth(src, next), uint32(pos)))
-		if n := matchLength(src, next-nextOffset, next, min(next+glance, to)); n > length {
+		if n := MatchLength(src, next-nextOffset, next, min(next+glance, to)); n > length {
 			start, offset, length = next, nextOffset, n
 		}
-		if n := matchLength(src, next-last, next, min(next+glance, to)); n+repeatBonus >= length && n >= minProbed {
+		if n := MatchLength(src, next-last, next, min(next+glance, to)); n+repeatBonus >= length && n >= minProbed {
 			start, offset, length = next, last, n
 		}
 		if length < minProbed {
@@ -120,7 +120,7 @@ func probeLazyGo(p *probeParser, w *window, stop, end, to int) {
 			continue
 		}
 		if length == glance {
-			length = matchLength(src, start-offset, start, to)
+			length = MatchLength(src, start-offset, start, to)
 		}
 		last = offset
 		w.add(start, length, offset)

@@ -1,0 +1,135 @@
+package codec
+
+import (
+	"context"
+
+	"harc/codec/internal/bwt"
+	"harc/codec/internal/filters"
+	"harc/codec/internal/lz"
+	"harc/codec/internal/lz2"
+)
+
+// NewBestEncoder returns an Encoder that picks for each input the method that makes
+// it smallest. It is about a hundred times slower than [LZ] at its default level,
+// and needs up to 14 bytes of memory for each byte of input.
+func NewBestEncoder() *Encoder {
+	e := new(Encoder)
+	b := &best{quick: lz.NewEncoder(DefaultLevel), thorough: lz.NewEncoder(MaxLevel)}
+	b.quick.Far = true
+	e.compress = func(ctx context.Context, dst, src []byte) Block {
+		b.onProgress, b.untold = e.OnProgress, len(src)
+		block := b.compress(ctx, src)
+		block.Data = append(dst, block.Data...)
+		return block
+	}
+	return e
+}
+
+// best tries methods, the quick ones first, and a slow one only where it may win.
+type best struct {
+	quick, thorough *lz.Encoder
+	lz2             lz2.Encoder
+	bwt             bwt.Encoder
+	chooser         filters.Chooser
+	streams         filters.Streams
+
+	winner        Block
+	trial, sample []byte
+
+	onProgress func(bytes int)
+	untold     int
+}
+
+const (
+	// Up to this size, every method is simply tried.
+	smallInput = 2 << 20
+	// Of a larger input, they are tried on a sample in this many parts.
+	sampleParts, samplePart = 4, 192 << 10
+)
+
+func (b *best) compress(ctx context.Context, src []byte) Block {
+	b.winner.Data, b.winner.Pad = b.quick.Append(ctx, b.winner.Data[:0], src)
+	b.winner.Method = LZ
+	if len(src) > lz2.MaxInput {
+		return b.winner
+	}
+	// Raw samples can look like noise until they are filtered.
+	ranges := b.chooser.Choose(ctx, src)
+	filtered := filters.Share(ranges)
+	switch {
+	case len(b.winner.Data) >= len(src)-len(src)/64 && filtered <= len(src)/16:
+	case len(src) <= smallInput:
+		data, pad := b.thorough.Append(ctx, b.trial[:0], src)
+		b.keep(LZ, data, pad)
+		b.tryBWT(ctx, src, 4)
+		if b.tryLZ2(ctx, src, nil, 2); ranges != nil {
+			b.tryLZ2(ctx, src, ranges, 1)
+		}
+	case filtered > len(src)/8:
+		b.tryLZ2(ctx, src, ranges, 1)
+	default:
+		b.compressPlain(ctx, src, ranges)
+	}
+	return b.winner
+}
+
+// compressPlain is for a large input with little to filter. Sorting gains more from a
+// large input than matching does, unless that has long repeats. So the sample must
+// show a clear lead before either method is left untried.
+func (b *best) compressPlain(ctx context.Context, src []byte, ranges []filters.Range) {
+	b.sample = b.sample[:0]
+	for i := range sampleParts {
+		b.sample = append(b.sample, src[(2*i+1)*(len(src)/sampleParts/2)-samplePart/2:][:samplePart]...)
+	}
+	b.bwt.OnProgress, b.lz2.OnProgress = nil, nil
+	b.trial, _ = b.quick.Append(ctx, b.trial[:0], b.sample)
+	repetitive := int64(len(b.winner.Data))*int64(len(b.sample)) < int64(len(b.trial))*int64(len(src))*3/4
+	b.trial, _ = b.bwt.Append(ctx, b.trial[:0], b.sample)
+	sorted := len(b.trial)
+	b.trial = b.lz2.Append(ctx, b.trial[:0], b.sample)
+
+	switch matched := len(b.trial); {
+	case sorted > matched+matched/50:
+		b.tryLZ2(ctx, src, ranges, 1)
+	case sorted < matched-matched/20 && !repetitive:
+		b.tryBWT(ctx, src, 1)
+	default:
+		b.tryBWT(ctx, src, 4)
+		b.tryLZ2(ctx, src, ranges, 1)
+	}
+}
+
+func (b *best) tryBWT(ctx context.Context, src []byte, share int) {
+	b.bwt.OnProgress = b.progress(len(src), share)
+	data, pad := b.bwt.Append(ctx, b.trial[:0], src)
+	b.keep(BWT, data, pad)
+}
+
+func (b *best) tryLZ2(ctx context.Context, src []byte, ranges []filters.Range, share int) {
+	if b.lz2.OnProgress = b.progress(len(src), share); ranges == nil {
+		b.keep(LZ2, b.lz2.Append(ctx, b.trial[:0], src), 0)
+		return
+	}
+	b.streams.Split(src, ranges)
+	b.keep(Filtered, appendFiltered(ctx, b.trial[:0], ranges, &b.streams, &b.lz2), 0)
+}
+
+// keep makes a trial the winner if it is smaller.
+func (b *best) keep(method Method, data []byte, pad int) {
+	if b.trial = data; len(data) < len(b.winner.Data) {
+		b.trial, b.winner = b.winner.Data, Block{Method: method, Data: data, Pad: pad}
+	}
+}
+
+// progress lets a pass over size bytes stand for one part in share of the progress that is left.
+func (b *best) progress(size, share int) func(int) {
+	if b.onProgress == nil {
+		return nil
+	}
+	allotted := int64(b.untold / share)
+	return func(bytes int) {
+		told := min(int(int64(bytes)*allotted/int64(size)), b.untold)
+		b.untold -= told
+		b.onProgress(told)
+	}
+}

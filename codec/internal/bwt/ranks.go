@@ -1,0 +1,139 @@
+package bwt
+
+import (
+	"bytes"
+	"encoding/binary"
+	"errors"
+	"slices"
+
+	"harc/codec/internal/bitio"
+	"harc/codec/internal/learn"
+)
+
+// The transformed block is runs of equal bytes. A run's byte is given by its rank
+// in a list that has the latest first. One symbol holds the slots of both rank
+// and length, so that long runs of cheap symbols are not held to a bit each.
+const (
+	rankScale bitio.Scale = 2
+	rankSlots             = 28
+	runScale  bitio.Scale = 1
+	// The last slot of a length stands for a long one, whose own slot follows.
+	runSlots     = 12
+	longRun      = 48
+	longRunSlots = 48
+)
+
+// A context is three things: the mean of the latest rank slots, that of the latest
+// length slots, and how long the byte of rank 1 ran when it last came.
+const (
+	rankLevels, runLevels, lastRuns = 20, 6, 3
+	// Each slot moves a mean by one part in 2^meanShift.
+	meanShift = 3
+)
+
+// A rankCoder codes runs in the context of how high and how long the latest were.
+type rankCoder struct {
+	runs, longRuns learn.Family
+	list           [256]byte
+	lastRun        [256]uint8
+	// Moving averages of the slots, times 256.
+	rankLevel, runLevel uint32
+}
+
+func (c *rankCoder) reset(decodes bool) {
+	c.runs.Reset(rankLevels*runLevels*lastRuns, rankSlots*runSlots, decodes)
+	c.longRuns.Reset(1, longRunSlots, decodes)
+	for i := range c.list {
+		c.list[i] = byte(i)
+	}
+	c.rankLevel, c.runLevel = 0, 0
+	c.lastRun = [256]uint8{}
+}
+
+func (c *rankCoder) code() *learn.Code {
+	levels := min(c.rankLevel>>8, rankLevels-1)*runLevels + min(c.runLevel>>8, runLevels-1)
+	return &c.runs.Codes[levels*lastRuns+uint32(c.lastRun[c.list[1]])]
+}
+
+// note moves the byte of a rank to the front, and updates the context.
+func (c *rankCoder) note(rank, rankSlot, runSlot uint32) byte {
+	b := c.list[rank&255]
+	if rank < 8 {
+		word := binary.LittleEndian.Uint64(c.list[:])
+		moved := uint64(1)<<(rank*8)<<8 - 1
+		binary.LittleEndian.PutUint64(c.list[:], word&^moved|(word<<8|uint64(b))&moved)
+	} else {
+		copy(c.list[1:], c.list[:rank])
+		c.list[0] = b
+	}
+	c.rankLevel += (rankSlot<<8)>>meanShift - c.rankLevel>>meanShift
+	c.runLevel += (runSlot<<8)>>meanShift - c.runLevel>>meanShift
+	c.lastRun[b] = uint8(min((runSlot+2)/3, lastRuns-1))
+	return b
+}
+
+func (c *rankCoder) encode(w *bitio.Writer, sorted []byte) {
+	for pos := 0; pos < len(sorted); {
+		b, end := sorted[pos], pos+1
+		for end < len(sorted) && sorted[end] == b {
+			end++
+		}
+		// Only a block's first run can have rank 0, which so comes last.
+		rank, run := uint32(bytes.IndexByte(c.list[:], b)), uint32(end-pos-1)
+		rankSlot, rankBits := rankScale.Split((rank - 1) & 255)
+		runSlot, runBits := runScale.Split(min(run, longRun))
+		c.code().Write(w, rankSlot*runSlots+runSlot)
+		w.Write(uint64(rank-1)&(1<<rankBits-1), rankBits)
+		if run >= longRun {
+			var slot uint32
+			run -= longRun
+			slot, runBits = runScale.Split(run)
+			c.longRuns.Codes[0].Write(w, slot)
+		}
+		w.Write(uint64(run)&(1<<runBits-1), runBits)
+		c.note(rank, rankSlot, runSlot)
+		pos = end
+	}
+}
+
+var errRun = errors.New("a run reaches outside its block")
+
+// decode appends size bytes and counts them. It grows dst only as runs arrive.
+func (c *rankCoder) decode(dst []byte, reader *bitio.Reader, size int, counts *[256]uint32) ([]byte, error) {
+	r, pos, end := *reader, len(dst), len(dst)+size
+	for dst = dst[:cap(dst)]; pos < end; {
+		// One window holds the symbol and the raw bits of its rank and a short run.
+		window := r.Peek()
+		symbol, used := c.code().Read(window)
+		rankSlot, runSlot := symbol/runSlots, symbol%runSlots
+		rank, rankBits := rankScale.Base(rankSlot)
+		run, runBits := runScale.Base(runSlot)
+		window <<= used & 63
+		rank += uint32(window >> 1 >> ((63 - rankBits) & 63))
+		r.Pos += int(used) + int(rankBits)
+		if runSlot < runSlots-1 {
+			run += uint32(window << (rankBits & 63) >> 1 >> ((63 - runBits) & 63))
+			r.Pos += int(runBits)
+		} else {
+			slot, used := c.longRuns.Codes[0].Read(r.Peek())
+			r.Pos += int(used)
+			excess, runBits := runScale.Base(slot)
+			run += excess + uint32(r.Read(runBits))
+		}
+		b, stop := c.note((rank+1)&255, rankSlot, runSlot), pos+int(run)+1
+		if stop+8 > len(dst) || stop > end {
+			if stop > end || r.Pos > 8*len(r.Src) {
+				return nil, errRun
+			}
+			dst = slices.Grow(dst[:pos], stop+8-pos)
+			dst = dst[:cap(dst)]
+		}
+		counts[b] += run + 1
+		for eight := uint64(b) * 0x0101_0101_0101_0101; pos < stop; pos += 8 {
+			binary.LittleEndian.PutUint64(dst[pos:], eight)
+		}
+		pos = stop
+	}
+	*reader = r
+	return dst[:end], nil
+}

@@ -1,0 +1,124 @@
+package lz2
+
+import (
+	"errors"
+	"slices"
+
+	"harc/codec/internal/far"
+	"harc/codec/internal/rans"
+)
+
+var (
+	errChunk = errors.New("a chunk is of an unknown sort or ends too early")
+	errMatch = errors.New("a match reaches outside its chunk or before the start")
+)
+
+// A Decoder holds the odds for decoding. The zero value is ready.
+type Decoder struct {
+	model   *model
+	in      rans.Decoder
+	recent  recents
+	history history
+}
+
+// slack is how far a copy may write past its end.
+const slack = 16
+
+// Append appends size bytes decoded from the start of src, and may scribble on
+// the capacity of dst beyond them. It returns the rest of src.
+func (d *Decoder) Append(dst, src []byte, size int) (out, rest []byte, err error) {
+	if d.model == nil {
+		d.model = new(model)
+	}
+	d.model.reset()
+	d.recent, d.history = firstRecents, 0
+	for start, pos := len(dst), 0; pos < size; pos += chunkSize {
+		n := min(chunkSize, size-pos)
+		switch {
+		case len(src) > n && src[0] == chunkRaw:
+			dst, src = append(dst, src[1:1+n]...), src[1+n:]
+		case len(src) > 0 && src[0] == chunkCoded:
+			dst = slices.Grow(dst, n+slack)[:len(dst)+n]
+			if src, err = d.chunk(dst[start:], pos, src[1:]); err != nil {
+				return nil, nil, err
+			}
+		default:
+			return nil, nil, errChunk
+		}
+	}
+	return dst, src, nil
+}
+
+// chunk fills data from pos on. data has slack bytes of spare capacity.
+func (d *Decoder) chunk(data []byte, pos int, src []byte) (rest []byte, err error) {
+	m, in, recent, h, stop := d.model, &d.in, &d.recent, d.history, len(data)
+	if err := in.Start(src); err != nil {
+		return nil, err
+	}
+	for data = data[:stop+slack]; pos < stop; {
+		c := situationAt(data, pos, h, recent[0])
+		command := in.ReadMixed(m.command(c))
+		h = h.after(command)
+		length := command + minMatch - commandNew
+		switch {
+		case command == commandLiteral:
+			high := in.ReadMixed(m.high(c))
+			data[pos] = byte(high<<4 | in.ReadMixed(m.low(c, high)))
+			pos++
+			continue
+		case command == commandByte:
+			length = 1
+		case command < commandNew:
+			place := (command - commandRecent) % recentCount
+			length = minMatch + d.readLength(&m.recentLength, place, c)
+			recent.use(place, recent[place])
+		default:
+			if command == commandLong {
+				length += d.readLength(&m.newLength, 0, c)
+			}
+			recent.use(recentCount-1, d.readOffset(length))
+		}
+
+		offset := recent[0]
+		if uint64(offset) > uint64(pos) || int(length) > stop-pos {
+			return nil, errMatch
+		}
+		from, end := pos-int(offset), pos+int(length)
+		if offset >= min(slack, length) && length <= 4*slack {
+			for ; pos < end; pos, from = pos+slack, from+slack {
+				*(*[slack]byte)(data[pos:]) = [slack]byte(data[from:])
+			}
+		} else {
+			far.Copy(data, pos, int(length), int(offset))
+		}
+		pos = end
+	}
+	d.history = h
+	return in.Finish()
+}
+
+func (d *Decoder) readLength(m *lengthModel, place uint32, c situation) uint32 {
+	short := d.in.Read(&m.short[place][c.phase&3])
+	if short < 15 {
+		return short
+	}
+	base, rawBits := lengthScale.Base(d.in.Read(&m.slot))
+	return 15 + (base+d.in.ReadBits(rawBits))<<4 + d.in.Read(&m.low)
+}
+
+// readOffset returns a number from 1 on. Any slot gives one that fits 32 bits, if not the data.
+func (d *Decoder) readOffset(length uint32) uint32 {
+	context := offsetContext(length)
+	high := d.in.Read(&d.model.offsetHigh[context])
+	slot := min(high<<4|d.in.Read(&d.model.offsetMiddle[context][high&15]), maxOffsetSlot+1)
+	base, rawBits := offsetScale.Base(slot)
+	if rawBits > 15 {
+		base += d.in.ReadBits(rawBits-15) << 15
+		rawBits = 15
+	}
+	base += d.in.ReadBits(rawBits)
+	return 1 + base<<4 + d.in.Read(&d.model.offsetLow[lowContext(slot)&3])
+}
+
+// maxOffsetSlot is that of the furthest offset.
+const maxOffsetSlot = 159
