@@ -131,12 +131,17 @@ type Selection struct {
 	Exclude []string
 }
 
-func newReport(c Callbacks) *entry.Report { return &entry.Report{Callbacks: entry.Callbacks(c)} }
+func newReport(c Callbacks) *entry.Report {
+	if onWarning := c.OnWarning; onWarning != nil {
+		c.OnWarning = func(err error) { onWarning(exported(err)) }
+	}
+	return &entry.Report{Callbacks: entry.Callbacks(c)}
+}
 
 // finish gives the results of an operation that ended with err.
 func finish(report *entry.Report, stored int64, err error) (Summary, error) {
 	summary, err := report.Finish(stored, err)
-	return Summary(summary), err
+	return Summary(summary), exported(err)
 }
 
 // orOS returns the real file system unless a test has put in its own.

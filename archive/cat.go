@@ -96,7 +96,7 @@ func cat(ctx context.Context, w io.Writer, source entry.Source, opts *CatOptions
 // noContent is the error for a path that selects e and no file.
 func noContent(e *format.Entry) error {
 	if e.Type == format.Symlink {
-		return &FileError{Path: e.Path, Err: fmt.Errorf("is a symlink to %s, not a file", escape.Name(e.Target))}
+		return &entry.FileError{Path: e.Path, Err: fmt.Errorf("is a symlink to %s, not a file", escape.Name(e.Target))}
 	}
-	return &FileError{Path: e.Path, Err: errors.New("is a folder without files")}
+	return &entry.FileError{Path: e.Path, Err: errors.New("is a folder without files")}
 }

@@ -167,7 +167,7 @@ func (c *conversion) noteRepeats(redoable bool) entry.Source {
 			case harmless:
 				return false, nil
 			default:
-				return false, &FileError{Path: first.Path, Err: errors.New("comes twice, and what is written cannot be taken back; read the tar from a file")}
+				return false, &entry.FileError{Path: first.Path, Err: errors.New("comes twice, and what is written cannot be taken back; read the tar from a file")}
 			}
 			return accept(first)
 		}

@@ -36,6 +36,21 @@ var (
 	ErrApproximated = entry.ErrApproximated
 )
 
-// A FileError is trouble with one file. Its field Path names the file, on disk
-// or in the archive, and its field Err is the cause.
-type FileError = entry.FileError
+// A FileError is trouble with one file. Find it in an error with [errors.As].
+type FileError struct {
+	Path string // on disk, or in the archive
+	Err  error
+}
+
+func (e *FileError) Error() string { return (*entry.FileError)(e).Error() }
+
+// Unwrap returns the cause.
+func (e *FileError) Unwrap() error { return e.Err }
+
+// exported turns the stages' own twin of a FileError into one.
+func exported(err error) error {
+	if onFile, ok := err.(*entry.FileError); ok { //nolint:errorlint // A wrapped one converts itself.
+		return (*FileError)(onFile)
+	}
+	return err
+}

@@ -34,7 +34,8 @@ func Example() {
 	// Output:
 	// spec/
 	// spec/FORMAT.md
-	// 2 entries, error: <nil>
+	// spec/METHODS.md
+	// 3 entries, error: <nil>
 }
 
 func ExampleList() {

@@ -161,7 +161,7 @@ func sameTree(t testing.TB, got, want files) {
 	for _, path := range slices.Compact(slices.Sorted(slices.Values(append(got.paths(), want.paths()...)))) {
 		g, has := got[path]
 		if w, wanted := want[path]; g != w || has != wanted {
-			t.Errorf("%q: got %.70q (present: %v), want %.70q (present: %v)", path, g, has, w, wanted)
+			t.Errorf("%q: got %.30q (present: %v), want %.30q (present: %v)", path, g, has, w, wanted)
 		}
 	}
 }

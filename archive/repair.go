@@ -52,7 +52,7 @@ func Repair(ctx context.Context, damaged, repaired string, opts RepairOptions) (
 	case err != nil:
 		return 0, err
 	case protected == nil:
-		return 0, &FileError{Path: damaged, Err: entry.Phrase(format.ErrDamaged, "has no recovery data, or none that is intact")}
+		return 0, &entry.FileError{Path: damaged, Err: entry.Phrase(format.ErrDamaged, "has no recovery data, or none that is intact")}
 	}
 
 	var damage parity.Damage

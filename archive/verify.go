@@ -83,7 +83,7 @@ func test(ctx context.Context, in *input, r io.Reader, opts *TestOptions, report
 	if err := findExtras(); err != nil || differences == 0 {
 		return err
 	}
-	return &FileError{Path: opts.Against, Err: fmt.Errorf("%w from the archive in %s", ErrDiffers, entry.Count(differences, "place"))}
+	return &entry.FileError{Path: opts.Against, Err: fmt.Errorf("%w from the archive in %s", ErrDiffers, entry.Count(differences, "place"))}
 }
 
 func (opts *TestOptions) comparing(r io.Reader, report *entry.Report, differences *int) compare.Options {
@@ -104,7 +104,7 @@ func (opts *TestOptions) comparing(r io.Reader, report *entry.Report, difference
 				return nil, err
 			}
 			file, _ := r.(disk.Stream)
-			tree.Own, tree.OnOwn = disk.OwnStream(file), func(shown string) { differs(&FileError{Path: shown, Err: compare.ErrInside}) }
+			tree.Own, tree.OnOwn = disk.OwnStream(file), func(shown string) { differs(&entry.FileError{Path: shown, Err: compare.ErrInside}) }
 			return tree.Scan, nil
 		},
 	}

@@ -40,11 +40,13 @@ func repair(c *cli.Context) error {
 		printError(withHint(fmt.Errorf("%s: %w", escape.Name(args[1]), err), salvageHint(args[1])))
 	}})
 	if !c.Bool("quiet") && (err == nil || errors.Is(err, archive.ErrIncomplete)) {
-		verdict := "is whole again"
+		done, verdict := fmt.Sprintf("mended %s", byteSize(mended)), "is whole"
 		if err != nil {
 			verdict = "is not whole"
+		} else if mended == 0 {
+			done = "the entries needed no mending"
 		}
-		fmt.Fprintf(os.Stderr, "mended %s of data; %s %s\n", byteSize(mended), escape.Name(args[1]), verdict)
+		fmt.Fprintf(os.Stderr, "%s; %s %s\n", done, escape.Name(args[1]), verdict)
 	}
 	return hintIf(hintForce(err), format.ErrDamaged, salvageHint(args[0]))
 }

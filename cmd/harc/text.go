@@ -5,7 +5,6 @@ import (
 	"bytes"
 	"encoding/json"
 	"fmt"
-	"math"
 	"strconv"
 	"strings"
 	"unicode/utf8"
@@ -51,17 +50,6 @@ func percent(part, whole int64) string {
 		return "-"
 	}
 	return fmt.Sprintf("%.1f%%", 100*float64(part)/float64(whole))
-}
-
-// roughly writes a time in few characters.
-func roughly(seconds float64) string {
-	switch {
-	case seconds < 100:
-		return fmt.Sprintf("%.0fs", math.Ceil(seconds))
-	case seconds < 100*60:
-		return fmt.Sprintf("%.0fm", seconds/60)
-	}
-	return fmt.Sprintf("%.0fh", seconds/3600)
 }
 
 // printColumns aligns rows. align has an l or an r for each column.

@@ -34,10 +34,11 @@ const (
 	sketchSpan, sketchBits = 16, 5
 	markSpan, markBits     = 128, 8
 
-	largeFile  = 256 << 10
-	windowSize = 8 << 10
+	largeFile = 256 << 10
+	// Two windows meet in a repeat only by chance, so many small ones are surer than a few large.
+	windowSize = 2 << 10
 	// maxWindows bounds the work and memory for one file.
-	maxWindows = 2048
+	maxWindows = 8192
 
 	golden = 0x9E3779B97F4A7C15
 )
@@ -172,7 +173,7 @@ func (f *file) family() *file {
 
 func (m *matcher) match(f *file) {
 	kin, shared, repeated := m.byMarks(f)
-	enough := f.size / 4
+	enough := f.size / 8
 	if m.ByKind {
 		enough = min(enough, max(f.size/50, 1<<19))
 	}

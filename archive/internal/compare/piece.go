@@ -6,6 +6,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"slices"
 	"time"
 
 	"harc/archive/internal/entry"
@@ -71,7 +72,7 @@ func (w *worker) compare(ctx context.Context, p *delivery, content []byte) error
 			return err
 		}
 	}
-	return compareMeta(&p.Entry, info)
+	return w.compareMeta(&p.Entry, info)
 }
 
 func (w *worker) lookUp(path string) (disk.Info, error) {
@@ -83,19 +84,25 @@ func (w *worker) lookUp(path string) (disk.Info, error) {
 }
 
 // compareMeta leaves out the times of folders, which change with any file in them.
-func compareMeta(e *format.Entry, info disk.Info) error {
-	modTime := info.ModTime
-	if e.ModTime.Nanosecond() == 0 {
-		modTime = modTime.Truncate(time.Second) // the archive may come from a tar or zip
-	}
+func (c *comparer) compareMeta(e *format.Entry, info disk.Info) error {
 	switch stored, actual := unixmode.Bits(e.Mode), unixmode.Bits(info.Mode); {
 	case e.Nominal && (e.Type == format.Folder || entry.IsExecutable(e.Mode) == entry.IsExecutable(info.Mode)):
 	case stored != actual:
 		return differsAs("mode", fmt.Sprintf("%04o", stored), fmt.Sprintf("%04o", actual))
-	case e.Type == format.File && !modTime.Equal(e.ModTime):
-		return differsAs("time", e.ModTime.Format(time.RFC3339Nano), modTime.Format(time.RFC3339Nano))
+	case e.Type == format.File && !c.sameTime(e.ModTime, info.ModTime):
+		return differsAs("time", e.ModTime.Format(time.RFC3339Nano), info.ModTime.Format(time.RFC3339Nano))
 	}
 	return nil
+}
+
+// sameTime allows for the coarser clocks of tar and zip, from which a harc archive may come too.
+func (c *comparer) sameTime(stored, actual time.Time) bool {
+	if c.Foreign && stored.Equal(stored.Truncate(2*time.Second)) {
+		return actual.Sub(stored).Abs() < 2*time.Second // tools round DOS times either way
+	}
+	return slices.ContainsFunc([]time.Duration{1, 100, time.Microsecond, time.Second}, func(tick time.Duration) bool {
+		return stored.Equal(actual.Truncate(tick))
+	})
 }
 
 func (w *worker) compareContent(ctx context.Context, dir disk.Dir, name string, p *delivery, content []byte) error {

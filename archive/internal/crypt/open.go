@@ -1,6 +1,7 @@
 package crypt
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -67,6 +68,7 @@ func (k *Keyring) Stream(r io.Reader, armored bool, report *entry.Report) (io.Re
 type stream struct {
 	plain  io.Reader
 	report *entry.Report
+	begun  bool // without any content there is nothing to save, so damage is an error
 	err    error
 }
 
@@ -74,10 +76,12 @@ func (s *stream) Read(buf []byte) (n int, _ error) {
 	if s.err != nil {
 		return 0, s.err
 	}
-	if n, s.err = s.plain.Read(buf); s.err != nil && s.err != io.EOF { //nolint:errorlint // Only the bare EOF is an end.
-		if s.err = s.report.Fault(damage(s.err)); s.err == nil {
-			s.err = io.EOF
-		}
+	n, s.err = s.plain.Read(buf)
+	if s.begun = s.begun || n > 0; s.err == nil || s.err == io.EOF { //nolint:errorlint // Only the bare EOF is an end.
+		return n, s.err
+	}
+	if s.err = damage(s.err); s.begun {
+		s.err = cmp.Or(s.report.Fault(s.err), io.EOF)
 	}
 	return n, s.err
 }

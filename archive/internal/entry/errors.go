@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"io"
 	"io/fs"
+	"reflect"
 
 	"harc/format"
 	"harc/internal/disk"
@@ -44,6 +45,16 @@ func (e *FileError) Error() string {
 }
 
 func (e *FileError) Unwrap() error { return e.Err }
+
+// As lets errors.As find it as an archive.FileError, which has the same fields but cannot be named from here.
+func (e *FileError) As(target any) bool {
+	from, to := reflect.ValueOf(e), reflect.ValueOf(target).Elem()
+	if !from.CanConvert(to.Type()) {
+		return false
+	}
+	to.Set(from.Convert(to.Type()))
+	return true
+}
 
 // Phrase returns an error that has its own words, and is its kind to errors.Is.
 func Phrase(kind error, text string) error { return &phrased{text, kind} }

@@ -99,9 +99,10 @@ func plainRuns(glob string) (runs []string) {
 		case !escaped && strings.IndexByte("*?[{}", c) >= 0:
 			endRun()
 			inClass = c == '['
-			if c == '{' {
+			switch c {
+			case '{':
 				braces++
-			} else if c == '}' {
+			case '}':
 				braces = max(braces-1, 0)
 			}
 		case braces == 0:

@@ -212,7 +212,7 @@ func (r *restorer) symlink(link *pendingLink) error {
 		return err
 	}
 	return create(dir, name, link.replace, func(name string) error {
-		if err := dir.Symlink(name, link.Entry.Target); err != nil {
+		if err := dir.Symlink(name, link.Target); err != nil {
 			return err
 		}
 		err := dir.SetLinkMeta(name, r.metaOf(&link.Entry))

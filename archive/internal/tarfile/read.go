@@ -105,8 +105,8 @@ func (a *Archive) Scan(ctx context.Context, to entry.Consumer) error {
 		defer func() { _ = decompressed.Close() }() // only read
 		s.in = bufio.NewReaderSize(decompressed, 64<<10)
 	}
-	for more, err := true, error(nil); ; {
-		if more, err = s.next(); !more || err != nil {
+	for {
+		if more, err := s.next(); !more || err != nil {
 			return err
 		}
 	}

@@ -25,7 +25,7 @@ func mayDraw(terminal *os.File) bool {
 // claim reports whether this program now has the lock, or the system has no such locks.
 func claim(terminal *os.File) bool {
 	err := unix.FcntlFlock(terminal.Fd(), unix.F_SETLK, &unix.Flock_t{Type: unix.F_WRLCK})
-	return err != unix.EAGAIN && err != unix.EACCES //nolint:errorlint // These are bare numbers.
+	return err != unix.EAGAIN && err != unix.EACCES
 }
 
 // claimed reports whether another program has the lock.

@@ -1,0 +1,224 @@
+//go:build unix
+
+package archive
+
+import (
+	"archive/tar"
+	"archive/zip"
+	"bytes"
+	"encoding/binary"
+	"hash/crc32"
+	"io"
+	"os"
+	"path/filepath"
+	"slices"
+	"strings"
+	"testing"
+	"time"
+
+	"harc/format"
+	"harc/internal/testkit/sample"
+)
+
+// portable is a tree that every tar and zip tool can hold.
+var portable = files{
+	"a.txt": prose(3000), "empty": "", "folder/": "", "noise": string(sample.Noise(1, 9000)),
+	"sub/": "", "sub/caf\u00e9": prose(300_000), "sub/link": "-> caf\u00e9",
+}
+
+// gives checks that every way of reading an archive finds the tree in src.
+func gives(t *testing.T, archive []byte, src string) {
+	t.Helper()
+	want := readTree(t, src)
+	bothWays(t, func(t *testing.T, open opener) {
+		sameTree(t, readTree(t, mustUnpack(t, open(archive), UnpackOptions{})), want)
+		wantPaths(t, slices.Sorted(slices.Values(listed(t, open(archive), Selection{}))), want.paths()...)
+		var printed strings.Builder
+		must(t, Cat(t.Context(), &printed, open(archive), CatOptions{Selection: Selection{Paths: []string{"a.txt"}}}))
+		sameTree(t, files{"a.txt": printed.String()}, files{"a.txt": want["a.txt"]})
+		_, err := Test(t.Context(), open(archive), TestOptions{Against: src})
+		must(t, err)
+		_, err = unpacked(t, open(archive), UnpackOptions{MaxSize: 5000})
+		wantError(t, err, ErrTooLarge, "")
+	})
+}
+
+func TestReadsWhatOtherToolsWrite(t *testing.T) {
+	for _, command := range []string{
+		"tar -cf OUT --format=v7 .", "tar -cf OUT --format=oldgnu .", "tar -czf OUT --format=pax .", "tar -cJf OUT -V label .",
+		"tar -cjf OUT -g OUT.state .", "tar -cf OUT --zstd .", "bsdtar -cf OUT .", "bsdtar -cf OUT --format=zip .", "zip -qry OUT .",
+		"7zz a -snl -tzip -mm=BZip2 OUT .", "7zz a -snl -tzip -mm=LZMA OUT .", "7zz a -snl -tzip -mm=xz OUT .",
+	} {
+		t.Run(command, func(t *testing.T) {
+			t.Parallel()
+			src, out := portable.build(t), filepath.Join(t.TempDir(), "out.x")
+			words := strings.Fields(command)
+			for i := range words {
+				words[i] = strings.Replace(words[i], "OUT", out, 1)
+			}
+			tool(t, src, words[0], words[1:]...)
+			gives(t, readFile(t, out), src)
+		})
+	}
+}
+
+func TestOtherToolsReadWhatIsWritten(t *testing.T) {
+	tars := []string{"tar -xf IN", "bsdtar -xf IN"}
+	for to, commands := range map[Container][]string{
+		Tar: append(tars, "7zz x -snl IN", "python3 -m tarfile -e IN"), TarGz: tars, TarZst: tars, TarXz: tars,
+		Zip: {"unzip -q IN", "bsdtar -xf IN", "7zz x -snl IN"},
+	} {
+		src := portable.build(t)
+		in := packedFile(t, PackOptions{To: to}, src)
+		gives(t, readFile(t, in), src)
+		for _, command := range commands {
+			t.Run(string(to)+" "+command, func(t *testing.T) {
+				words, out := strings.Fields(command), t.TempDir()
+				words[slices.Index(words, "IN")] = in
+				tool(t, out, words[0], words[1:]...)
+				sameTree(t, readTree(t, out), portable)
+			})
+		}
+	}
+}
+
+func TestAZipCanBeStreamedAndKeepsOldDates(t *testing.T) {
+	src := portable.build(t)
+	old := time.Date(1975, 3, 4, 5, 6, 7, 0, time.UTC)
+	setTime(t, src+"/noise", old)
+	in := packedFile(t, PackOptions{To: Zip}, src)
+	for e, err := range List(t.Context(), asFile(readFile(t, in)), ListOptions{Selection: Selection{Paths: []string{"noise"}}}) {
+		if err != nil || !e.ModTime.Equal(old) {
+			t.Errorf("got %v, %v", e.ModTime, err)
+		}
+	}
+	t.Run("python", func(t *testing.T) {
+		script := "import sys, zipfile; z = zipfile.ZipFile(sys.argv[1]); print(z.testzip(), z.getinfo('noise').date_time[0])"
+		wantPaths(t, strings.Fields(string(tool(t, src, "python3", "-c", script, in))), "None", "1980")
+	})
+	t.Run("java", func(t *testing.T) {
+		tool(t, src, "jar", "--version")
+		wantPaths(t, strings.Fields(string(tool(t, src, "sh", "-c", `jar t <"$0"`, in))), portable.paths()...)
+	})
+}
+
+// tarOfFiles writes files with these names and contents, in this order.
+func tarOfFiles(t testing.TB, namesAndContents ...string) []byte {
+	var out bytes.Buffer
+	w := tar.NewWriter(&out)
+	for pair := range slices.Chunk(namesAndContents, 2) {
+		must(t, w.WriteHeader(&tar.Header{Name: pair[0], Size: int64(len(pair[1])), Mode: 0o644}))
+		_, err := io.WriteString(w, pair[1])
+		must(t, err)
+	}
+	must(t, w.Close())
+	return out.Bytes()
+}
+
+func rawZip(t testing.TB, headers ...zip.FileHeader) []byte {
+	var out bytes.Buffer
+	w := zip.NewWriter(&out)
+	for _, header := range headers {
+		_, err := w.CreateRaw(&header)
+		must(t, err)
+	}
+	must(t, w.Close())
+	return out.Bytes()
+}
+
+func gzipped(t testing.TB, data []byte) []byte {
+	return tool(t, files{"f": string(data)}.build(t), "gzip", "-c", "f")
+}
+
+func TestRaggedArchivesGiveAllTheirFiles(t *testing.T) {
+	plain, want := tarOfFiles(t, "a", "one", "b", "two"), files{"a": "one", "b": "two"}
+	zipped := packed(t, PackOptions{To: Zip}, want.build(t))
+	for name, c := range map[string]struct {
+		archive []byte
+		warning string
+	}{
+		"a name twice":      {tarOfFiles(t, "a", "old", "b", "two", "./a", "one"), ""},
+		"leading slashes":   {tarOfFiles(t, "/a", "one", "//b", "two"), "leading /"},
+		"no end blocks":     {plain[:len(plain)-1024], "end"},
+		"padding":           {slices.Concat(plain, make([]byte, 777)), ""},
+		"bytes after a tar": {slices.Concat(plain, []byte("signature")), "ignored"},
+		"padded gzip":       {slices.Concat(gzipped(t, plain), make([]byte, 5)), ""},
+		"bytes after gzip":  {slices.Concat(gzipped(t, plain), []byte("signature")), "ignored"},
+		"two frames":        {slices.Concat(gzipped(t, plain[:700]), gzipped(t, plain[700:])), ""},
+		"a launcher":        {slices.Concat([]byte("#!/bin/sh\n"), zipped), ""},
+	} {
+		t.Run(name, func(t *testing.T) {
+			bothWays(t, func(t *testing.T, open opener) {
+				var w warnings
+				dir, err := unpacked(t, open(c.archive), UnpackOptions{Callbacks: w.callbacks()})
+				sameTree(t, readTree(t, dir), want)
+				if c.warning == "" && (err != nil || len(w) > 0) || c.warning != "" && (len(w) != 1 || !strings.Contains(w[0].Error(), c.warning)) {
+					t.Errorf("got %v and the warnings %q", err, w)
+				}
+			})
+		})
+	}
+}
+
+func TestACutInsideAFileIsAnError(t *testing.T) {
+	src := files{"a": string(sample.Noise(1, 50_000))}.build(t)
+	for _, to := range []Container{Tar, TarGz, TarZst, TarXz, Zip} {
+		bothWays(t, func(t *testing.T, open opener) {
+			dir, err := unpacked(t, open(packed(t, PackOptions{To: to}, src)[:30_000]), UnpackOptions{})
+			if err == nil || strings.Contains(err.Error(), ErrIncomplete.Error()) || len(readTree(t, dir)) > 0 {
+				t.Errorf("%s: got %v and %q", to, err, readTree(t, dir).paths())
+			}
+		})
+	}
+}
+
+func TestWhatCannotBeReadIsNamed(t *testing.T) {
+	var w warnings
+	archive := rawZip(t, zip.FileHeader{Name: "a", Method: 98, UncompressedSize64: 1}, zip.FileHeader{Name: "b", Flags: 1, UncompressedSize64: 1}, zip.FileHeader{Name: "c"})
+	dir, err := unpacked(t, asFile(archive), UnpackOptions{Callbacks: w.callbacks()})
+	wantError(t, err, ErrIncomplete, "")
+	w.want(t, ErrLeftOut, "PPMd", "encrypted")
+	sameTree(t, readTree(t, dir), files{"c": ""})
+
+	for start, name := range map[string]string{"7z\xbc\xaf\x27\x1c": "7z", "Rar!\x1a\x07\x01\x00": "RAR"} {
+		_, err := unpacked(t, asPipe([]byte(start+prose(600))), UnpackOptions{})
+		wantError(t, err, format.ErrNotArchive, name)
+	}
+}
+
+func TestHugeWindowsAreRefused(t *testing.T) {
+	xz := packed(t, PackOptions{To: TarXz}, portable.build(t))
+	block := xz[12:][:4*(int(xz[12])+1)]
+	block[bytes.Index(block, []byte{0x21, 1})+2] = 40 // a dictionary of 4 GiB
+	binary.LittleEndian.PutUint32(block[len(block)-4:], crc32.ChecksumIEEE(block[:len(block)-4]))
+	zstd := []byte("\x28\xb5\x2f\xfd\x00\xf0\x01\x00\x00") // a window of 1 TiB
+	for _, archive := range [][]byte{xz, zstd} {
+		if _, err := unpacked(t, asPipe(archive), UnpackOptions{}); err == nil || !strings.Contains(err.Error(), "limit") {
+			t.Errorf("got %v", err)
+		}
+	}
+}
+
+func TestACLsPassThroughTar(t *testing.T) {
+	src, out := files{"a": "a"}.build(t), t.TempDir()
+	tool(t, src, "setfacl", "-m", "u:44:r", "a")
+	want := string(tool(t, src, "getfacl", "-n", "a"))
+	dir := mustUnpack(t, asPipe(tool(t, src, "tar", "-c", "--acls", "--numeric-owner", "a")), UnpackOptions{Xattrs: true})
+	tool(t, out, "tar", "-x", "--acls", "-f", packedFile(t, PackOptions{To: Tar, Xattrs: true}, src))
+	wantPaths(t, []string{string(tool(t, dir, "getfacl", "-n", "a")), string(tool(t, out, "getfacl", "-n", "a"))}, want, want)
+}
+
+// FuzzForeign also holds that nothing is written outside the destination.
+func FuzzForeign(f *testing.F) {
+	src := files{"a": prose(200), "d/link": "-> ../a"}.build(f)
+	for _, to := range []Container{Tar, TarGz, TarZst, TarXz, Zip} {
+		f.Add(packed(f, PackOptions{To: to}, src))
+	}
+	f.Add(tarOfFiles(f, "../up", "x", strings.Repeat("long/", 60)+"name", "y"))
+	f.Fuzz(func(t *testing.T, archive []byte) {
+		dir, _ := unpacked(t, asFile(archive), UnpackOptions{MaxSize: 1 << 20, Jobs: 1})
+		if beside, err := os.ReadDir(filepath.Dir(dir)); err != nil || len(beside) > 1 {
+			t.Errorf("found %v, %v", beside, err)
+		}
+	})
+}

@@ -1,0 +1,113 @@
+//go:build unix
+
+package main
+
+import (
+	"bytes"
+	"os"
+	"os/exec"
+	"path/filepath"
+	"strings"
+	"syscall"
+	"testing"
+	"time"
+
+	"harc/archive"
+	"harc/codec"
+	"harc/internal/testkit/sample"
+)
+
+// Each command gets half an archive from a pipe that stays open, so the signal
+// finds it blocked, with a temporary file half written.
+func TestSignalsRemoveWhatIsHalfWritten(t *testing.T) {
+	src := t.TempDir()
+	if err := os.WriteFile(filepath.Join(src, "large"), sample.Noise(1, 8<<20), 0o644); err != nil {
+		t.Fatal(err)
+	}
+	var packed bytes.Buffer
+	if _, err := archive.Pack(t.Context(), &packed, []string{src}, archive.PackOptions{Compression: archive.Compression{Method: codec.Store}}); err != nil {
+		t.Fatal(err)
+	}
+	for signal, args := range map[syscall.Signal][]string{
+		syscall.SIGINT: {"unpack", "-", "-C", "."}, syscall.SIGTERM: {"convert", "-", "out.harc"},
+	} {
+		cmd := exec.Command("harc", args...)
+		cmd.Dir = t.TempDir()
+		left := func() []string {
+			names, _ := filepath.Glob(filepath.Join(cmd.Dir, "*"))
+			return names
+		}
+		pipe, err := cmd.StdinPipe()
+		if err == nil {
+			err = cmd.Start()
+		}
+		if err == nil {
+			_, err = pipe.Write(packed.Bytes()[:packed.Len()/2])
+		}
+		if err != nil {
+			t.Fatal(err)
+		}
+		for len(left()) == 0 {
+			time.Sleep(time.Millisecond)
+		}
+		if err := cmd.Process.Signal(signal); err != nil {
+			t.Fatal(err)
+		}
+		if err := cmd.Wait(); diedBy(cmd) != signal || len(left()) > 0 {
+			t.Errorf("%s on %v: got %v, and %q left", args[0], signal, err, left())
+		}
+	}
+}
+
+// diedBy returns the signal that ended a program, or -1 if it exited.
+func diedBy(cmd *exec.Cmd) syscall.Signal {
+	status, _ := cmd.ProcessState.Sys().(syscall.WaitStatus)
+	return status.Signal()
+}
+
+// shell runs a script in a new folder, and returns what it prints.
+func shell(t *testing.T, script string) string {
+	t.Helper()
+	cmd := exec.Command("sh", "-ec", script)
+	cmd.Dir = t.TempDir()
+	out, err := cmd.CombinedOutput()
+	if err != nil {
+		t.Fatalf("%v\n%s", err, out)
+	}
+	return string(out)
+}
+
+func TestAnIgnoredSignalStaysIgnored(t *testing.T) {
+	got := shell(t, `echo text >f; harc pack -q f a.harc; mkfifo pipe; trap '' HUP
+		harc convert -q pipe b.harc & exec 3>pipe
+		kill -HUP $!; cat a.harc >&3; exec 3>&-; wait $!; harc cat b.harc f`)
+	if got != "text\n" {
+		t.Errorf("got %q", got)
+	}
+}
+
+func TestAClosedStandardErrorLeavesNoTemporaryFile(t *testing.T) {
+	got := shell(t, `mkdir d; (cd d; seq -f 'a-name-that-is-long-enough-to-fill-a-pipe-soon-%g' 3000 | xargs touch)
+		harc pack -v d a.harc 2>&1 | head -c 1 >/dev/null; ls -A | grep -v '^a.harc$'`)
+	if got != "d\n" {
+		t.Errorf("left %q", got)
+	}
+}
+
+func TestFewDescriptorsAreEnough(t *testing.T) {
+	got := shell(t, `for i in $(seq 100); do mkdir p$i; echo $i >p$i/f$i; done; ulimit -n 64
+		harc pack -q p*/f* a.harc; harc pack -q --dedup p* b.harc; harc unpack -q b.harc; harc list a.harc | wc -l; ls b | wc -l`)
+	if strings.Join(strings.Fields(got), " ") != "100 100" {
+		t.Errorf("got %q", got)
+	}
+}
+
+func TestAReplacedArchiveKeepsItsGroupAndMode(t *testing.T) {
+	if os.Geteuid() != 0 {
+		t.Skip("only root can give a file to any group")
+	}
+	got := shell(t, `echo >f; harc pack -q f a.harc; chgrp 44 a.harc; chmod 640 a.harc; harc pack -qf f a.harc; harc add -q a.harc f; ls -ln a.harc`)
+	if fields := strings.Fields(got); !strings.HasPrefix(fields[0], "-rw-r-----") || fields[3] != "44" {
+		t.Errorf("got %q", got)
+	}
+}
