@@ -5,12 +5,12 @@ const maxDepth = 11
 // A code is a tree. A leaf has a symbol and no children.
 type code struct {
 	children [2]*code
-	symbol   byte
+	symbol   int
 }
 
 func (t *code) isLeaf() bool { return t.children[0] == nil }
 
-func (t *code) decode(bits *bitString) byte {
+func (t *code) decode(bits *bitString) int {
 	for !t.isLeaf() {
 		t = t.children[bits.bit()]
 	}
@@ -27,12 +27,12 @@ func readPreOrder(bits *bitString, depth int, seen *[256]bool) *code {
 	symbol := bits.number(8)
 	rejectIf(seen[symbol], "code repeats a symbol")
 	seen[symbol] = true
-	return &code{symbol: byte(symbol)}
+	return &code{symbol: symbol}
 }
 
 func readLengths(bits *bitString) *code {
 	const one = 1 << maxDepth // sum counts in units of 2^-11, to be exact
-	var symbols byLength
+	symbols := make(byLength, maxDepth+1)
 	symbol, length, sum := 0, 7, 0
 	for {
 		symbol += readGamma(bits) - 1
@@ -46,7 +46,7 @@ func readLengths(bits *bitString) *code {
 				length -= z + 1
 			}
 			rejectIf(length < 1 || length > maxDepth, "length of a code is out of range")
-			symbols[length] = append(symbols[length], byte(symbol))
+			symbols[length] = append(symbols[length], symbol)
 			sum += one >> length
 			symbol++
 		}
@@ -64,12 +64,12 @@ func readGamma(bits *bitString) int {
 }
 
 // byLength lists the symbols of each length in rising order.
-type byLength [maxDepth + 1][]byte
+type byLength [][]int
 
 // tree builds from left to right and places a leaf wherever one is waiting at
 // that depth, which sorts the leaves by length and then by symbol. Since the
 // lengths sum to exactly 1, places and symbols run out together.
-func (s *byLength) tree(depth int) *code {
+func (s byLength) tree(depth int) *code {
 	if waiting := s[depth]; len(waiting) > 0 {
 		s[depth] = waiting[1:]
 		return &code{symbol: waiting[0]}
@@ -102,7 +102,7 @@ func readLanes(c *cursor, tree *code, n int) []byte {
 	readLane := func(from *cursor, lane int) {
 		bits := &bitString{from: from}
 		for i := lane; i < n; i += k {
-			symbols[i] = tree.decode(bits)
+			symbols[i] = byte(tree.decode(bits))
 		}
 		bits.end()
 	}

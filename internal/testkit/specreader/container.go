@@ -19,6 +19,7 @@ const (
 	kindIndex      = 3
 	kindTrailer    = 4
 	firstSkippable = 128
+	kindParity     = 160
 )
 
 // A section is a frame whose head and stored checks hold.
@@ -30,6 +31,8 @@ type section struct {
 	contentCheck uint64
 }
 
+func (s section) hasEntries() bool { return s.kind == kindEntry || s.kind == kindSolid }
+
 func readArchive(c *cursor) *Archive {
 	readHeader(c)
 	archive := &Archive{Kinds: map[int]int{}, Methods: map[int]int{}}
@@ -40,7 +43,7 @@ func readArchive(c *cursor) *Archive {
 		s := readSection(c)
 		archive.Kinds[s.kind]++
 		switch {
-		case s.kind == kindEntry || s.kind == kindSolid:
+		case s.hasEntries():
 			rejectIf(index.begun(), "entries after the index")
 			d := readEntries(s)
 			index.expect(d)
@@ -54,6 +57,7 @@ func readArchive(c *cursor) *Archive {
 			index.checkTrailer(s)
 			rejectIf(c.left() > 0, "bytes after the trailer")
 			archive.Entries = joinPieces(records)
+			fillCopies(archive.Entries)
 			checkTree(archive.Entries)
 			return archive
 		case s.kind >= firstSkippable:

@@ -49,6 +49,9 @@ func (c *cursor) rest() []byte { return c.take(c.left()) }
 
 func (c *cursor) u8() int { return int(c.take(1)[0]) }
 
+// nextIs says whether there is a next byte and it is b, without taking it.
+func (c *cursor) nextIs(b byte) bool { return c.left() > 0 && c.data[c.pos] == b }
+
 // unsigned reads an integer of the given width in bits.
 func (c *cursor) unsigned(width int) uint64 {
 	var n uint64

@@ -21,7 +21,7 @@ func readHuffmanBlock(c *cursor, n int) []byte {
 	tree := readPreOrder(bits, 0, new([256]bool))
 	bits.end()
 	if tree.isLeaf() {
-		return bytes.Repeat([]byte{tree.symbol}, n)
+		return bytes.Repeat([]byte{byte(tree.symbol)}, n)
 	}
 	return readLanes(c, tree, n)
 }

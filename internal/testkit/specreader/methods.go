@@ -7,6 +7,9 @@ const (
 	methodHuffman  = 1
 	methodAdaptive = 2
 	methodStore    = 3
+	methodLZ2      = 4
+	methodBWT      = 5
+	methodFiltered = 6
 )
 
 // A coding says how a body is to be decoded.
@@ -31,6 +34,12 @@ func decodeBody(how coding, body []byte, size int) []byte {
 		content = decodeAdaptive(c, size)
 	case methodStore:
 		content = slices.Clone(c.take(size))
+	case methodLZ2:
+		content = decodeLZ2(c, size)
+	case methodBWT:
+		content = decodeBWT(c, size)
+	case methodFiltered:
+		content = decodeFiltered(c, size)
 	default:
 		rejectNewer("method", uint64(how.method))
 	}

@@ -22,6 +22,7 @@ const (
 	tagXattr   = 4
 	tagLinked  = 6
 	tagNominal = 8
+	tagCopied  = 10
 )
 
 // A record keeps what was meant and not how it was written, since that is how
@@ -29,7 +30,9 @@ const (
 type record struct {
 	Entry // without Size and Extents, which take all pieces to know
 	piece
-	data []byte
+	data     []byte
+	step     int64 // in a copy, the number of its original less next
+	original int   // in a copy, the number of its original
 }
 
 // A piece is the four numbers in which the records of one file may differ.
@@ -45,11 +48,16 @@ type list struct {
 	count, pathBytes, xattrs int
 }
 
-// read takes the next n records of the list.
+// read takes the next n records of the list, which are those of one section.
 func (l *list) read(c *cursor, n uint64) []record {
 	var records []record
+	next := 0
 	for range atMost(n, maxRecords-l.count, "number of records in a list") {
 		r := l.readRecord(c)
+		if r.Type == typeCopy {
+			r.findOriginal(records, next)
+			next = r.original + 1
+		}
 		l.path, l.seconds = r.Path, r.Seconds
 		l.count++
 		l.pathBytes += len(r.Path)
@@ -65,7 +73,7 @@ func (l *list) readRecord(c *cursor) record {
 	var r record
 	first := c.u8()
 	r.Type = Type(first & 0x3F)
-	if r.Type > Hardlink {
+	if r.Type > typeCopy {
 		rejectNewer("type of entry", uint64(r.Type))
 	}
 
@@ -87,6 +95,8 @@ func (l *list) readRecord(c *cursor) record {
 	case Hardlink:
 		r.Target = string(c.bytes())
 		checkPath(r.Target)
+	case typeCopy:
+		r.step = c.svarint()
 	case Folder:
 	}
 
@@ -129,6 +139,8 @@ func readFields(c *cursor, e *Entry) {
 			e.Linked = true
 		case tagNominal:
 			e.Nominal = true
+		case tagCopied:
+			e.Copied = true
 		default:
 			if tag%2 == 1 {
 				rejectNewer("tag", tag)
@@ -149,7 +161,7 @@ func sameEntry(a, b record) bool {
 	return a.Path == b.Path && a.Target == b.Target && a.Type == b.Type && a.Mode == b.Mode &&
 		a.Seconds == b.Seconds && a.Nanoseconds == b.Nanoseconds &&
 		sameOwner(a.Owner, b.Owner) && slices.Equal(a.Xattrs, b.Xattrs) &&
-		a.Linked == b.Linked && a.Nominal == b.Nominal
+		a.Linked == b.Linked && a.Nominal == b.Nominal && a.Copied == b.Copied && a.original == b.original
 }
 
 func sameOwner(a, b *Owner) bool {

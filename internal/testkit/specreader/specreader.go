@@ -1,6 +1,6 @@
 // Package specreader is a second reader of harc archives, for tests. It is
-// written from spec/FORMAT.md alone and shares no code with the real reader, so
-// where the two agree, the specification says enough.
+// written from spec/FORMAT.md and spec/METHODS.md alone and shares no code with
+// the real reader, so where the two agree, the specification says enough.
 //
 // It is slow on purpose: it goes bit by bit and in the order of the text, so
 // that the two can be read side by side.
@@ -35,7 +35,8 @@ type Extent struct {
 	Data  []byte
 }
 
-// Entry is a file, with its pieces joined, or a folder or link.
+// Entry is a file, with its pieces joined, or a folder or link. A copy is a
+// File that shares the Size and Extents of its original.
 type Entry struct {
 	Path, Target    string
 	Type            Type
@@ -45,6 +46,8 @@ type Entry struct {
 	Owner           *Owner
 	Xattrs          []Xattr
 	Linked, Nominal bool
+	Copied          bool   // the optional field, which says that copies may follow
+	CopyOf          string // the path of the original, if this is a copy
 	Size            int64
 	Extents         []Extent // one for each piece with a length above 0
 }
@@ -69,8 +72,17 @@ func Decode(method, padding int, body []byte, size int) (content []byte, err err
 	return decodeBody(coding{method, padding}, body, size), nil
 }
 
-// A rejection unwinds to Read or Decode as a panic, which lets each rule of the
-// specification be one statement.
+// CheckParity verifies that the parity in the archive sections is exactly what
+// the specification calls for, and gives its percentage, or 0 if there is none.
+// If the protected bytes are another file, protected is that file; otherwise it
+// is nil. Of the other sections it checks only the frames: Read does the rest.
+func CheckParity(protected, sections []byte) (percent int, err error) {
+	defer catch(&err)
+	return checkParity(protected, sections), nil
+}
+
+// A rejection unwinds to the exported function as a panic, which lets each rule
+// of the specification be one statement.
 type rejection struct{ err error }
 
 func reject(reason string) {

@@ -13,6 +13,9 @@ import (
 const (
 	lzExample       = "24 18 61 62 63 64 65 21 04 FF 04 02 04 0D 04 04 00"
 	adaptiveExample = "61 98 95 60"
+	lz2Example      = "01 61 62"
+	// One range of x86 code at address 16, with a call to address 32.
+	filteredExample = "15 10  02 01 E8 00  00  00  04 01 00 00 00 20  00  00"
 )
 
 func unhex(tb testing.TB, text string) []byte {
@@ -98,6 +101,11 @@ func TestExampleBodies(t *testing.T) {
 	}{
 		{methodLZ, 7, lzExample, strings.Repeat("abcde", 7) + "!"},
 		{methodAdaptive, 5, adaptiveExample, "aabbbaaa"},
+		{methodLZ2, 0, lz2Example, "ab"},
+		{methodFiltered, 0, filteredExample, "\xE8\x0F\x00\x00\x00"},
+		{methodLZ2, 0, "", ""},
+		{methodBWT, 0, "", ""},
+		{methodFiltered, 0, "", ""},
 	} {
 		got, err := Decode(c.method, c.padding, unhex(t, c.body), len(c.want))
 		if err != nil || string(got) != c.want {
@@ -154,7 +162,18 @@ func TestBadBodiesAreRejected(t *testing.T) {
 		"padding is not zero":   {methodAdaptive, 5, "61 98 95 61", 8},
 		"second time":           {methodAdaptive, 7, "61 30 80", 2},
 		"out of range":          {methodStore, 0, "", -1},
-		"upgrade":               {4, 0, "00", 1},
+		"upgrade":               {7, 0, "00", 1},
+		"neither 0 nor 1":       {methodLZ2, 0, "02 61", 1},
+		"starts in a state":     {methodLZ2, 0, "00 FF FF FF 7F 00 00 00 00", 1},
+		"ends in a wrong state": {methodLZ2, 0, "00 00 00 00 00 00 00 00 40", 1},
+		"outside its block":     {methodBWT, 0, "00 00 01 00", 1},
+		"end of its block":      {methodBWT, 0, "00 00 00 FF FF FF FF", 1},
+		"range is too short":    {methodFiltered, 0, "04 04", 2},
+		"range is too large":    {methodFiltered, 0, "08", 1},
+		"size of the streams":   {methodFiltered, 0, "04 03", 1},
+		"not used up":           {methodFiltered, 0, "04 02 01 61 62 00 00 00 00 00", 1},
+		"too wide":              {methodFiltered, 0, "07 46 00 00 01 01 61 00 00 00", 1},
+		"wrong stride":          {methodFiltered, 0, "07 0A 00 00 01 01 61 00 00 00", 1},
 	} {
 		_, err := Decode(c.method, c.padding, unhex(t, c.body), c.size)
 		wantRejection(t, err, reason)
@@ -165,6 +184,9 @@ func FuzzDecode(f *testing.F) {
 	f.Add(byte(methodLZ<<3|7), unhex(f, lzExample), uint16(36))
 	f.Add(byte(methodHuffman<<3|1), unhex(f, "2C 25 8A C6 B2 5C 80 4E AC 9C"), uint16(11))
 	f.Add(byte(methodAdaptive<<3|5), unhex(f, adaptiveExample), uint16(8))
+	f.Add(byte(methodLZ2<<3), unhex(f, lz2Example), uint16(2))
+	f.Add(byte(methodBWT<<3), unhex(f, "00 00 00 00"), uint16(1))
+	f.Add(byte(methodFiltered<<3), unhex(f, filteredExample), uint16(5))
 	f.Fuzz(func(t *testing.T, how byte, body []byte, size uint16) {
 		content, err := Decode(int(how>>3), int(how&7), body, int(size))
 		if err == nil && len(content) != int(size) {
