@@ -42,9 +42,9 @@ func (o Options) SectionSize() int64 {
 	switch {
 	case o.Method != codec.LZ:
 		return 1 << 20 // nothing to gain from more, and it stays in the cache
-	case o.Level == 9:
+	case o.Level == 9, o.Level == 6 && o.Solid:
 		return 16 << 20
-	case o.Level >= 7:
+	case o.Level >= 7, o.Level >= 4 && o.Solid:
 		return 8 << 20
 	}
 	return 4 << 20

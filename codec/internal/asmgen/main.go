@@ -38,6 +38,7 @@ func main() {
 	case "lz":
 		probeGreedy()
 		probeLazy()
+		search()
 		splitSequences()
 		joinSequences()
 		packOffsets()

@@ -22,6 +22,14 @@ func probe(p *probeParser, w *window, stop, end, to int) {
 	w.seqs = w.seqs[:len(w.seqs)+written/int(unsafe.Sizeof(*free))]
 }
 
+func search(p *bucketParser, src []byte, pos, to int, recent *recents) choice {
+	// The kernel compares whole vectors, and looks up the position after its match.
+	if cpu.Fast && pos+horizon+margin <= to {
+		return choice(searchAsm(p, src, pos, recent))
+	}
+	return searchGo(p, src, pos, to, recent)
+}
+
 func splitSequences(s *streams, seqs []sequence, src []byte) {
 	if cpu.Fast {
 		splitSequencesAsm(s, &seqs[0], len(seqs), src)
@@ -58,6 +66,9 @@ func probeGreedyAsm(p *probeParser, w *window, stop, end, to int, free *sequence
 
 //go:noescape
 func probeLazyAsm(p *probeParser, w *window, stop, end, to int, free *sequence) int
+
+//go:noescape
+func searchAsm(p *bucketParser, src []byte, pos int, recent *recents) int64
 
 //go:noescape
 func splitSequencesAsm(s *streams, seqs *sequence, count int, src []byte)

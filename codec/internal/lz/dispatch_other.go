@@ -13,3 +13,7 @@ func packOffsets(dst, codes []byte, offsets []uint32) int { return packOffsetsGo
 func readOffsets(offsets []uint32, codes, src []byte, pos int) int {
 	return readOffsetsGo(offsets, codes, src, pos)
 }
+
+func search(p *bucketParser, src []byte, pos, to int, recent *recents) choice {
+	return searchGo(p, src, pos, to, recent)
+}

@@ -513,6 +513,373 @@ growByte:
 	JMP     growByte
 	JMP growByteDone
 
+// func searchAsm(p *bucketParser, src []byte, pos int, recent *recents) int64
+// Requires: AVX, AVX2, BMI, BMI2, CMOV, LZCNT, MMX+
+TEXT ·searchAsm(SB), NOSPLIT, $16-56
+	MOVQ       p+0(FP), AX
+	MOVQ       src_base+8(FP), CX
+	MOVQ       pos+32(FP), DX
+	XORL       BX, BX
+	MOVQ       $0xb97f4a7c15000000, SI
+	MOVQ       SI, (SP)
+	MOVQ       $0x9e3779b97f4a7c15, SI
+	MOVQ       SI, 8(SP)
+	LEAQ       1(DX), SI
+	MOVQ       (CX)(SI*1), DI
+	MOVQ       2(CX)(SI*1), SI
+	IMULQ      (SP), DI
+	ADDQ       DI, SI
+	IMULQ      8(SP), SI
+	MOVQ       120(AX), R8
+	SHRXQ      R8, DI, DI
+	MOVQ       176(AX), R8
+	SHRXQ      R8, SI, SI
+	SHRQ       $0x08, DI
+	IMULQ      64(AX), DI
+	MOVQ       96(AX), R8
+	LEAQ       (R8)(DI*4), DI
+	PREFETCHT0 (DI)
+	MOVQ       64(AX), R8
+	PREFETCHT0 (DI)(R8*2)
+	MOVQ       152(AX), DI
+	SHRQ       $0x08, SI
+	PREFETCHT0 (DI)(SI*4)
+	MOVQ       184(AX), SI
+	JMP        check
+
+index:
+	MOVQ    (CX)(SI*1), DI
+	MOVQ    2(CX)(SI*1), R8
+	IMULQ   (SP), DI
+	ADDQ    DI, R8
+	IMULQ   8(SP), R8
+	MOVQ    120(AX), R9
+	SHRXQ   R9, DI, DI
+	MOVQ    176(AX), R9
+	SHRXQ   R9, R8, R8
+	MOVQ    SI, R9
+	SHLL    $0x08, R9
+	XORL    R8, R9
+	MOVQ    152(AX), R10
+	SHRQ    $0x08, R8
+	MOVL    R9, (R10)(R8*4)
+	MOVQ    DI, R8
+	SHRQ    $0x08, R8
+	IMULQ   64(AX), R8
+	MOVQ    96(AX), R9
+	LEAQ    (R9)(R8*4), R8
+	MOVQ    64(AX), R10
+	MOVQ    128(AX), R11
+	MOVQ    DI, R12
+	SHRQ    $0x08, R12
+	MOVBQZX (R11)(R12*1), R9
+	DECQ    R9
+	MOVB    R9, (R11)(R12*1)
+	DECQ    R10
+	ANDQ    R10, R9
+	MOVQ    SI, R10
+	SHLL    $0x08, R10
+	XORL    DI, R10
+	MOVL    R10, (R8)(R9*4)
+	INCQ    SI
+
+check:
+	CMPQ      SI, DX
+	JL        index
+	MOVQ      recent+40(FP), SI
+	MOVQ      DX, DI
+	SUBQ      (SI), DI
+	JS        recent0Weighed
+	MOVL      (CX)(DI*1), SI
+	XORL      (CX)(DX*1), SI
+	SHLL      $0x08, SI
+	JNZ       recent0Weighed
+	VMOVDQU   (CX)(DI*1), Y0
+	VPCMPEQB  (CX)(DX*1), Y0, Y0
+	VPMOVMSKB Y0, SI
+	NOTL      SI
+	TZCNTL    SI, SI
+	CMPL      SI, $0x20
+	JE        recent0
+
+recent0Done:
+	LEAQ    -2(SI)(SI*4), R8
+	SHLQ    $0x18, R8
+	ORQ     DI, R8
+	SHLQ    $0x09, R8
+	ORQ     SI, R8
+	CMPQ    R8, BX
+	CMOVQGT R8, BX
+
+recent0Weighed:
+	MOVQ      recent+40(FP), SI
+	MOVQ      DX, DI
+	SUBQ      8(SI), DI
+	JS        recent1Weighed
+	MOVL      (CX)(DI*1), SI
+	XORL      (CX)(DX*1), SI
+	SHLL      $0x08, SI
+	JNZ       recent1Weighed
+	VMOVDQU   (CX)(DI*1), Y0
+	VPCMPEQB  (CX)(DX*1), Y0, Y0
+	VPMOVMSKB Y0, SI
+	NOTL      SI
+	TZCNTL    SI, SI
+	CMPL      SI, $0x20
+	JE        recent1
+
+recent1Done:
+	LEAQ    -3(SI)(SI*4), R8
+	SHLQ    $0x18, R8
+	ORQ     DI, R8
+	SHLQ    $0x09, R8
+	ORQ     SI, R8
+	CMPQ    R8, BX
+	CMOVQGT R8, BX
+
+recent1Weighed:
+	MOVQ      recent+40(FP), SI
+	MOVQ      DX, DI
+	SUBQ      16(SI), DI
+	JS        recent2Weighed
+	MOVL      (CX)(DI*1), SI
+	XORL      (CX)(DX*1), SI
+	SHLL      $0x08, SI
+	JNZ       recent2Weighed
+	VMOVDQU   (CX)(DI*1), Y0
+	VPCMPEQB  (CX)(DX*1), Y0, Y0
+	VPMOVMSKB Y0, SI
+	NOTL      SI
+	TZCNTL    SI, SI
+	CMPL      SI, $0x20
+	JE        recent2
+
+recent2Done:
+	LEAQ    -4(SI)(SI*4), R8
+	SHLQ    $0x18, R8
+	ORQ     DI, R8
+	SHLQ    $0x09, R8
+	ORQ     SI, R8
+	CMPQ    R8, BX
+	CMOVQGT R8, BX
+
+recent2Weighed:
+	MOVQ      (CX)(DX*1), SI
+	MOVQ      2(CX)(DX*1), DI
+	IMULQ     (SP), SI
+	ADDQ      SI, DI
+	IMULQ     8(SP), DI
+	MOVQ      120(AX), R8
+	SHRXQ     R8, SI, SI
+	MOVQ      176(AX), R8
+	SHRXQ     R8, DI, DI
+	MOVQ      152(AX), R8
+	MOVQ      DI, R9
+	SHRQ      $0x08, R9
+	MOVL      (R8)(R9*4), R10
+	XORL      DI, R10
+	RORL      $0x08, R10
+	MOVQ      DX, R11
+	SUBQ      R10, R11
+	JBE       longWeighed
+	LZCNTQ    R11, R11
+	VMOVDQU   (CX)(R10*1), Y0
+	VPCMPEQB  (CX)(DX*1), Y0, Y0
+	VPMOVMSKB Y0, R12
+	NOTL      R12
+	TZCNTL    R12, R12
+	CMPL      R12, $0x20
+	JE        long
+
+longDone:
+	LEAQ    -68(R12)(R12*4), R13
+	ADDQ    R11, R13
+	SHLQ    $0x18, R13
+	ORQ     R10, R13
+	SHLQ    $0x09, R13
+	ORQ     R12, R13
+	CMPQ    R13, BX
+	CMOVQGT R13, BX
+
+longWeighed:
+	MOVQ         DX, R10
+	SHLL         $0x08, R10
+	XORL         DI, R10
+	MOVL         R10, (R8)(R9*4)
+	MOVQ         SI, DI
+	SHRQ         $0x08, DI
+	IMULQ        64(AX), DI
+	MOVQ         96(AX), R8
+	LEAQ         (R8)(DI*4), DI
+	XORL         R8, R8
+	MOVQ         64(AX), R9
+	VMOVD        SI, X0
+	VPBROADCASTD X0, Y0
+
+tags:
+	VPCMPEQB  -32(DI)(R9*4), Y0, Y1
+	VPSLLD    $0x18, Y1, Y1
+	VMOVMSKPS Y1, R10
+	SHLQ      $0x08, R8
+	ORQ       R10, R8
+	SUBQ      $0x08, R9
+	JNZ       tags
+	TESTQ     R8, R8
+	JZ        weighed
+
+way:
+	TZCNTQ    R8, R9
+	MOVL      (DI)(R9*4), R9
+	XORL      SI, R9
+	RORL      $0x08, R9
+	MOVQ      DX, R10
+	SUBQ      R9, R10
+	JBE       bucketWeighed
+	LZCNTQ    R10, R10
+	VMOVDQU   (CX)(R9*1), Y0
+	VPCMPEQB  (CX)(DX*1), Y0, Y0
+	VPMOVMSKB Y0, R11
+	NOTL      R11
+	TZCNTL    R11, R11
+	CMPL      R11, $0x20
+	JE        bucket
+
+bucketDone:
+	LEAQ    -68(R11)(R11*4), R12
+	ADDQ    R10, R12
+	SHLQ    $0x18, R12
+	ORQ     R9, R12
+	SHLQ    $0x09, R12
+	ORQ     R11, R12
+	CMPQ    R12, BX
+	CMOVQGT R12, BX
+
+bucketWeighed:
+	BLSRQ R8, R8
+	JNZ   way
+
+weighed:
+	MOVQ    64(AX), R9
+	MOVQ    128(AX), R10
+	MOVQ    SI, R11
+	SHRQ    $0x08, R11
+	MOVBQZX (R10)(R11*1), R8
+	DECQ    R8
+	MOVB    R8, (R10)(R11*1)
+	DECQ    R9
+	ANDQ    R9, R8
+	MOVQ    DX, R9
+	SHLL    $0x08, R9
+	XORL    SI, R9
+	MOVL    R9, (DI)(R8*4)
+	LEAQ    1(DX), SI
+	MOVQ    SI, 184(AX)
+
+	// The search after the next one is most likely at the end of this match.
+	MOVQ       BX, SI
+	ANDL       $0x000001ff, SI
+	JZ         done
+	ADDQ       DX, SI
+	MOVQ       (CX)(SI*1), DX
+	MOVQ       2(CX)(SI*1), CX
+	IMULQ      (SP), DX
+	ADDQ       DX, CX
+	IMULQ      8(SP), CX
+	MOVQ       120(AX), SI
+	SHRXQ      SI, DX, DX
+	MOVQ       176(AX), SI
+	SHRXQ      SI, CX, CX
+	SHRQ       $0x08, DX
+	IMULQ      64(AX), DX
+	MOVQ       96(AX), SI
+	LEAQ       (SI)(DX*4), DX
+	PREFETCHT0 (DX)
+	MOVQ       64(AX), SI
+	PREFETCHT0 (DX)(SI*2)
+	MOVQ       152(AX), AX
+	SHRQ       $0x08, CX
+	PREFETCHT0 (AX)(CX*4)
+
+done:
+	MOVQ BX, ret+48(FP)
+	VZEROUPPER
+	RET
+
+recent0:
+recent0Vector:
+	LEAQ      (CX)(SI*1), R8
+	VMOVDQU   (R8)(DI*1), Y0
+	VPCMPEQB  (R8)(DX*1), Y0, Y0
+	VPMOVMSKB Y0, R8
+	NOTL      R8
+	TZCNTL    R8, R8
+	ADDQ      R8, SI
+	CMPL      R8, $0x20
+	JNE       recent0Done
+	CMPQ      SI, $0x00000100
+	JB        recent0Vector
+	JMP       recent0Done
+
+recent1:
+recent1Vector:
+	LEAQ      (CX)(SI*1), R8
+	VMOVDQU   (R8)(DI*1), Y0
+	VPCMPEQB  (R8)(DX*1), Y0, Y0
+	VPMOVMSKB Y0, R8
+	NOTL      R8
+	TZCNTL    R8, R8
+	ADDQ      R8, SI
+	CMPL      R8, $0x20
+	JNE       recent1Done
+	CMPQ      SI, $0x00000100
+	JB        recent1Vector
+	JMP       recent1Done
+
+recent2:
+recent2Vector:
+	LEAQ      (CX)(SI*1), R8
+	VMOVDQU   (R8)(DI*1), Y0
+	VPCMPEQB  (R8)(DX*1), Y0, Y0
+	VPMOVMSKB Y0, R8
+	NOTL      R8
+	TZCNTL    R8, R8
+	ADDQ      R8, SI
+	CMPL      R8, $0x20
+	JNE       recent2Done
+	CMPQ      SI, $0x00000100
+	JB        recent2Vector
+	JMP       recent2Done
+
+long:
+longVector:
+	LEAQ      (CX)(R12*1), R13
+	VMOVDQU   (R13)(R10*1), Y0
+	VPCMPEQB  (R13)(DX*1), Y0, Y0
+	VPMOVMSKB Y0, R13
+	NOTL      R13
+	TZCNTL    R13, R13
+	ADDQ      R13, R12
+	CMPL      R13, $0x20
+	JNE       longDone
+	CMPQ      R12, $0x00000100
+	JB        longVector
+	JMP       longDone
+
+bucket:
+bucketVector:
+	LEAQ      (CX)(R11*1), R12
+	VMOVDQU   (R12)(R9*1), Y0
+	VPCMPEQB  (R12)(DX*1), Y0, Y0
+	VPMOVMSKB Y0, R12
+	NOTL      R12
+	TZCNTL    R12, R12
+	ADDQ      R12, R11
+	CMPL      R12, $0x20
+	JNE       bucketDone
+	CMPQ      R11, $0x00000100
+	JB        bucketVector
+	JMP       bucketDone
+
 // func splitSequencesAsm(s *streams, seqs *sequence, count int, src []byte)
 // Requires: CMOV, SSE
 TEXT ·splitSequencesAsm(SB), NOSPLIT, $8-48

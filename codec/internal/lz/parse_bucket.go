@@ -9,65 +9,90 @@ import (
 // all, and defers a match for as long as the next position has a better one.
 // A bucket is contiguous, so unlike a hash chain its candidates load at once.
 type bucketParser struct {
-	ways, maxBits int
-	buckets       table   // keyed by five bytes; each bucket is a ring
-	newest        []uint8 // each ring's latest entry
-	long          table   // reaches past a bucket that a common key floods
-	indexed       int     // the first position not yet in the tables
+	// A large input has more to match, so a narrower search does as well there.
+	small, large effort
+
+	effort
+	buckets table   // keyed by five bytes; each bucket is a ring
+	newest  []uint8 // each ring's latest entry
+	long    table   // reaches past a bucket that a common key floods
+	indexed int     // the first position not yet in the tables
+}
+
+// An effort is how widely a bucketParser searches.
+type effort struct {
+	ways     int // 8, 16 or 32 positions in a bucket
+	maxBits  int // of a bucket's number
+	enough   int // a match this long is taken at once
+	doubtful int // one shorter than this is also weighed against the position after the next
 }
 
 const (
-	// longMatch is long enough to take without looking further.
-	longMatch = 64
 	// Of a long match only the ends are indexed.
 	indexedEnds = 16
 	// literalCost is what a later match must gain to pay for the literal before it.
-	literalCost = 4
+	literalCost = 3
+	// horizon is how far candidates are compared. Only the winner is followed further.
+	horizon = 256
+	// shortestWeighed is the shortest match that is worth its token.
+	shortestWeighed = 3
+	// wideInput is the most that counts as a small input.
+	wideInput = 5 << 20
 )
 
 func (p *bucketParser) reset(size int) {
+	if p.effort = p.small; size > wideInput {
+		p.effort = p.large
+	}
 	p.buckets.reset(2*size, p.maxBits, p.ways)
-	p.long.reset(size, p.maxBits+1, 1)
+	p.long.reset(size, min(p.maxBits+3, 19), 1)
 	rings := len(p.buckets.entries) / p.ways
 	p.newest = slices.Grow(p.newest[:0], rings)[:rings]
 	clear(p.newest)
 }
 
-// A choice is a match with a rough measure of the bits that it saves.
-type choice struct{ length, offset, gain int }
+// A choice is a match: from the top, a rough measure of the bits that it saves, its
+// source and its length. So the greatest is the best in whatever order they are met.
+type choice int64
+
+const sourceShift, gainShift = 9, 33
+
+func makeChoice(earlier, length, cost int) choice {
+	return choice(5*length-cost)<<gainShift | choice(earlier)<<sourceShift | choice(length)
+}
+
+func (c choice) gain() int   { return int(c >> gainShift) }
+func (c choice) source() int { return int(c >> sourceShift & (maxWindow - 1)) }
+func (c choice) length() int { return int(c & (1<<sourceShift - 1)) }
 
 func (p *bucketParser) parse(w *window, from, to int) {
 	end, recent := w.searchEnd(to), w.recent
 	p.indexed = from
 	for pos := max(from, 1); pos < end; {
-		best := p.search(w.src, pos, to, &recent)
-		if best.length == 0 {
+		best := search(p, w.src, pos, to, &recent)
+		if best.length() < shortestWeighed {
 			pos += 1 + (pos-w.anchor)>>8
-			p.indexed = max(p.indexed, pos)
+			p.indexed = pos
 			continue
 		}
-		for best.length < longMatch && pos+1 < end {
-			next := p.search(w.src, pos+1, to, &recent)
-			if next.gain <= best.gain+literalCost {
+		for ahead := 1; best.length() < p.enough && pos+ahead < end; {
+			if next := search(p, w.src, pos+ahead, to, &recent); next.gain() > best.gain()+ahead*literalCost {
+				best, pos, ahead = next, pos+ahead, 1
+			} else if ahead++; ahead > 2 || best.length() >= p.doubtful {
 				break
 			}
-			best = next
-			pos++
 		}
-		w.add(pos, best.length, best.offset)
-		recent.use(recent.slotOf(best.offset), best.offset)
-		p.indexTo(w.src, min(pos+indexedEnds, w.anchor, end))
+		length, offset := best.length(), pos-best.source()
+		if length == horizon {
+			length = MatchLength(w.src, best.source(), pos, to)
+		}
+		w.add(pos, length, offset)
+		recent.use(recent.slotOf(offset), offset)
+		if length > 2*indexedEnds {
+			search(p, w.src, min(pos+indexedEnds, end), to, &recent) // for what it indexes
+			p.indexed = w.anchor - indexedEnds
+		}
 		pos = w.anchor
-		p.indexed = max(p.indexed, pos-indexedEnds)
-		p.indexTo(w.src, min(pos, end))
-	}
-}
-
-func (p *bucketParser) indexTo(src []byte, end int) {
-	for ; p.indexed < end; p.indexed++ {
-		product := load64(src, p.indexed) * keyFactor(5)
-		p.long.swap(longKey(src, p.indexed, product), p.indexed)
-		p.push(p.buckets.hash(product), p.indexed)
 	}
 }
 
@@ -77,41 +102,34 @@ func (p *bucketParser) push(hash uint32, pos int) {
 	p.buckets.entries[bucket*p.ways+int(p.newest[bucket])&(p.ways-1)] = makeEntry(hash, pos)
 }
 
-// search returns the best match at pos, which must be the next position to index.
-func (p *bucketParser) search(src []byte, pos, to int, recent *recents) choice {
-	var best choice
-	word := load64(src, pos)
-	product := word * keyFactor(5)
-	hash := p.buckets.hash(product)
-	ring, newest := p.buckets.entries[int(hash>>8)*p.ways:][:p.ways], int(p.newest[hash>>8])
-	long := p.long.swap(longKey(src, pos, product), pos)
-
+// searchGo indexes up to and with pos, and returns the best match there.
+func searchGo(p *bucketParser, src []byte, pos, to int, recent *recents) (best choice) {
+	for at := p.indexed; at < pos; at++ {
+		product := load64(src, at) * keyFactor(5)
+		p.long.swap(longKey(src, at, product), at)
+		p.push(p.buckets.hash(product), at)
+	}
+	product, to := load64(src, pos)*keyFactor(5), min(to, pos+horizon)
+	consider := func(earlier, cost int) {
+		// First test the last byte that it needs in order to win.
+		if last := (best.gain()+cost+4)/5 - 1; pos+last < to && src[earlier+last] == src[pos+last] {
+			best = max(best, makeChoice(earlier, MatchLength(src, earlier, pos, to), cost))
+		}
+	}
+	weigh := func(earlier uint32) {
+		if earlier < uint32(pos) {
+			consider(int(earlier), 4+bits.Len(uint(pos)-uint(earlier)))
+		}
+	}
 	for slot, offset := range recent {
-		if offset <= pos && (load32(src, pos-offset)^uint32(word))<<8 == 0 {
-			length := MatchLength(src, pos-offset, pos, to)
-			if gain := 5*length - 2 - slot; gain > best.gain {
-				best = choice{length, offset, gain}
-			}
+		if offset <= pos && (load32(src, pos-offset)^load32(src, pos))<<8 == 0 {
+			consider(pos-offset, 2+slot)
 		}
 	}
-	consider := func(earlier int) {
-		// Only a longer match can beat a nearer one, so test the byte that it must gain.
-		probe := max(best.length, 3) - 3
-		if pos+probe+4 > to || load32(src, earlier+probe) != load32(src, pos+probe) {
-			return
-		}
-		length := MatchLength(src, earlier, pos, to)
-		if gain := 5*length - 4 - bits.Len(uint(pos-earlier)); length >= 4 && gain > best.gain {
-			best = choice{length, pos - earlier, gain}
-		}
-	}
-	for i := range ring {
-		if earlier := candidate(ring[(newest+i)&(len(ring)-1)], hash); earlier < uint32(pos) {
-			consider(int(earlier))
-		}
-	}
-	if long < uint32(pos) {
-		consider(int(long))
+	weigh(p.long.swap(longKey(src, pos, product), pos))
+	hash := p.buckets.hash(product)
+	for _, entry := range p.buckets.entries[int(hash>>8)*p.ways:][:p.ways] {
+		weigh(candidate(entry, hash))
 	}
 	p.push(hash, pos)
 	p.indexed = pos + 1
