@@ -130,6 +130,7 @@ func pack(ctx context.Context, out *output, sources []string, opts *PackOptions)
 			})
 		}
 		if !out.Dedup {
+			tree.Prefetch = true
 			return tree.Scan, nil
 		}
 		arranged, err := out.arranged(ctx, tree.Scan, kept.shelf)

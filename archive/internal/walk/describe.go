@@ -18,6 +18,7 @@ type describer struct {
 	to       entry.Consumer
 	links    map[linkKey]string // where each file with several names is stored
 	accounts account.Directory
+	ahead    prefetcher
 	piece    entry.Piece
 	scratch  []byte
 }
@@ -53,6 +54,9 @@ func (d *describer) visit(f *found) (err error) {
 	}
 	if e.Linked {
 		d.links[linkKeyOf(f.info)] = e.Path
+	}
+	if d.Prefetch && e.Type == format.File && f.dir != nil {
+		d.ahead.see(f)
 	}
 	return d.takePieces(&content)
 }

@@ -42,6 +42,8 @@ type Tree struct {
 	Own disk.OwnFiles
 	// OnOwn, if not nil, is told where one of those was met.
 	OnOwn func(shown string)
+	// Prefetch says that every file will be read soon after it is handed over.
+	Prefetch bool
 
 	sources  []source
 	excludes *pattern.Excludes

@@ -1,0 +1,22 @@
+//go:build !osroot
+
+package disk
+
+import "golang.org/x/sys/unix"
+
+// BlocksRead counts what this process has had to fetch from a disk, as opposed to the cache.
+func BlocksRead() int64 {
+	var usage unix.Rusage
+	_ = unix.Getrusage(unix.RUSAGE_SELF, &usage) // It fails only for bad arguments.
+	return int64(usage.Inblock)                  //nolint:unconvert // Its type differs between processors.
+}
+
+// Prefetch asks the system to start reading the first bytes of a file. It is only advice, so it has no error.
+func Prefetch(dir Dir, name string, length int64) {
+	if d, ok := dir.(folder); ok {
+		if n, err := openAt(d.fd, name, unix.O_NONBLOCK|unix.O_NOCTTY|unix.O_NOFOLLOW, 0); err == nil {
+			_ = unix.Fadvise(n.fd, 0, length, unix.FADV_WILLNEED)
+			Release(n)
+		}
+	}
+}
