@@ -29,6 +29,9 @@ var recipes = map[string]string{
 	"folders/text":   `fetch dict-gcide; gzip -dc <usr/share/dictd/gcide.dict.dz >"$1/gcide.txt"`,
 	"folders/tables": `fetch unicode-data ieee-data; cp usr/share/{unicode/*.txt,ieee-data/*.csv,ieee-data/*.txt} "$1"`,
 	"folders/media":  `fetch mate-backgrounds; cp -a usr/share/backgrounds/mate/. "$1"`,
+	"folders/versions": `apt-get update -qq
+		fetch $(apt-cache pkgnames linux-headers- | grep -E '^linux-headers-[0-9.]+-[0-9]+-common$' | sort -V | tail -5)
+		cp -a usr/src/. "$1"; find "$1" -type l -delete`,
 	"kinds": `fetch mate-backgrounds alsa-utils debian-reference-en debian-policy
 		cp usr/share/backgrounds/mate/nature/Dune.jpg "$1/photo.jpg"
 		cp usr/share/backgrounds/mate/abstract/Silk.png "$1/picture.png"

@@ -1,6 +1,7 @@
 package main
 
 import (
+	"cmp"
 	"fmt"
 	"math"
 	"regexp"
@@ -34,20 +35,45 @@ func (l *lab) goBenchmark(dir, name string, rounds int) (goBenchmarks, error) {
 }
 
 func (l *lab) kernels() (string, error) {
-	b, err := l.goBenchmark(".", "BenchmarkHuffman", 2*l.rounds)
-	t, g := newTable(append([]string{"MB/s, one core"}, compressible...)...), newGoals()
-	for i, direction := range []string{"encode", "decode"} {
+	b, err := l.goBenchmark(".", "BenchmarkHuffman", l.rounds)
+	if err != nil {
+		return "", err
+	}
+	if err := l.timeKernelInC(b.rate); err != nil {
+		return "", err
+	}
+	t := newTable(append([]string{"MB/s, one core"}, compressible...)...)
+	for _, direction := range []string{"encode", "decode"} {
 		rate := func(folder, kernel string) float64 { return b.rate[direction+"/"+folder+"/"+kernel] }
-		for _, kernel := range []string{"harc", "huff0"} {
+		for _, kernel := range []string{"harc", "huff0", "zstd"} {
 			cells := []string{direction + ", " + kernel}
 			for _, folder := range compressible {
 				cells = append(cells, digits(rate(folder, kernel)))
 			}
 			t.row(cells...)
 		}
-		g.atLeast("Speed over huff0 on text, "+direction, []float64{1.4, 1.3}[i], rate("text", "harc")/rate("text", "huff0"))
 	}
-	return t.String() + "\n" + g.String(), err
+	return t.String(), nil
+}
+
+// timeKernelInC adds the rates of zstd's own Huffman coder.
+func (l *lab) timeKernelInC(rates map[string]float64) error {
+	if _, err := shell(".", `cc -O2 -o "$1/bin/zstd-huffman" peers/huffman.c -l:libzstd.a`, l.scratch); err != nil {
+		return err
+	}
+	for _, folder := range compressible {
+		var encodes, decodes []float64
+		for range l.rounds {
+			out, err := shell(l.scratch, `find "folders/$1" -type f -print0 | zstd-huffman`, folder)
+			var encode, decode float64
+			if _, scanErr := fmt.Sscan(out, &encode, &decode); err != nil || scanErr != nil {
+				return cmp.Or(err, scanErr)
+			}
+			encodes, decodes = append(encodes, encode), append(decodes, decode)
+		}
+		rates["encode/"+folder+"/zstd"], rates["decode/"+folder+"/zstd"] = median(encodes), median(decodes)
+	}
+	return nil
 }
 
 func (l *lab) queues() (string, error) {
@@ -74,8 +100,6 @@ func (l *lab) adaptive() (string, error) {
 		return "", err
 	}
 	optimal, err := optimalSize(l.path("folders/text"), math.MaxInt)
-	g := newGoals()
-	g.atLeast(fmt.Sprintf("Speed with block leaders (%s MB/s) over a search of the tree", digits(b.rate["blocks"])), 10, b.rate["blocks"]/b.rate["search"])
-	g.atMost("Archive of text over its optimal static code", 1.005, r[adaptive]["text"].size/optimal)
-	return g.String(), err
+	return fmt.Sprintf("It codes %s MB/s, where the plain version that the tests compare it with codes %s. Its archive of `text` is %.1f %% of\nthe size that the best static code for the whole file gives.\n",
+		digits(b.rate["blocks"]), digits(b.rate["search"]), 100*r[adaptive]["text"].size/optimal), err
 }

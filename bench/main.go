@@ -3,7 +3,7 @@
 //
 //	go -C bench run . [-write] [part ...]
 //
-// It needs Debian or Ubuntu with zip, unzip, pigz, zstd, 7zip and time.
+// It needs Debian or Ubuntu with the peers installed, and says which are missing.
 package main
 
 import (
@@ -20,9 +20,10 @@ import (
 
 // A lab is where measurements are made.
 type lab struct {
-	scratch string // on a RAM disk; every command runs in it
-	rounds  int
-	charts  map[string]string // by file name
+	scratch            string // on a RAM disk; every command runs in it
+	corpus             string // on a disk
+	rounds, slowRounds int
+	charts             map[string]string // by file name
 }
 
 type part struct {
@@ -32,6 +33,7 @@ type part struct {
 
 var parts = []part{
 	{"machine", (*lab).machine}, {"kernels", (*lab).kernels}, {"huffman", (*lab).huffman}, {"lz", (*lab).lz},
+	{"dedup", (*lab).dedup}, {"foreign", (*lab).foreign}, {"safety", (*lab).safety}, {"cold", (*lab).cold}, {"portable", (*lab).portable},
 	{"access", (*lab).access}, {"memory", (*lab).memory}, {"scale", (*lab).scale},
 	{"sizes", (*lab).sizes}, {"symbols", (*lab).symbols}, {"kinds", (*lab).kinds},
 	{"queues", (*lab).queues}, {"adaptive", (*lab).adaptive}, {"damage", (*lab).damage},
@@ -42,7 +44,8 @@ func main() {
 	cache, _ := os.UserCacheDir() // without one, the corpus goes to the current folder
 	corpus := flag.String("corpus", filepath.Join(cache, "harc-corpus"), "where to keep the benchmark folders")
 	ram := flag.String("ram", "/dev/shm", "a RAM disk with 16 GiB free")
-	rounds := flag.Int("rounds", 7, "turns of each command; slow ones get fewer")
+	rounds := flag.Int("rounds", 7, "turns of each command")
+	slowRounds := flag.Int("slow-rounds", 3, "turns of each slow command")
 	write := flag.Bool("write", false, "put the results into ../docs")
 	flag.Usage = func() {
 		names := []string{"corpus (only builds the folders)"}
@@ -59,28 +62,27 @@ func main() {
 			os.Exit(2)
 		}
 	}
-	if err := run(*corpus, *ram, max(*rounds, 1), *write, flag.Args()); err != nil {
+	if err := run(&lab{corpus: *corpus, rounds: max(*rounds, 1), slowRounds: max(*slowRounds, 1), charts: map[string]string{}}, *ram, *write, flag.Args()); err != nil {
 		log.Fatal(err)
 	}
 }
 
-func run(corpus, ram string, rounds int, write bool, chosen []string) (err error) {
-	if corpus, err = filepath.Abs(corpus); err != nil {
+func run(l *lab, ram string, write bool, chosen []string) (err error) {
+	if l.corpus, err = filepath.Abs(l.corpus); err != nil {
 		return err
 	}
-	if err := buildCorpus(corpus); err != nil {
+	if err := buildCorpus(l.corpus); err != nil {
 		return err
 	}
 	if slices.Equal(chosen, []string{"corpus"}) {
-		fmt.Println(filepath.Join(corpus, "folders"))
+		fmt.Println(filepath.Join(l.corpus, "folders"))
 		return nil
 	}
-	l := &lab{rounds: rounds, charts: map[string]string{}}
 	if l.scratch, err = os.MkdirTemp(ram, "harc-bench-"); err != nil {
 		return err
 	}
 	defer func() { err = errors.Join(err, os.RemoveAll(l.scratch)) }()
-	if err := l.prepare(corpus); err != nil {
+	if err := l.prepare(); err != nil {
 		return err
 	}
 	for _, p := range parts {
@@ -102,13 +104,16 @@ func run(corpus, ram string, rounds int, write bool, chosen []string) (err error
 }
 
 // prepare builds harc as the README does and copies the folders to the RAM disk.
-func (l *lab) prepare(corpus string) error {
-	for _, tool := range []string{"tar", "zip", "unzip", "pigz", "zstd", "7zz", "time"} {
+func (l *lab) prepare() error {
+	for _, tool := range []string{"tar", "zip", "unzip", "pigz", "zstd", "7zz", "time", "par2", "age-keygen", "cc"} {
 		if _, err := exec.LookPath(tool); err != nil {
-			return fmt.Errorf("%w; run: apt-get install zip unzip pigz zstd 7zip time", err)
+			return fmt.Errorf("%w; run: apt-get install zip unzip pigz zstd 7zip time par2 age gcc libzstd-dev", err)
 		}
 	}
-	if _, err := shell("..", `CGO_ENABLED=0 go build -o "$1/bin/harc" ./cmd/harc && cp -a "$2/." "$1"`, l.scratch, corpus); err != nil {
+	if _, err := shell("..", `export CGO_ENABLED=0
+		go build -o "$1/bin/harc" ./cmd/harc
+		go build -o "$1/bin/harc-purego" -tags purego ./cmd/harc
+		cp -a "$2/." "$1"`, l.scratch, l.corpus); err != nil {
 		return err
 	}
 	return os.Setenv("PATH", l.path("bin")+string(os.PathListSeparator)+os.Getenv("PATH"))

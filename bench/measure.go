@@ -65,13 +65,37 @@ func median(values []float64) float64 {
 	return (sorted[len(sorted)/2] + sorted[(len(sorted)-1)/2]) / 2
 }
 
-// mean is the geometric mean of a figure over the compressible folders.
-func mean(figure func(folder string) float64) float64 {
+// mean is the geometric mean.
+func mean(values []float64) float64 {
 	sum := 0.0
-	for _, folder := range compressible {
-		sum += math.Log(figure(folder))
+	for _, value := range values {
+		sum += math.Log(value)
 	}
-	return math.Exp(sum / float64(len(compressible)))
+	return math.Exp(sum / float64(len(values)))
+}
+
+// A step is a script to time, after another that prepares for it.
+type step struct{ name, prepare, script string }
+
+// medians times the steps in turns.
+func (l *lab) medians(rounds int, steps ...step) (seconds []float64, err error) {
+	times := make([][]float64, len(steps))
+	for range min(rounds, l.rounds) {
+		for i, s := range steps {
+			if _, err := shell(l.scratch, s.prepare); err != nil {
+				return nil, err
+			}
+			took, err := l.timed(s.script)
+			if err != nil {
+				return nil, err
+			}
+			times[i] = append(times[i], took)
+		}
+	}
+	for _, t := range times {
+		seconds = append(seconds, median(t))
+	}
+	return seconds, nil
 }
 
 // contents maps the regular files of a folder to their hashes.
@@ -98,7 +122,8 @@ func contentsOf(folder string) (c contents, size float64, err error) {
 // A tool packs the folder $1 into the file a.bin, and unpacks that into the folder out.
 type tool struct {
 	name, pack, unpack string
-	rounds             int // at most; 0 for no limit
+	rounds             int    // at most; 0 for no limit
+	before             string // runs before each of the two, and is not timed
 }
 
 func harc(flags string) tool {
@@ -107,6 +132,14 @@ func harc(flags string) tool {
 
 func tarWith(filter string) tool {
 	return tool{name: "tar | " + filter, pack: `tar c -C "$1" . | ` + filter + " >a.bin", unpack: strings.Fields(filter)[0] + " -dc <a.bin | tar x -C out"}
+}
+
+// with returns a tool in which one text is replaced by another.
+func (t tool) with(text, other string) tool {
+	for _, field := range []*string{&t.name, &t.pack, &t.unpack} {
+		*field = strings.Replace(*field, text, other, 1)
+	}
+	return t
 }
 
 func (t tool) atMost(rounds int) tool {
@@ -160,10 +193,13 @@ func (l *lab) race(tools []tool, folders []string) (results, error) {
 const cleanUp = "rm -rf a.bin other.bin out; mkdir out"
 
 func (l *lab) roundTrip(t tool, folder string, want contents) (r result, err error) {
-	if _, err := shell(l.scratch, cleanUp); err != nil {
+	if _, err := shell(l.scratch, cleanUp+"\n"+t.before); err != nil {
 		return r, err
 	}
 	if r.pack, err = l.timed(t.pack, folder); err != nil {
+		return r, err
+	}
+	if _, err := shell(l.scratch, t.before); err != nil {
 		return r, err
 	}
 	if r.unpack, err = l.timed(t.unpack); err != nil {

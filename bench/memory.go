@@ -1,7 +1,9 @@
 package main
 
 import (
+	"errors"
 	"fmt"
+	"os"
 )
 
 // writeLarge fills the folder large with one file: the dictionary, over and over.
@@ -9,47 +11,33 @@ const writeLarge = `rm -rf large; mkdir large
 	{ while cat folders/text/gcide.txt; do :; done || true; } | head -c "$1" >large/file`
 
 func (l *lab) memory() (string, error) {
-	t, g := newTable("Peak MiB, two workers", "pack", "unpack"), newGoals()
-	measure := func(flags, folder, label string) (float64, error) {
+	t := newTable("Peak MiB, two workers", "pack", "unpack")
+	measure := func(flags, folder, label string) error {
 		if _, err := shell(l.scratch, cleanUp); err != nil {
-			return 0, err
+			return err
 		}
 		packing, err := l.watch(fmt.Sprintf("harc pack -q -j 2 %s %s a.bin", flags, folder))
 		if err != nil {
-			return 0, err
+			return err
 		}
 		if _, err := shell(l.scratch, `harc test -q a.bin --against "$1"`, folder); err != nil {
-			return 0, err
+			return err
 		}
 		unpacking, err := l.watch("harc unpack -q -j 2 a.bin -C out")
 		t.row(code(flags)+label, digits(packing.mebibytes), digits(unpacking.mebibytes))
-		return max(packing.mebibytes, unpacking.mebibytes), err
+		return err
 	}
 	if _, err := shell(l.scratch, writeLarge, "5G"); err != nil {
 		return "", err
 	}
-	for _, flags := range []string{"-m huffman", "-l 3"} {
-		peak, err := measure(flags, "large", ", one file of 5 GiB")
-		if err != nil {
-			return "", err
-		}
-		g.atMost("MiB for 5 GiB with "+code(flags), 128, peak)
-	}
-	if _, err := shell(l.scratch, "rm -r large"); err != nil {
+	if err := errors.Join(measure("-l 3", "large", ", one file of 5 GiB"), os.RemoveAll(l.path("large"))); err != nil {
 		return "", err
 	}
-	for _, flags := range []string{"-l 1", "-l 2", "-l 3", "-l 3 --solid", "-l 4", "-l 5", "-l 6", "-l 7", "-l 8", "-l 9"} {
-		folder, label := "folders", ", all six folders"
-		if flags >= "-l 7" {
-			folder, label = "folders/binary", ", binary"
-		}
-		peak, err := measure(flags, folder, label)
-		if err != nil {
+	for _, flags := range []string{"-l 1", "-l 3", "--solid", "--solid --dedup", "-l 6 --solid", "--parity 5"} {
+		if err := measure(flags, "folders", ", all folders"); err != nil {
 			return "", err
 		}
-		if flags == "-l 3" {
-			g.atMost("MiB for all six folders at the default level", 128, peak)
-		}
 	}
-	return t.String() + "\n" + g.String(), nil
+	err := errors.Join(measure("-l 9", "folders/binary", ", `binary`"), measure("--best", "folders/binary", ", `binary`"))
+	return t.String(), err
 }

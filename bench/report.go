@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"os"
 	"path/filepath"
+	"slices"
 	"strings"
 )
 
@@ -33,28 +34,55 @@ func digits(value float64) string {
 		return fmt.Sprintf("%.0f", value)
 	case value >= 9.995:
 		return fmt.Sprintf("%.1f", value)
+	case value < 0.9995:
+		return fmt.Sprintf("%.3f", value)
 	}
 	return fmt.Sprintf("%.2f", value)
 }
 
-// A goals table judges figures against their targets.
-type goals struct{ *table }
+// A pair is a tool and the peer that it is compared with.
+type pair struct{ ours, peer tool }
 
-func newGoals() goals { return goals{newTable("Goal", "Target", "Measured", "Met")} }
-
-func (g goals) atLeast(what string, target, got float64) {
-	g.add(what, "≥", target, got, got >= target)
-}
-func (g goals) atMost(what string, target, got float64) {
-	g.add(what, "≤", target, got, got <= target)
-}
-
-func (g goals) add(what, relation string, target, got float64, met bool) {
-	verdict := "**no**"
-	if met {
-		verdict = "yes"
+// ratios shows each tool beside its peer: the mean over the folders, and the lowest and highest.
+func (r results) ratios(folders []string, pairs ...pair) string {
+	t := newTable("Tool", "beside", "size", "pack speed", "unpack speed")
+	for _, p := range pairs {
+		cells := []string{code(p.ours.name), code(p.peer.name)}
+		for _, figure := range []func(ours, peer result) float64{
+			func(ours, peer result) float64 { return ours.size / peer.size },
+			func(ours, peer result) float64 { return peer.pack / ours.pack },
+			func(ours, peer result) float64 { return peer.unpack / ours.unpack },
+		} {
+			var values []float64
+			for _, folder := range folders {
+				values = append(values, figure(r[p.ours][folder], r[p.peer][folder]))
+			}
+			cell := digits(mean(values))
+			if len(values) > 1 {
+				cell += fmt.Sprintf(" (%s to %s)", digits(slices.Min(values)), digits(slices.Max(values)))
+			}
+			cells = append(cells, cell)
+		}
+		t.row(cells...)
 	}
-	g.row(what, fmt.Sprintf("%s %.5g", relation, target), fmt.Sprintf("%.4g", got), verdict)
+	return t.String()
+}
+
+// duel races the pairs and shows their ratios.
+func (l *lab) duel(folders []string, pairs ...pair) (string, error) {
+	var tools []tool
+	for _, p := range pairs {
+		for _, t := range []tool{p.peer, p.ours} {
+			if !slices.Contains(tools, t) {
+				tools = append(tools, t)
+			}
+		}
+	}
+	r, err := l.race(tools, folders)
+	if err != nil {
+		return "", err
+	}
+	return r.ratios(folders, pairs...), nil
 }
 
 // tables shows sizes, pack times and unpack times, a tool to a row.

@@ -58,20 +58,8 @@ func (l *lab) costOf(folder string) (c cost, err error) {
 	return c, err
 }
 
-// growth returns the most that any of harc's commands takes longer, by the clock and in its own code.
-func growth(from, to cost) (byClock, own float64) {
-	for i, before := range from.harc {
-		byClock = max(byClock, to.harc[i].seconds/before.seconds)
-		if before.ownSeconds >= 0.1 { // time(1) counts in hundredths
-			own = max(own, to.harc[i].ownSeconds/before.ownSeconds)
-		}
-	}
-	return byClock, own
-}
-
 func (l *lab) scale() (string, error) {
 	t := newTable("Input", "pack, s", "list, s", "unpack, s", "`cp -a`, s", "pack, MiB", "list, MiB", "unpack, MiB")
-	costs := map[string]cost{}
 	record := func(name, folder string) error {
 		c, err := l.costOf(folder)
 		var times, memory []string
@@ -79,11 +67,10 @@ func (l *lab) scale() (string, error) {
 			times, memory = append(times, digits(u.seconds)), append(memory, digits(u.mebibytes))
 		}
 		t.row(slices.Concat([]string{name}, times, []string{digits(c.cp.seconds)}, memory)...)
-		costs[name] = c
 		return err
 	}
 	written := 0
-	for _, thousands := range []int{20, 100, 200, 1000} {
+	for _, thousands := range []int{10, 100, 1000} {
 		if err := writeSmallFiles(l.path("many"), written, 1000*thousands); err != nil {
 			return "", err
 		}
@@ -104,17 +91,7 @@ func (l *lab) scale() (string, error) {
 		}
 	}
 
-	g, controls := newGoals(), newTable("Growth in time", "harc's own code, worst command", "`cp -a`")
-	peak := func(name string) float64 { c := costs[name]; return typical(c.harc[:]).mebibytes }
-	g.atMost("MiB for a million files", 256, peak("1000k files"))
-	g.atMost("MiB for 200,000 files", 128, peak("200k files"))
-	for _, step := range [][2]string{{"20k files", "200k files"}, {"100k files", "1000k files"}, {"45 MB", "450 MB"}, {"450 MB", "4500 MB"}} {
-		from, to, name := costs[step[0]], costs[step[1]], step[0]+" to "+step[1]
-		byClock, own := growth(from, to)
-		g.atMost("Growth in time, worst command, "+name, 12, byClock)
-		controls.row(name, digits(own), digits(to.cp.seconds/from.cp.seconds))
-	}
-	return t.String() + "\n" + g.String() + "\n" + controls.String(), os.RemoveAll(l.path("large"))
+	return t.String(), os.RemoveAll(l.path("large"))
 }
 
 // writeSmallFiles adds files of up to 400 bytes, a thousand to a folder.

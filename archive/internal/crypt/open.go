@@ -16,8 +16,12 @@ import (
 	"harc/format"
 )
 
-// chunkSize is how much age encrypts at a time.
-const chunkSize = 64 << 10
+const (
+	// chunkSize is how much age encrypts at a time.
+	chunkSize = 64 << 10
+	// age takes fresh memory for each read, so it is asked for several chunks at once.
+	batchSize = 4 * chunkSize
+)
 
 // damage words an error from age, once the key is known to be right. It passes nil through.
 func damage(err error) error {
@@ -103,10 +107,10 @@ type chunkCache struct {
 	size    int64
 	report  *entry.Report
 	faulted sync.Once
-	slots   [61]cachedChunk
+	slots   [17]cachedBatch
 }
 
-type cachedChunk struct {
+type cachedBatch struct {
 	mu     sync.Mutex
 	offset int64
 	data   []byte
@@ -116,14 +120,14 @@ type cachedChunk struct {
 func (c *chunkCache) ReadAt(buf []byte, offset int64) (done int, err error) {
 	for done < len(buf) && err == nil {
 		at := offset + int64(done)
-		start := at - at%chunkSize
-		size := int(min(c.size-start, chunkSize))
-		if at == start && size <= len(buf)-done {
-			err = c.decrypt(buf[done:][:size], start)
-			done += size
+		if whole := (len(buf) - done) / batchSize * batchSize; at%batchSize == 0 && whole > 0 {
+			err = c.decrypt(buf[done:][:whole], at)
+			done += whole
 			continue
 		}
-		slot := &c.slots[start/chunkSize%int64(len(c.slots))]
+		start := at - at%batchSize
+		size := int(min(c.size-start, batchSize))
+		slot := &c.slots[start/batchSize%int64(len(c.slots))]
 		slot.mu.Lock()
 		if len(slot.data) == 0 || slot.offset != start {
 			slot.offset, slot.data = start, slices.Grow(slot.data[:0], size)[:size]
@@ -140,15 +144,19 @@ func (c *chunkCache) ReadAt(buf []byte, offset int64) (done int, err error) {
 	return done, nil
 }
 
-func (c *chunkCache) decrypt(chunk []byte, offset int64) error {
-	n, err := c.plain.ReadAt(chunk, offset)
-	if n == len(chunk) {
-		return nil
+// decrypt fills buf with whole chunks.
+func (c *chunkCache) decrypt(buf []byte, offset int64) error {
+	for {
+		n, err := c.plain.ReadAt(buf, offset)
+		if n == len(buf) {
+			return nil
+		}
+		if err = damage(err); !c.report.Tolerant || !entry.IsFault(err) {
+			return err
+		}
+		c.faulted.Do(func() { _ = c.report.Fault(err) }) // a tolerant report takes it
+		next := min(n+chunkSize, len(buf))
+		clear(buf[n:next])
+		buf, offset = buf[next:], offset+int64(next)
 	}
-	if err = damage(err); !c.report.Tolerant || !entry.IsFault(err) {
-		return err
-	}
-	clear(chunk)
-	c.faulted.Do(func() { _ = c.report.Fault(err) }) // a tolerant report takes it
-	return nil
 }

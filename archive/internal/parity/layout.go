@@ -71,9 +71,10 @@ func (d *Description) wordShards() (data, parity int) {
 	return 100 * parity / d.Percent, parity
 }
 
+// coder remembers the inverse for each pattern of losses that it meets, so it should not live long.
 func (d *Description) coder() (reedsolomon.Encoder, error) {
 	data, parity := d.wordShards()
-	return reedsolomon.New(data, parity, reedsolomon.WithCauchyMatrix(), reedsolomon.WithInversionCache(false))
+	return reedsolomon.New(data, parity, reedsolomon.WithCauchyMatrix())
 }
 
 func (d *Description) shardSize() int64 { return min(d.size, maxShard) }

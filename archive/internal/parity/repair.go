@@ -63,7 +63,7 @@ func (p Protected) Intact(ctx context.Context) (data, sections bool, err error) 
 	} else {
 		stored.stored = io.NewSectionReader(p.Sections, p.size, p.Sections.Size())
 	}
-	if err = cmp.Or(err, p.write(ctx, stored, p.Data)); errors.Is(err, errDiffers) {
+	if err = cmp.Or(err, p.write(ctx, stored, p.Data, digestIsKnown)); errors.Is(err, errDiffers) {
 		return true, false, nil
 	}
 	return true, true, err
@@ -128,14 +128,15 @@ func (p Protected) Repair(ctx context.Context, out Output) (Damage, error) {
 		return Damage{Mendable: damage.Mendable}, nil
 	}
 	// The digest has the last word: a CRC in the table may itself be wrong.
-	return Damage{Mendable: damage.Mendable}, p.write(ctx, io.NewOffsetWriter(out, p.size), out)
+	return Damage{Mendable: damage.Mendable}, p.write(ctx, io.NewOffsetWriter(out, p.size), out, digestIsKnown)
 }
 
 // A mender works on one group at a time.
 type mender struct {
 	Protected
 	out    Output // nil to count only
-	coder  reedsolomon.Encoder
+	rs     reedsolomon.Encoder
+	mended int // words
 	damage Damage
 	raw    []byte // a section
 	shards []byte // those of a word
@@ -145,11 +146,7 @@ func (p Protected) mend(ctx context.Context, out Output) (Damage, error) {
 	if !p.plausible() {
 		return Damage{}, errors.New("far too little is left of it for its recovery data to help")
 	}
-	coder, err := p.coder()
-	if err != nil {
-		return Damage{}, err
-	}
-	m := &mender{Protected: p, out: out, coder: coder}
+	m := &mender{Protected: p, out: out}
 	for g := range p.groups {
 		if err := m.group(ctx, g); err != nil {
 			return m.damage, err
@@ -265,7 +262,7 @@ func (m *mender) word(g *group, word int64, bad []bool) error {
 }
 
 // reconstruct reads the good data shards of a word into rows, and computes the others.
-func (m *mender) reconstruct(g *group, word int64, rows [][]byte, bad []bool) error {
+func (m *mender) reconstruct(g *group, word int64, rows [][]byte, bad []bool) (err error) {
 	dataRows, _ := m.wordShards()
 	for r := range dataRows {
 		if n := int64(r)*g.words + word; n >= g.shards || !bad[n] {
@@ -277,5 +274,13 @@ func (m *mender) reconstruct(g *group, word int64, rows [][]byte, bad []bool) er
 			clear(rows[r][length:])
 		}
 	}
-	return m.coder.ReconstructData(rows)
+	// A run of damage gives many words the same pattern of losses.
+	const wordsPerCoder = 128
+	if m.mended%wordsPerCoder == 0 {
+		if m.rs, err = m.coder(); err != nil {
+			return err
+		}
+	}
+	m.mended++
+	return m.rs.ReconstructData(rows)
 }

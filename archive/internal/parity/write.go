@@ -12,6 +12,7 @@ import (
 	"slices"
 
 	"github.com/klauspost/reedsolomon"
+	"golang.org/x/sync/errgroup"
 
 	"harc/archive/internal/entry"
 	"harc/internal/frame"
@@ -50,11 +51,14 @@ func WriteBeside(ctx context.Context, w io.Writer, data *io.SectionReader, perce
 	return d.create(ctx, w, data)
 }
 
-func (d *Description) create(ctx context.Context, w io.Writer, data io.ReaderAt) (err error) {
-	if d.digest, err = d.hash(ctx, data); err != nil {
+// create hashes while it computes the first group, whose sections wait for the digest.
+func (d *Description) create(ctx context.Context, w io.Writer, data io.ReaderAt) error {
+	var hashing errgroup.Group
+	hashing.Go(func() (err error) {
+		d.digest, err = d.hash(ctx, data)
 		return err
-	}
-	return d.write(ctx, w, data)
+	})
+	return cmp.Or(d.write(ctx, w, data, hashing.Wait), hashing.Wait())
 }
 
 // hash returns the digest of as much of the protected bytes as data has.
@@ -63,6 +67,8 @@ func (d *Description) hash(ctx context.Context, data io.ReaderAt) ([sha256.Size]
 	_, err := io.CopyBuffer(h, entry.Cancellable(ctx, io.NewSectionReader(data, 0, d.size)), make([]byte, 256<<10))
 	return [sha256.Size]byte(h.Sum(nil)), err
 }
+
+func digestIsKnown() error { return nil }
 
 // A writer writes the sections, and the trailer after them.
 type writer struct {
@@ -77,14 +83,14 @@ type writer struct {
 	rows   []byte // the data shards of some of its words
 }
 
-func (d *Description) write(ctx context.Context, w io.Writer, data io.ReaderAt) error {
+func (d *Description) write(ctx context.Context, w io.Writer, data io.ReaderAt, awaitDigest func() error) error {
 	coder, err := d.coder()
 	if err != nil {
 		return err
 	}
 	p := &writer{Description: d, out: bufio.NewWriterSize(w, 256<<10), offset: d.start(), coder: coder}
 	for g := range d.groups {
-		if err := p.encode(ctx, g, data); err != nil {
+		if err := cmp.Or(p.encode(ctx, g, data), awaitDigest()); err != nil {
 			return err
 		}
 		p.writeGroup(g)

@@ -102,6 +102,9 @@ func (a *Archive) Scan(ctx context.Context, to entry.Consumer) error {
 		if err != nil {
 			return s.fault("", err)
 		}
+		if _, isFile := a.input.(*io.SectionReader); isFile { // A pipe could block, and with it Close.
+			decompressed = readAhead(decompressed)
+		}
 		defer func() { _ = decompressed.Close() }() // only read
 		s.in = bufio.NewReaderSize(decompressed, 64<<10)
 	}
