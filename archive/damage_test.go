@@ -23,10 +23,14 @@ import (
 
 func TestEveryFlippedBitAndEveryCutIsCaught(t *testing.T) {
 	src := files{"a": strings.Repeat("abracadabra ", 8), "b": "=> a"}.build(t)
-	original := readTree(t, src)
-	for _, c := range everyCompression {
+	for _, c := range append(slices.Clip(everyCompression), Compression{Best: true}) {
 		t.Run(fmt.Sprint(c), func(t *testing.T) {
 			t.Parallel()
+			src := src
+			if c.Best {
+				src = files{"a": string(sample.Table(1, 400)), "copy": string(sample.Table(1, 400))}.build(t)
+			}
+			original := readTree(t, src)
 			archive, out := packed(t, PackOptions{Compression: c}, src), filepath.Join(t.TempDir(), "out")
 			check := func(what string, damaged []byte) {
 				_, testErr := Test(t.Context(), asFile(damaged), TestOptions{Jobs: 1})

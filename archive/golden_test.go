@@ -95,7 +95,25 @@ func TestGoldenArchives(t *testing.T) {
 			})
 		})
 	}
-	if len(kinds) < 4 || len(methods) < 4 {
+	if len(kinds) < 5 || len(methods) < 7 {
 		t.Errorf("the golden archives cover only the kinds %v and the methods %v", kinds, methods)
 	}
+}
+
+func TestGoldenArchiveIsRepaired(t *testing.T) {
+	archive := readFile(t, "../testdata/v1/parity.harc")
+	if percent, err := specreader.CheckParity(nil, archive); percent != 1 || err != nil {
+		t.Errorf("the spec's reader finds %d %% of parity: %v", percent, err)
+	}
+	if mended, err := repaired(t, overwritten(archive, 0, 5000)); err != nil || !bytes.Equal(mended, archive) {
+		t.Errorf("it is not mended: %v", err)
+	}
+}
+
+func TestGoldenArchiveIsDecrypted(t *testing.T) {
+	keys := Keys{Identities: []string{string(readFile(t, "../testdata/v1/encrypted.key"))}}
+	want := snapshot(t, mustUnpack(t, asFile(readFile(t, "../testdata/v1/parity.harc")), UnpackOptions{}))
+	bothWays(t, func(t *testing.T, open opener) {
+		sameTree(t, snapshot(t, mustUnpack(t, open(readFile(t, "../testdata/v1/encrypted.age")), UnpackOptions{Keys: keys})), want)
+	})
 }

@@ -163,3 +163,15 @@ func TestAChangedArchiveKeepsItsParity(t *testing.T) {
 		t.Errorf("the new parity does not mend: %v", err)
 	}
 }
+
+func TestTestFindsEveryDamagedByteOfTheParity(t *testing.T) {
+	archive := packed(t, PackOptions{Parity: 1}, files{"a": "text"}.build(t))
+	for i := range archive {
+		archive[i] ^= 1 << (i % 8)
+		_, flipped := Test(t.Context(), asFile(archive), TestOptions{Jobs: 1})
+		archive[i] ^= 1 << (i % 8)
+		if _, cut := Test(t.Context(), asFile(archive[:i]), TestOptions{Jobs: 1}); !errors.Is(flipped, ErrRepairable) || cut == nil {
+			t.Fatalf("at byte %d, a flip gives %v and a cut %v", i, flipped, cut)
+		}
+	}
+}

@@ -154,7 +154,8 @@ func (t *tailReader) ReadByte() (byte, error) {
 
 func openZstd(in *bufio.Reader) (io.ReadCloser, error) {
 	frames := &zstdFrames{in: in}
-	z, err := zstd.NewReader(frames, zstd.WithDecoderMaxWindow(uint64(entry.MaxWindow)))
+	// More goroutines would only take turns with the workers that write the files.
+	z, err := zstd.NewReader(frames, zstd.WithDecoderMaxWindow(uint64(entry.MaxWindow)), zstd.WithDecoderConcurrency(1))
 	if err != nil {
 		return nil, err
 	}

@@ -92,17 +92,25 @@ func (d *Decoder) fill(code *tree.Code) {
 // decodeRoundsGo decodes `rounds` groups from each lane and advances positions.
 func decodeRoundsGo(dst, src []byte, positions []int, rounds int, table *decodeTable, shift uint) {
 	lanes := len(positions)
+	var window uint64
+	var used int
+	next := func() byte {
+		entry := binary.LittleEndian.Uint16(table[2*(window>>(shift&63)&(1<<tree.MaxLength-1)):])
+		window, used = window<<(entry&63), used+int(entry)
+		return byte(entry >> 8)
+	}
 	for ; rounds > 0; rounds, dst = rounds-1, dst[group*lanes:] {
 		for lane, position := range positions {
-			window := binary.BigEndian.Uint64(src[position>>3:]) << (position & 7)
-			for i := lane; i < group*lanes; i += lanes {
-				at := 2 * (window >> (shift & 63) & (1<<tree.MaxLength - 1))
-				length := table[at]
-				dst[i] = table[at+1]
-				window <<= length & 63
-				position += int(length)
+			window, used = binary.BigEndian.Uint64(src[position>>3:position>>3+8])<<(position&7), 0
+			if lanes == maxLanes { // With a constant stride, one bounds check serves for the group.
+				out := (*[(group-1)*maxLanes + 1]byte)(dst[lane:])
+				out[0], out[maxLanes], out[2*maxLanes], out[3*maxLanes], out[4*maxLanes] = next(), next(), next(), next(), next()
+			} else {
+				for i := lane; i < group*lanes; i += lanes {
+					dst[i] = next()
+				}
 			}
-			positions[lane] = position
+			positions[lane] = position + used&0xFF // The symbols only soil the bits above the lengths.
 		}
 	}
 }

@@ -1,6 +1,10 @@
 package lz
 
-import "encoding/binary"
+import (
+	"encoding/binary"
+
+	"harc/codec/internal/far"
+)
 
 // joinSequencesGo plays the block's one or more tokens into dst from pos on,
 // and returns the new position, or -1 if a sequence leaves dst or the literals.
@@ -8,8 +12,11 @@ import "encoding/binary"
 func joinSequencesGo(s *streams, dst []byte, pos int) int {
 	size, next := len(dst), s.next
 	dst = dst[:size+slack]
+	// With the next new offset behind the recent ones, a token's slot picks without a branch.
+	offsets := [4]int{s.recent[0], s.recent[1], s.recent[2]}
+	literal := next.literal
 	for _, token := range s.tokens[next.token:s.end.token] {
-		slot, run, length := uint32(token>>6), int(token>>4&runCap), int(token&lengthCap)
+		slot, run, length := token>>6, int(token>>4&runCap), int(token&lengthCap)
 		if run == runCap {
 			extra, n := getExtra(s.runExtras[next.runExtra:])
 			run, next.runExtra = run+extra, next.runExtra+n
@@ -19,37 +26,29 @@ func joinSequencesGo(s *streams, dst []byte, pos int) int {
 			length, next.lengthExtra = length+extra, next.lengthExtra+n
 		}
 		length += minMatch
-		offset := int(s.offsets[next.offset])
-		if slot == newSlot {
-			next.offset++
-		} else {
-			offset = s.recent[slot]
-		}
-		s.recent.use(slot, offset)
-		if next.literal+run > s.end.literal || pos+run+length > size || offset > pos+run {
+		offsets[newSlot] = int(s.offsets[uint16(next.offset)])
+		next.offset += int(slot+1) >> 2
+		offset := offsets[slot]
+		offsets[2], offsets[1], offsets[0] = offsets[2-slot>>1], offsets[(4-slot)>>2], offset
+
+		start := pos + run
+		if literal+run > s.end.literal || start+length > size || offset > start {
 			return -1
 		}
+		*(*[16]byte)(dst[pos : pos+16]) = [16]byte(s.literals[literal : literal+16])
+		if run > 16 {
+			copy(dst[pos:start], s.literals[literal:])
+		}
+		literal, pos = literal+run, start+length
 
-		if run <= 16 {
-			*(*[16]byte)(dst[pos:]) = [16]byte(s.literals[next.literal:])
+		if from := start - offset; length <= min(offset, 16) {
+			*(*[16]byte)(dst[start : start+16]) = [16]byte(dst[from : from+16])
 		} else {
-			copy(dst[pos:pos+run], s.literals[next.literal:])
-		}
-		next.literal += run
-		pos += run
-
-		if length <= 16 && length <= offset {
-			*(*[16]byte)(dst[pos:]) = [16]byte(dst[pos-offset:])
-			pos += length
-			continue
-		}
-		// A match that overlaps itself doubles what it can copy at each step.
-		for from, end := pos-offset, pos+length; pos < end; {
-			pos += copy(dst[pos:end], dst[from:pos])
+			far.Copy(dst, start, length, offset)
 		}
 	}
-	next.token = s.end.token
-	s.next = next
+	next.token, next.literal = s.end.token, literal
+	s.next, s.recent = next, recents(offsets[:])
 	return pos
 }
 

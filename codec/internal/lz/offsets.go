@@ -48,13 +48,20 @@ func unpackOffsets(offsets []uint32, codes, src []byte) (rest []byte, pad int, e
 // readOffsetsGo completes each code with raw bits from bit pos of src on. It
 // returns the new position, or -1 for a code out of range.
 func readOffsetsGo(offsets []uint32, codes, src []byte, pos int) int {
-	r := bitio.Reader{Src: src, Pos: pos}
+	offsets = offsets[:len(codes)]
 	for i, code := range codes {
 		if code > maxOffsetCode {
 			return -1
 		}
-		rawBits := uint(code >> 2)
-		offsets[i] = uint32(4|code&3)<<rawBits + uint32(r.Read(rawBits)) - offsetBias
+		var window uint64
+		if at := pos >> 3; at+8 <= len(src) {
+			window = binary.BigEndian.Uint64(src[at:at+8]) << (pos & 7)
+		} else {
+			window = (&bitio.Reader{Src: src, Pos: pos}).Peek()
+		}
+		rawBits := code >> 2
+		offsets[i] = uint32((uint64(4|code&3)<<61|window>>3)>>((61-rawBits)&63)) - offsetBias
+		pos += int(rawBits)
 	}
-	return r.Pos
+	return pos
 }

@@ -86,34 +86,43 @@ func probeGreedyGo(p *probeParser, w *window, stop, end, to int) {
 	p.pos, p.last = pos, last
 }
 
-// swapBoth stores pos under both keys and returns the long key's candidate if
-// it has one, or else the short key's.
-func (p *probeParser) swapBoth(src []byte, pos int) uint32 {
-	product := load64(src, pos) * p.factor
-	short := p.table.swap(product, pos)
-	if long := p.table.swap(longKey(src, pos, product), pos); long < uint32(pos) {
-		return long
-	}
-	return short
-}
-
 func probeLazyGo(p *probeParser, w *window, stop, end, to int) {
-	src, pos, last := w.src, p.pos, p.last
+	src, t, factor, pos, last := w.src, p.table, p.factor, p.pos, p.last
+	// swapBoth stores a position under both keys and returns the long key's
+	// candidate if it has one, or else the short key's.
+	swapBoth := func(pos int) uint32 {
+		product := load64(src, pos) * factor
+		earlier := t.swap(product, pos)
+		if long := t.swap(longKey(src, pos, product), pos); long < uint32(pos) {
+			earlier = long
+		}
+		return earlier
+	}
+	// Most matches end within their first word.
+	glanceAt := func(earlier, pos int) int {
+		if diff := load64(src, earlier) ^ load64(src, pos); diff != 0 {
+			return equalBytes(diff)
+		}
+		return 8 + MatchLength(src, earlier+8, pos+8, min(pos+glance, to))
+	}
 	for pos < stop {
-		earlier, next := p.swapBoth(src, pos), pos+1
-		if earlier >= uint32(pos) && load32(src, next-last) != load32(src, next) {
+		earlier, next := swapBoth(pos), pos+1
+		repeats := load32(src, next-last) == load32(src, next)
+		if earlier >= uint32(pos) && !repeats {
 			pos += 1 + (pos-w.anchor)>>skipShift
 			continue
 		}
 		// A missing candidate becomes the byte before, which is as good a guess as any.
 		start, offset := pos, pos-int(min(earlier, uint32(pos-1)))
-		length := MatchLength(src, pos-offset, pos, min(pos+glance, to))
-		nextOffset := next - int(min(p.swapBoth(src, next), uint32(pos)))
-		if n := MatchLength(src, next-nextOffset, next, min(next+glance, to)); n > length {
+		nextOffset := next - int(min(swapBoth(next), uint32(pos)))
+		length := glanceAt(pos-offset, pos)
+		if n := glanceAt(next-nextOffset, next); n > length {
 			start, offset, length = next, nextOffset, n
 		}
-		if n := MatchLength(src, next-last, next, min(next+glance, to)); n+repeatBonus >= length && n >= minProbed {
-			start, offset, length = next, last, n
+		if repeats {
+			if n := glanceAt(next-last, next); n+repeatBonus >= length {
+				start, offset, length = next, last, n
+			}
 		}
 		if length < minProbed {
 			pos += 2
@@ -125,12 +134,12 @@ func probeLazyGo(p *probeParser, w *window, stop, end, to int) {
 		last = offset
 		w.add(start, length, offset)
 		if w.anchor < end {
-			p.swapBoth(src, pos+2)
+			swapBoth(pos + 2)
 			for at, limit := pos+3, min(w.anchor-2, pos+p.reach); at < limit; at += 2 {
-				p.table.swap(longKey(src, at, load64(src, at)*p.factor), at)
+				t.swap(longKey(src, at, load64(src, at)*factor), at)
 			}
-			p.swapBoth(src, w.anchor-2)
-			p.swapBoth(src, w.anchor-1)
+			swapBoth(w.anchor - 2)
+			swapBoth(w.anchor - 1)
 		}
 		pos = w.anchor
 	}
