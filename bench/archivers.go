@@ -13,7 +13,7 @@ import (
 var allFolders = append(slices.Clip(compressible), "media")
 
 func (l *lab) huffman() (string, error) {
-	return l.duel(compressible, pair{harc("-m huffman"), tarWith("pigz -H")}, pair{harc("-j 2"), harc("-j 1")})
+	return l.duel(compressible, pair{harc("-m huffman"), tarWith("pigz -H")})
 }
 
 func (l *lab) lz() (string, error) {
