@@ -52,7 +52,7 @@ type Entry struct {
 }
 
 // FileMode returns Mode with the type bits. A hard link counts as a regular file.
-func (e Entry) FileMode() fs.FileMode { return entry.FileMode(&e.Entry) }
+func (e Entry) FileMode() fs.FileMode { return entry.Listed(e).FileMode() }
 
 // Compression says how to compress. The zero value is [codec.LZ] at its default
 // level, with each file on its own.

@@ -2,18 +2,12 @@ package archive
 
 import (
 	"context"
-	"errors"
 	"io"
 	"io/fs"
-	"slices"
-	"strings"
-	"time"
 
 	"harc/archive/internal/entry"
 	"harc/archive/internal/filter"
-	"harc/codec"
-	"harc/format"
-	"harc/internal/disk"
+	"harc/archive/internal/view"
 )
 
 // An FS is a read-only view of an archive. It implements [fs.ReadDirFS],
@@ -23,32 +17,7 @@ import (
 // sections that a read touches. Symlinks are followed as long as they stay inside
 // the archive. Names need not be UTF-8. The Sys method of a file's information
 // returns its [Entry].
-type FS struct {
-	root  *node
-	cache sectionCache
-}
-
-var _ interface {
-	fs.ReadDirFS
-	fs.StatFS
-	fs.ReadLinkFS
-} = (*FS)(nil)
-
-// A node is an entry. It is also that entry's fs.FileInfo.
-type node struct {
-	entry    Entry
-	name     string
-	parent   *node
-	children []*node  // sorted by name
-	extents  []extent // sorted by start
-}
-
-// An extent is a stretch of a file that is stored in one section.
-type extent struct {
-	start, length int64
-	section       entry.Packed
-	at            int64
-}
+type FS struct{ view *view.FS }
 
 // Open reads the index of the harc archive in r, of size bytes, into memory. r
 // must stay readable for as long as the FS is used.
@@ -65,172 +34,24 @@ func OpenEncrypted(r io.ReaderAt, size int64, keys Keys) (*FS, error) {
 	if err != nil {
 		return nil, err
 	}
-	fsys := &FS{root: impliedFolder(format.Root)}
-	fsys.root.name = format.Root
-	nodes := nodeMap{"": fsys.root, format.Root: fsys.root}
-	err = entries.Scan(ctx, entry.Consumer{Accept: entry.AcceptAll, Take: nodes.take})
+	v, err := view.New(ctx, entries.Scan, func(e entry.Listed) any { return Entry(e) })
 	if err != nil {
 		return nil, err
 	}
-	for _, n := range nodes {
-		slices.SortFunc(n.children, func(a, b *node) int { return strings.Compare(a.name, b.name) })
-	}
-	return fsys, nil
-}
-
-func impliedFolder(path string) *node {
-	return &node{entry: Entry{Entry: format.Entry{Path: path, Type: format.Folder, Mode: 0o755}, Method: codec.Store}}
-}
-
-type nodeMap map[string]*node
-
-func (m nodeMap) take(p *entry.Piece) error {
-	n := m.at(p.Path)
-	n.entry.add(p)
-	if section, ok := p.Content.(entry.Packed); ok && p.Length > 0 {
-		n.extents = append(n.extents, extent{p.Offset + p.Hole, p.Length, section, p.At})
-	}
-	if p.Type == format.Hardlink {
-		file := m[p.Target]
-		n.entry.Size, n.extents = file.entry.Size, file.extents
-	}
-	return nil
-}
-
-// at returns the node at path. A new one starts as a folder.
-func (m nodeMap) at(path string) *node {
-	if m[path] == nil {
-		home, name := disk.Split(path)
-		n := impliedFolder(path)
-		n.name, n.parent = name, m.at(home)
-		n.parent.children, m[path] = append(n.parent.children, n), n
-	}
-	return m[path]
-}
-
-func (n *node) Name() string       { return n.name }
-func (n *node) Size() int64        { return n.entry.Size }
-func (n *node) Mode() fs.FileMode  { return n.entry.FileMode() }
-func (n *node) ModTime() time.Time { return n.entry.ModTime }
-func (n *node) IsDir() bool        { return n.entry.Type == format.Folder }
-func (n *node) Sys() any           { return n.entry }
-
-func (n *node) child(name string) *node {
-	switch {
-	case !n.IsDir():
-		return nil
-	case name == "." || name == "":
-		return n
-	case name == "..":
-		return n.parent
-	}
-	if i, ok := slices.BinarySearchFunc(n.children, name, func(c *node, name string) int { return strings.Compare(c.name, name) }); ok {
-		return n.children[i]
-	}
-	return nil
-}
-
-const maxLinks = 40
-
-var (
-	errLinkLoop  = errors.New("too many levels of symbolic links")
-	errNotFolder = errors.New("not a directory")
-	errIsFolder  = errors.New("is a directory")
-)
-
-// find returns the node at path, under the name that it was asked for.
-// followLast says whether a symlink at the end is followed too.
-func (fsys *FS) find(op, path string, followLast bool) (*node, error) {
-	fail := func(err error) (*node, error) { return nil, &fs.PathError{Op: op, Path: path, Err: err} }
-	if !format.ValidPath(path) {
-		return fail(fs.ErrInvalid)
-	}
-	n, links := fsys.root, 0
-	for rest, more := path, true; more; {
-		var name string
-		name, rest, more = strings.Cut(rest, "/")
-		if n = n.child(name); n == nil {
-			return fail(fs.ErrNotExist)
-		}
-		if n.entry.Type != format.Symlink || !more && !followLast {
-			continue
-		}
-		if links++; links > maxLinks {
-			return fail(errLinkLoop)
-		}
-		target := n.entry.Target
-		if target[0] == '/' {
-			return fail(fs.ErrNotExist)
-		}
-		if more {
-			target += "/" + rest
-		}
-		n, rest, more = n.parent, target, true
-	}
-	if links > 0 {
-		alias := *n
-		_, alias.name = disk.Split(path)
-		return &alias, nil
-	}
-	return n, nil
+	return &FS{v}, nil
 }
 
 // Open implements [fs.FS].
-func (fsys *FS) Open(name string) (fs.File, error) {
-	n, err := fsys.find("open", name, true)
-	if err != nil {
-		return nil, err
-	}
-	if n.IsDir() {
-		return &openFolder{handle: handle{node: n, path: name}, unread: n.children}, nil
-	}
-	content := &fileContent{handle: handle{node: n, path: name}, cache: &fsys.cache}
-	return &openFile{&content.handle, io.NewSectionReader(content, 0, n.Size())}, nil
-}
+func (fsys *FS) Open(name string) (fs.File, error) { return fsys.view.Open(name) }
 
 // Stat implements [fs.StatFS].
-func (fsys *FS) Stat(name string) (fs.FileInfo, error) { return asInfo(fsys.find("stat", name, true)) }
+func (fsys *FS) Stat(name string) (fs.FileInfo, error) { return fsys.view.Stat(name) }
 
 // Lstat implements [fs.ReadLinkFS].
-func (fsys *FS) Lstat(name string) (fs.FileInfo, error) {
-	return asInfo(fsys.find("lstat", name, false))
-}
-
-func asInfo(n *node, err error) (fs.FileInfo, error) {
-	if err != nil {
-		return nil, err
-	}
-	return n, nil
-}
+func (fsys *FS) Lstat(name string) (fs.FileInfo, error) { return fsys.view.Lstat(name) }
 
 // ReadLink implements [fs.ReadLinkFS].
-func (fsys *FS) ReadLink(name string) (string, error) {
-	n, err := fsys.find("readlink", name, false)
-	if err != nil {
-		return "", err
-	}
-	if n.entry.Type != format.Symlink {
-		return "", &fs.PathError{Op: "readlink", Path: name, Err: fs.ErrInvalid}
-	}
-	return n.entry.Target, nil
-}
+func (fsys *FS) ReadLink(name string) (string, error) { return fsys.view.ReadLink(name) }
 
 // ReadDir implements [fs.ReadDirFS].
-func (fsys *FS) ReadDir(name string) ([]fs.DirEntry, error) {
-	n, err := fsys.find("readdir", name, true)
-	if err != nil {
-		return nil, err
-	}
-	if !n.IsDir() {
-		return nil, &fs.PathError{Op: "readdir", Path: name, Err: errNotFolder}
-	}
-	return dirEntries(n.children), nil
-}
-
-func dirEntries(nodes []*node) []fs.DirEntry {
-	entries := make([]fs.DirEntry, len(nodes))
-	for i, n := range nodes {
-		entries[i] = fs.FileInfoToDirEntry(n)
-	}
-	return entries
-}
+func (fsys *FS) ReadDir(name string) ([]fs.DirEntry, error) { return fsys.view.ReadDir(name) }

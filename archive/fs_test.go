@@ -14,6 +14,7 @@ import (
 	"testing"
 	"testing/fstest"
 
+	"harc/archive/internal/view"
 	"harc/codec"
 	"harc/format"
 	"harc/internal/testkit/forge"
@@ -41,7 +42,7 @@ func TestFSFollowsLinksOnlyInside(t *testing.T) {
 	}.build(t)))
 	for path, want := range map[string]error{
 		"to-d/back": nil, "odd\xff": nil, "out": fs.ErrNotExist, "absolute": fs.ErrNotExist, "d/f/g": fs.ErrNotExist,
-		"loop": errLinkLoop, "../d": fs.ErrInvalid, "to-d": errIsFolder,
+		"loop": view.ErrLinkLoop, "../d": fs.ErrInvalid, "to-d": view.ErrIsFolder,
 	} {
 		if got, err := fs.ReadFile(fsys, path); !errors.Is(err, want) || err == nil && string(got) != "x" {
 			t.Errorf("%s: got %q, %v; want %v", path, got, err, want)

@@ -11,6 +11,7 @@ import (
 	"harc/archive/internal/crypt"
 	"harc/archive/internal/decode"
 	"harc/archive/internal/entry"
+	"harc/archive/internal/intake"
 	"harc/archive/internal/tarfile"
 	"harc/archive/internal/zipfile"
 	"harc/format"
@@ -37,7 +38,7 @@ type input struct {
 	entry.Archive
 	container Container
 	keyring   *crypt.Keyring // nil unless it is encrypted
-	raw       *bytesIn       // as it was given
+	raw       *intake.Bytes  // as it was given
 	charset   encoding.Encoding
 	temporary
 }
@@ -60,7 +61,7 @@ func (s *temporary) close() { s.spool.Close() }
 
 // openInput reads past damage if the report is tolerant.
 func openInput(ctx context.Context, r io.Reader, how reading, report *entry.Report) (_ *input, err error) {
-	in := &input{raw: newBytesIn(r)}
+	in := &input{raw: intake.New(r)}
 	if in.charset, err = zipfile.Charset(how.zipCharset); err != nil {
 		return nil, err
 	}
@@ -71,8 +72,8 @@ func openInput(ctx context.Context, r io.Reader, how reading, report *entry.Repo
 	return in, nil
 }
 
-func (in *input) open(ctx context.Context, b *bytesIn, how reading, report *entry.Report) error {
-	kind, err := b.kind(how.salvage)
+func (in *input) open(ctx context.Context, b *intake.Bytes, how reading, report *entry.Report) error {
+	kind, err := b.Kind(how.salvage, isZip)
 	if err != nil {
 		return err
 	}
@@ -89,7 +90,7 @@ func (in *input) open(ctx context.Context, b *bytesIn, how reading, report *entr
 	case kind == sniff.Zip:
 		return in.openZip(ctx, b)
 	case tarfile.Reads(kind):
-		tar := tarfile.Open(b.reader(), kind)
+		tar := tarfile.Open(b.Reader(), kind)
 		in.Archive, in.container = tar, Container(tar.Container())
 		return nil
 	case kind == sniff.Harc, kind == sniff.Unknown, how.salvage: // the reader tells what is wrong with the header
@@ -98,28 +99,28 @@ func (in *input) open(ctx context.Context, b *bytesIn, how reading, report *entr
 	return fmt.Errorf("%w: it is %s, which harc cannot read", format.ErrNotArchive, kind.Phrase())
 }
 
-func (in *input) decrypt(b *bytesIn, armored bool, keys Keys, report *entry.Report) (_ *bytesIn, err error) {
+func (in *input) decrypt(b *intake.Bytes, armored bool, keys Keys, report *entry.Report) (_ *intake.Bytes, err error) {
 	if in.keyring, err = crypt.NewKeyring(keys.Identities, keys.Passphrase); err != nil {
 		return nil, err
 	}
 	in.secret = true
-	if b.file != nil && !armored {
+	if b.File != nil && !armored {
 		// Random access needs an intact end. Without that, the front may still be saved.
-		if plain, err := in.keyring.File(b.file, report); !report.Tolerant || !entry.IsFault(err) {
-			return &bytesIn{file: plain}, err
+		if plain, err := in.keyring.File(b.File, report); !report.Tolerant || !entry.IsFault(err) {
+			return &intake.Bytes{File: plain}, err
 		}
 	}
-	plain, err := in.keyring.Stream(b.reader(), armored, report)
-	return newBytesIn(plain), err
+	plain, err := in.keyring.Stream(b.Reader(), armored, report)
+	return intake.New(plain), err
 }
 
-func (in *input) openZip(ctx context.Context, b *bytesIn) (err error) {
-	file := b.file
+func (in *input) openZip(ctx context.Context, b *intake.Bytes) (err error) {
+	file := b.File
 	switch {
 	case file == nil && in.secret:
 		return errors.New("an encrypted zip can be read only from a file that is not armored")
 	case file == nil: // Its directory comes last.
-		if file, err = in.spool.AddAll(ctx, b.stream); err != nil {
+		if file, err = in.spool.AddAll(ctx, b.Stream); err != nil {
 			return err
 		}
 	}
@@ -128,35 +129,40 @@ func (in *input) openZip(ctx context.Context, b *bytesIn) (err error) {
 	return err
 }
 
-func (in *input) openHarc(ctx context.Context, b *bytesIn, how reading, report *entry.Report) (err error) {
+func (in *input) openHarc(ctx context.Context, b *intake.Bytes, how reading, report *entry.Report) (err error) {
 	in.container = Harc
 	switch {
-	case b.file != nil && !report.Tolerant:
-		in.Archive, err = decode.Indexed(b.file)
+	case b.File != nil && !report.Tolerant:
+		in.Archive, err = decode.Indexed(b.File)
 		return err
 	case how.indexed:
 		return errors.New("is armored, so it can be read only from front to back")
 	case !report.Tolerant:
-		in.Archive = decode.Streamed(format.NewReader(b.stream), 0, in.shelf)
+		in.Archive = decode.Streamed(format.NewReader(b.Stream), 0, in.shelf)
 		return nil
 	}
 	var missing int64
 	if how.salvage && !in.secret { // Nothing decrypts once it has moved.
-		file := b.file
+		file := b.File
 		if file == nil {
-			if file, err = in.spool.AddAll(ctx, b.stream); err != nil {
+			if file, err = in.spool.AddAll(ctx, b.Stream); err != nil {
 				return err
 			}
 		}
 		if file, missing, err = decode.Realign(ctx, file); err != nil {
 			return err
 		}
-		b = &bytesIn{file: io.NewSectionReader(file, missing, file.Size()-missing)}
+		b = &intake.Bytes{File: io.NewSectionReader(file, missing, file.Size()-missing)}
 	}
 	var size int64
-	if b.file != nil {
-		size = missing + b.file.Size()
+	if b.File != nil {
+		size = missing + b.File.Size()
 	}
-	in.Archive = decode.Streamed(format.NewSalvageReader(entry.Cancellable(ctx, b.reader()), missing), size, in.shelf)
+	in.Archive = decode.Streamed(format.NewSalvageReader(entry.Cancellable(ctx, b.Reader()), missing), size, in.shelf)
 	return nil
+}
+
+func isZip(file *io.SectionReader) bool {
+	_, err := zipfile.Open(file, nil)
+	return err == nil
 }

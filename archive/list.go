@@ -1,7 +1,6 @@
 package archive
 
 import (
-	"cmp"
 	"context"
 	"errors"
 	"io"
@@ -9,7 +8,6 @@ import (
 
 	"harc/archive/internal/entry"
 	"harc/archive/internal/filter"
-	"harc/codec"
 	"harc/format"
 )
 
@@ -65,30 +63,19 @@ func Inspect(ctx context.Context, r io.Reader, opts ListOptions, visit func(Entr
 	if err != nil {
 		return Info{}, err
 	}
-	var current Entry
+	var current entry.Listed
 	err = entries.Scan(ctx, entry.Consumer{
 		NoContent: true,
 		Accept: func(first *entry.Piece) (bool, error) {
 			return first.Path != format.Root && !errors.Is(first.Err, entry.ErrSpecial), nil
 		},
 		Take: func(p *entry.Piece) error {
-			if current.add(p); p.Last() {
-				return visit(current)
+			if current.Add(p); p.Last() {
+				return visit(Entry(current))
 			}
 			return nil
 		},
 	})
 	_, err = report.Finish(0, err)
-	return Info{Container: in.container, Size: in.raw.size(), Encrypted: in.keyring != nil, Parity: in.parityPercent(r)}, err
-}
-
-// add counts the next piece of an entry.
-func (e *Entry) add(p *entry.Piece) {
-	if p.First {
-		*e = Entry{Entry: p.Entry, Method: codec.Store, CopyOf: p.CopyOf}
-	}
-	e.Size, e.Stored, e.ForeignMethod = p.Size(), e.Stored+p.Stored, cmp.Or(p.Foreign, e.ForeignMethod)
-	if p.Method != codec.Store {
-		e.Method = p.Method
-	}
+	return Info{Container: in.container, Size: in.raw.Size(), Encrypted: in.keyring != nil, Parity: in.parityPercent(r)}, err
 }

@@ -7,10 +7,10 @@ import (
 	"fmt"
 	"io"
 	"os"
-	"strings"
 
 	"harc/archive/internal/decode"
 	"harc/archive/internal/entry"
+	"harc/archive/internal/intake"
 	"harc/archive/internal/parity"
 	"harc/format"
 	"harc/internal/disk"
@@ -68,24 +68,12 @@ func Repair(ctx context.Context, damaged, repaired string, opts RepairOptions) (
 		return entry.OnFile(repaired, err)
 	})
 	if err == nil && damage.Lost > 0 {
-		report.Warn(fmt.Errorf("still %w: %s", format.ErrDamaged, lossText(damage)))
+		report.Warn(fmt.Errorf("still %w: %s", format.ErrDamaged, damage.LossText()))
 	} else if err == nil && protected.Beside && report.Warnings() == 0 {
 		err = renewParityBeside(ctx, repaired, protected.Percent, &opts)
 	}
 	_, err = report.Finish(0, err)
 	return damage.Mendable, err
-}
-
-func lossText(damage parity.Damage) string {
-	const shown = 5
-	var places []string
-	for _, r := range damage.Ranges[:min(len(damage.Ranges), shown)] {
-		places = append(places, fmt.Sprintf("%d to %d", r[0], r[1]))
-	}
-	if len(damage.Ranges) > shown {
-		places = append(places, "and more")
-	}
-	return fmt.Sprintf("%d bytes are beyond repair, at offsets %s", damage.Lost, strings.Join(places, ", "))
 }
 
 func renewParityBeside(ctx context.Context, path string, percent int, opts *RepairOptions) error {
@@ -95,7 +83,7 @@ func renewParityBeside(ctx context.Context, path string, percent int, opts *Repa
 	}
 	defer func() { _ = file.Close() }() // only read
 	beside := fileOutput(opts.system, path+paritySuffix, isParityFile(path+paritySuffix))
-	return beside.Write(ctx, func(d disk.Draft) error { return parity.WriteBeside(ctx, d, randomAccess(file), percent) })
+	return beside.Write(ctx, func(d disk.Draft) error { return parity.WriteBeside(ctx, d, intake.RandomAccess(file), percent) })
 }
 
 // openBeside opens the parity file of an archive that has a name. It returns nil if there is none.
@@ -109,7 +97,7 @@ func openBeside(r io.Reader) (beside *io.SectionReader, release func()) {
 func openRegular(path string) (_ *io.SectionReader, release func()) {
 	if info, err := os.Stat(path); err == nil && info.Mode().IsRegular() {
 		if file, err := os.Open(path); err == nil {
-			return randomAccess(file), func() { _ = file.Close() } // only read
+			return intake.RandomAccess(file), func() { _ = file.Close() } // only read
 		}
 	}
 	return nil, func() {}
@@ -127,12 +115,12 @@ func isParityFile(path string) bool {
 
 // findParity searches an archive, and the file beside it, for recovery data. It returns nil if there is none.
 func findParity(ctx context.Context, r io.Reader) (_ *parity.Protected, release func(), err error) {
-	file := randomAccess(r)
+	file := intake.RandomAccess(r)
 	beside, release := openBeside(r)
 	if file == nil {
 		return nil, release, nil
 	}
-	if kind, _ := newBytesIn(file).kind(false); beside != nil && kind != sniff.Harc {
+	if kind, _ := intake.New(file).Kind(false, isZip); beside != nil && kind != sniff.Harc {
 		if d, err := parity.Find(ctx, beside); err != nil || d != nil && d.Beside {
 			return &parity.Protected{Description: d, Data: file, Sections: beside}, release, err
 		}
@@ -161,10 +149,10 @@ func (in *input) parityPercent(r io.Reader) int {
 		if beside != nil {
 			d, _ = parity.Find(context.Background(), beside) // fails only by its context
 		}
-	case in.raw.file != nil:
-		d = parity.AfterIndex(in.raw.file)
+	case in.raw.File != nil:
+		d = parity.AfterIndex(in.raw.File)
 	default:
-		d = parity.FromTail(in.raw.tap.tail, in.raw.size())
+		d = parity.FromTail(in.raw.Tail(), in.raw.Size())
 	}
 	if d == nil {
 		return 0
@@ -174,7 +162,7 @@ func (in *input) parityPercent(r io.Reader) int {
 
 // checkParity adds to the verdict on an archive what its recovery data says.
 func checkParity(ctx context.Context, r io.Reader, verdict error) error {
-	file := randomAccess(r)
+	file := intake.RandomAccess(r)
 	beside, release := openBeside(r)
 	release()
 	sound := verdict == nil || errors.Is(verdict, ErrDiffers)
@@ -207,7 +195,7 @@ func checkParity(ctx context.Context, r io.Reader, verdict error) error {
 	case err != nil || damage.Lost == 0 && damage.Mendable == 0 && !data:
 		return fmt.Errorf("%w; its recovery data cannot repair that", verdict)
 	case damage.Lost > 0:
-		return fmt.Errorf("%w; even with its recovery data, %s", verdict, lossText(damage))
+		return fmt.Errorf("%w; even with its recovery data, %s", verdict, damage.LossText())
 	}
 	return fmt.Errorf("%w; %w", verdict, ErrRepairable)
 }

@@ -85,7 +85,7 @@ func Unpack(ctx context.Context, r io.Reader, dir string, opts UnpackOptions) (S
 	}
 	err = unpack(ctx, entries, dest, &opts, report)
 	dest.Close(err != nil)
-	return finish(report, in.raw.size(), err)
+	return finish(report, in.raw.Size(), err)
 }
 
 func unpack(ctx context.Context, entries *filter.Filter, dest *restore.Destination, opts *UnpackOptions, report *entry.Report) error {

@@ -49,7 +49,7 @@ func Test(ctx context.Context, r io.Reader, opts TestOptions) (Summary, error) {
 	if err = test(ctx, in, r, &opts, report); in.container == Harc {
 		err = checkParity(ctx, r, err)
 	}
-	return finish(report, in.raw.size(), err)
+	return finish(report, in.raw.Size(), err)
 }
 
 func test(ctx context.Context, in *input, r io.Reader, opts *TestOptions, report *entry.Report) error {

@@ -6,7 +6,9 @@ import (
 	"context"
 	"encoding/binary"
 	"errors"
+	"fmt"
 	"io"
+	"strings"
 
 	"github.com/klauspost/reedsolomon"
 
@@ -37,6 +39,19 @@ func (d *Damage) lose(offset, length int64) {
 	} else if last < maxRanges {
 		d.Ranges = append(d.Ranges, [2]int64{offset, offset + length})
 	}
+}
+
+// LossText says in words what is lost.
+func (d *Damage) LossText() string {
+	const shown = 5
+	var places []string
+	for _, r := range d.Ranges[:min(len(d.Ranges), shown)] {
+		places = append(places, fmt.Sprintf("%d to %d", r[0], r[1]))
+	}
+	if len(d.Ranges) > shown {
+		places = append(places, "and more")
+	}
+	return fmt.Sprintf("%d bytes are beyond repair, at offsets %s", d.Lost, strings.Join(places, ", "))
 }
 
 // ErrUnlocated means that the file is wrong although every CRC that survives holds.

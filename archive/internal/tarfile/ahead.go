@@ -36,11 +36,11 @@ func (a *aheadReader) fill() {
 }
 
 func (a *aheadReader) Read(buf []byte) (int, error) {
-	for open := true; len(a.rest) == 0; a.rest = a.block {
+	for ; len(a.rest) == 0; a.rest = a.block {
 		if a.block != nil {
 			a.free <- a.block[:aheadBlockSize]
 		}
-		if a.block, open = <-a.filled; !open {
+		if a.block = <-a.filled; a.block == nil {
 			return 0, a.err
 		}
 	}

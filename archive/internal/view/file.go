@@ -1,4 +1,4 @@
-package archive
+package view
 
 import (
 	"bytes"
@@ -37,7 +37,7 @@ type openFolder struct {
 	unread []*node
 }
 
-func (d *openFolder) Read([]byte) (int, error) { return 0, d.fail("read", errIsFolder) }
+func (d *openFolder) Read([]byte) (int, error) { return 0, d.fail("read", ErrIsFolder) }
 
 func (d *openFolder) ReadDir(count int) ([]fs.DirEntry, error) {
 	switch {

@@ -1,4 +1,5 @@
-package archive
+// Package intake takes in the bytes of an archive, from a file or a stream, and tells their format.
+package intake
 
 import (
 	"bufio"
@@ -7,31 +8,30 @@ import (
 	"io"
 
 	"harc/archive/internal/entry"
-	"harc/archive/internal/parity"
-	"harc/archive/internal/zipfile"
 	"harc/internal/disk"
 	"harc/internal/frame"
 	"harc/internal/sniff"
 )
 
-// bytesIn is the bytes of an archive: a file, or else a stream.
-type bytesIn struct {
-	file   *io.SectionReader
-	stream *bufio.Reader
+// Bytes is the bytes of an archive: a file, or else a stream.
+type Bytes struct {
+	File   *io.SectionReader
+	Stream *bufio.Reader
 	tap    tap
 }
 
-func newBytesIn(r io.Reader) *bytesIn {
-	b := new(bytesIn)
-	if b.file = randomAccess(r); b.file == nil {
+// New reads nothing yet.
+func New(r io.Reader) *Bytes {
+	b := new(Bytes)
+	if b.File = RandomAccess(r); b.File == nil {
 		b.tap.r = r
-		b.stream = bufio.NewReaderSize(&b.tap, launcherSize)
+		b.Stream = bufio.NewReaderSize(&b.tap, launcherSize)
 	}
 	return b
 }
 
-// randomAccess returns the rest of r if r can read at offsets, or else nil.
-func randomAccess(r io.Reader) *io.SectionReader {
+// RandomAccess returns the rest of r if r can read at offsets, or else nil.
+func RandomAccess(r io.Reader) *io.SectionReader {
 	file, ok := r.(interface {
 		io.ReaderAt
 		io.Seeker
@@ -58,27 +58,27 @@ func randomAccess(r io.Reader) *io.SectionReader {
 	return io.NewSectionReader(file, start, end-start)
 }
 
-// reader returns the bytes from their start.
-func (b *bytesIn) reader() io.Reader {
-	if b.file != nil {
-		return io.NewSectionReader(b.file, 0, b.file.Size())
+// Reader returns the bytes from their start.
+func (b *Bytes) Reader() io.Reader {
+	if b.File != nil {
+		return io.NewSectionReader(b.File, 0, b.File.Size())
 	}
-	return b.stream
+	return b.Stream
 }
 
-// size returns how many bytes there are, as far as a stream has been read.
-func (b *bytesIn) size() int64 {
-	if b.file != nil {
-		return b.file.Size()
+// Size returns how many bytes there are, as far as a stream has been read.
+func (b *Bytes) Size() int64 {
+	if b.File != nil {
+		return b.File.Size()
 	}
 	return b.tap.count
 }
 
-func (b *bytesIn) peek(n int) (start []byte, err error) {
-	if b.file != nil {
-		return io.ReadAll(io.NewSectionReader(b.file, 0, int64(n)))
+func (b *Bytes) peek(n int) (start []byte, err error) {
+	if b.File != nil {
+		return io.ReadAll(io.NewSectionReader(b.File, 0, int64(n)))
 	}
-	if start, err = b.stream.Peek(n); errors.Is(err, io.EOF) {
+	if start, err = b.Stream.Peek(n); errors.Is(err, io.EOF) {
 		err = nil
 	}
 	return start, err
@@ -87,8 +87,8 @@ func (b *bytesIn) peek(n int) (start []byte, err error) {
 // launcherSize is how far into a stream a zip is looked for behind a script or program.
 const launcherSize = 256 << 10
 
-// kind tells the format. For salvage, it trusts a start less, since that may lie inside a harc archive.
-func (b *bytesIn) kind(salvage bool) (sniff.Kind, error) {
+// Kind tells the format. For salvage, it trusts a start less, since that may lie inside a harc archive.
+func (b *Bytes) Kind(salvage bool, isZip func(*io.SectionReader) bool) (sniff.Kind, error) {
 	start, err := b.peek(sniff.Size)
 	kind := sniff.Of(start)
 	if err != nil || kind != sniff.Unknown && !salvage || kind == sniff.Harc {
@@ -98,22 +98,17 @@ func (b *bytesIn) kind(salvage bool) (sniff.Kind, error) {
 		return kind, err
 	}
 	switch {
-	case b.file != nil && endsLikeHarc(b.file) && (kind == sniff.Unknown || kind == sniff.Zip && !isZip(b.file)):
+	case b.File != nil && endsLikeHarc(b.File) && (kind == sniff.Unknown || kind == sniff.Zip && !isZip(b.File)):
 		return sniff.Harc, nil
 	case kind != sniff.Unknown:
 		return kind, nil
 	case len(start) >= sniff.Size && len(start) < launcherSize && len(start)%sniff.Size == 0 && entry.AllZeros(start):
 		return sniff.Tar, nil // without entries
 	case salvage, bytes.HasPrefix(start[min(len(start), frame.HeaderSize):], []byte(frame.Marker)):
-	case b.file != nil && isZip(b.file), b.file == nil && bytes.Contains(start, []byte("PK\x03\x04")) && !bytes.Contains(start, []byte(frame.Marker)):
+	case b.File != nil && isZip(b.File), b.File == nil && bytes.Contains(start, []byte("PK\x03\x04")) && !bytes.Contains(start, []byte(frame.Marker)):
 		return sniff.Zip, nil
 	}
 	return sniff.Unknown, nil
-}
-
-func isZip(file *io.SectionReader) bool {
-	_, err := zipfile.Open(file, nil)
-	return err == nil
 }
 
 func endsLikeHarc(file *io.SectionReader) bool {
@@ -122,6 +117,11 @@ func endsLikeHarc(file *io.SectionReader) bool {
 	head, _, ok := frame.ParseHead(raw[:n])
 	return ok && head.Kind == frame.Trailer
 }
+
+const tailSize = 256
+
+// Tail returns the latest bytes of a stream, enough for a trailer and a small section.
+func (b *Bytes) Tail() []byte { return b.tap.tail }
 
 // A tap counts the bytes of a stream, and keeps the latest few.
 type tap struct {
@@ -132,7 +132,7 @@ type tap struct {
 
 func (t *tap) Read(buf []byte) (int, error) {
 	n, err := t.r.Read(buf)
-	t.count, t.tail = t.count+int64(n), append(t.tail, buf[max(n-parity.TailSize, 0):n]...)
-	t.tail = t.tail[:copy(t.tail, t.tail[max(len(t.tail)-parity.TailSize, 0):])]
+	t.count, t.tail = t.count+int64(n), append(t.tail, buf[max(n-tailSize, 0):n]...)
+	t.tail = t.tail[:copy(t.tail, t.tail[max(len(t.tail)-tailSize, 0):])]
 	return n, err
 }
