@@ -39,15 +39,14 @@ func (l *lab) timed(script string, args ...string) (float64, error) {
 
 // A usage is what one command took.
 type usage struct {
-	seconds    float64 // by the clock
-	ownSeconds float64 // of processor time outside the kernel
-	mebibytes  float64 // resident at the peak
+	seconds   float64 // by the clock
+	mebibytes float64 // resident at the peak
 }
 
 // watch runs one command. It goes through time(1), since a direct child would
 // inherit this program's peak memory.
 func (l *lab) watch(command string) (u usage, err error) {
-	if u.seconds, err = l.timed("command time -f '%U %M' -o usage " + command); err != nil {
+	if u.seconds, err = l.timed("command time -f %M -o usage " + command); err != nil {
 		return u, err
 	}
 	text, err := os.ReadFile(l.path("usage"))
@@ -55,7 +54,7 @@ func (l *lab) watch(command string) (u usage, err error) {
 		return u, err
 	}
 	var kibibytes float64
-	_, err = fmt.Sscan(string(text), &u.ownSeconds, &kibibytes)
+	_, err = fmt.Sscan(string(text), &kibibytes)
 	u.mebibytes = kibibytes / 1024
 	return u, err
 }

@@ -18,11 +18,11 @@ type cost struct {
 
 // typical returns the median times and the highest memory.
 func typical(runs []usage) (u usage) {
-	var seconds, own []float64
+	var seconds []float64
 	for _, run := range runs {
-		seconds, own, u.mebibytes = append(seconds, run.seconds), append(own, run.ownSeconds), max(u.mebibytes, run.mebibytes)
+		seconds, u.mebibytes = append(seconds, run.seconds), max(u.mebibytes, run.mebibytes)
 	}
-	u.seconds, u.ownSeconds = median(seconds), median(own)
+	u.seconds = median(seconds)
 	return u
 }
 
