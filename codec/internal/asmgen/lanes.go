@@ -108,12 +108,15 @@ func encodeWideGroups() {
 // decodeRounds keeps one register per lane: its window of bits, with a marker
 // bit below them. The marker's position tells how many bits are used up, so no
 // count is kept, and eight lanes fit.
+//
+// A round may bet that more codes than a group fit each window. A window that
+// was too short has lost its marker, and then the round is taken back.
 func decodeRounds(lanes int) {
 	kernel(fmt.Sprintf("decodeRounds%dAsm", lanes))
 	// The symbol is stored straight from AH, which only the first eight registers can address with.
 	entry, dst := reg.RAX, reg.RDI
 	Load(Param("dst").Base(), dst)
-	rounds := spill(argument("rounds"))
+	rounds, bet := spill(argument("rounds")), spill(argument("bet"))
 
 	windows, pointers := make([]reg.GPVirtual, lanes), make([]Mem, lanes)
 	positions, src := base("positions"), base("src")
@@ -130,6 +133,7 @@ func decodeRounds(lanes int) {
 	table, shift := argument("table"), argument("shift")
 
 	Label("round")
+	refilled := make([]Mem, lanes)
 	for lane, window := range windows {
 		Commentf("Refill lane %d.", lane)
 		used := GP64()
@@ -139,30 +143,49 @@ func decodeRounds(lanes int) {
 		ADDQ(pointers[lane], entry)
 		MOVQ(entry, pointers[lane])
 		MOVBEQQ(at(entry), window)
+		PREFETCHT0(at(entry).Offset(128))
 		ANDL(U8(7), used.As32())
 		ORQ(U8(1), window)
 		SHLXQ(used, window, window)
+		refilled[lane] = spill(window)
 	}
-	for i := range group {
-		Commentf("Symbol %d of every lane.", i)
-		for lane, window := range windows {
-			SHRXQ(shift, window, entry)
-			MOVWLZX(indexed(table, entry, 2), reg.EAX)
-			SHLXQ(entry, window, window)
-			MOVB(reg.AH, at(dst).Offset(i*lanes+lane))
-		}
+	roundStart, rows := spill(dst), copyOf(bet)
+
+	Label("row")
+	for lane, window := range windows {
+		SHRXQ(shift, window, entry)
+		MOVWLZX(indexed(table, entry, 2), reg.EAX)
+		SHLXQ(entry, window, window)
+		MOVB(reg.AH, at(dst).Offset(lane))
 	}
-	ADDQ(U8(group*lanes), dst)
+	ADDQ(U8(lanes), dst)
+	DECQ(rows)
+	JNZ(LabelRef("row"))
+	for _, window := range windows {
+		TESTQ(window, window)
+		JZ(LabelRef("lost"))
+	}
 	DECQ(rounds)
 	JNZ(LabelRef("round"))
 
+	Label("done")
 	positions, src = base("positions"), base("src")
 	for lane, window := range windows {
 		MOVQ(pointers[lane], entry)
 		SUBQ(src, entry)
-		TZCNTQ(window, window)
-		LEAQ(indexed(window, entry, 8), entry)
+		used := GP64()
+		TZCNTQ(window, used)
+		LEAQ(indexed(used, entry, 8), entry)
 		MOVQ(entry, at(positions).Offset(8*lane))
 	}
+	SUBQ(base("dst"), dst)
+	Store(dst, ReturnIndex(0))
 	RET()
+
+	Label("lost")
+	for lane, window := range windows {
+		MOVQ(refilled[lane], window)
+	}
+	MOVQ(roundStart, dst)
+	JMP(LabelRef("done"))
 }

@@ -32,6 +32,7 @@ func main() {
 	case "lanes":
 		encodeGroups()
 		encodeWideGroups()
+		encodeTiles()
 		for _, lanes := range []int{1, 4, 8} {
 			decodeRounds(lanes)
 		}

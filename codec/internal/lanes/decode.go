@@ -11,6 +11,9 @@ import (
 
 var errLaneSize = errors.New("a Huffman lane does not end where its size says")
 
+// shortestPause is the fewest rounds that a decoder goes without betting after it lost.
+const shortestPause = 8
+
 // A decodeTable maps the next bits of a lane to a two-byte entry: the code's
 // length, then its symbol. It has room for fill to overshoot.
 type decodeTable [2<<tree.MaxLength + 16]byte
@@ -18,6 +21,7 @@ type decodeTable [2<<tree.MaxLength + 16]byte
 // A Decoder decodes blocks. The zero value is ready.
 type Decoder struct {
 	table decodeTable
+	bet   int  // how many codes a round hopes to find in 56 bits
 	shift uint // 64 less the bits that index the table
 	// positions holds each lane's next bit.
 	positions [maxLanes]int
@@ -41,25 +45,15 @@ func (d *Decoder) Decode(dst, src []byte, code *tree.Code) (rest []byte, pad int
 	}
 	d.fill(code)
 
-	// The kernel checks nothing, so it gets only as many rounds as would stay
-	// inside src if every code were of the longest kind.
-	for {
-		readable := len(src) - 8 - slices.Max(positions)/8
-		rounds := min(len(dst)/(group*lanes), readable/groupBytes)
-		if rounds <= 0 {
-			break
-		}
-		decodeRounds(dst, src, positions, rounds, &d.table, d.shift)
-		dst = dst[rounds*group*lanes:]
+	dst = d.decodeBulk(dst, src, positions)
+	for i := range dst {
+		r := bitio.Reader{Src: src, Pos: positions[i&(lanes-1)]}
+		entry := d.table[r.Peek()>>(d.shift&63)*2:]
+		positions[i&(lanes-1)] = r.Pos + int(entry[0])
+		dst[i] = entry[1]
 	}
-
 	for lane, position := range positions {
 		r := bitio.Reader{Src: src, Pos: position}
-		for i := lane; i < len(dst); i += lanes {
-			entry := d.table[r.Peek()>>(d.shift&63)*2:]
-			r.Pos += int(entry[0])
-			dst[i] = entry[1]
-		}
 		if rest, pad, err = r.Finish(); err != nil {
 			return nil, 0, err
 		}
@@ -70,12 +64,34 @@ func (d *Decoder) Decode(dst, src []byte, code *tree.Code) (rest []byte, pad int
 	return rest, pad, nil
 }
 
+// decodeBulk decodes all but the last few symbols of each lane, and returns the rest of dst.
+func (d *Decoder) decodeBulk(dst, src []byte, positions []int) []byte {
+	lanes, lost, pause := len(positions), false, 0
+	for {
+		// A kernel checks no bounds, so it gets only as many rounds as would stay
+		// inside src if every code were of the longest kind.
+		rounds, rows := (len(src)-8-slices.Max(positions)/8)/groupBytes, len(dst)/lanes
+		bet := max(group, min(d.bet, rows))
+		if lost {
+			rounds, bet = min(rounds, pause), group
+		}
+		if rounds = min(rounds, rows/bet); rounds <= 0 {
+			return dst
+		}
+		done := decodeRounds(dst, src, positions, rounds, bet, &d.table, d.shift)
+		if dst, lost = dst[done:], done < rounds*bet*lanes; lost {
+			// Long codes come in clusters, so the pause grows while losses follow each other closely.
+			pause = max(shortestPause, 2*pause-done/(bet*lanes))
+		}
+	}
+}
+
 // fill builds a table just wide enough for the longest code: on small blocks,
 // building it costs as much as using it.
 func (d *Decoder) fill(code *tree.Code) {
 	longest := code.Longest()
 	d.shift = 64 - uint(longest)
-	at := 0
+	at, mean := 0, 0
 	for _, leaf := range code.Leaves() {
 		four := (uint64(leaf.Symbol)<<8 | uint64(leaf.Length)) * 0x0001_0001_0001_0001
 		end := at + 2<<((longest-leaf.Length)&15)
@@ -86,12 +102,16 @@ func (d *Decoder) fill(code *tree.Code) {
 			binary.LittleEndian.PutUint64(run[8:], four)
 		}
 		at = end
+		mean += meanShare(leaf)
 	}
+	d.bet = betFor(mean)
 }
 
 // decodeRoundsGo decodes `rounds` groups from each lane and advances positions.
-func decodeRoundsGo(dst, src []byte, positions []int, rounds int, table *decodeTable, shift uint) {
+// It returns the bytes written.
+func decodeRoundsGo(dst, src []byte, positions []int, rounds int, table *decodeTable, shift uint) int {
 	lanes := len(positions)
+	done := rounds * group * lanes
 	var window uint64
 	var used int
 	next := func() byte {
@@ -113,6 +133,7 @@ func decodeRoundsGo(dst, src []byte, positions []int, rounds int, table *decodeT
 			positions[lane] = position + used&0xFF // The symbols only soil the bits above the lengths.
 		}
 	}
+	return done
 }
 
 // Repeat decodes a block of one symbol, which has no lanes. dst is not empty.

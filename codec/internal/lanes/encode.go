@@ -26,20 +26,31 @@ type Encoder struct {
 // symbols. It also returns the number of zero bits that pad the last lane.
 func (e *Encoder) Append(dst, src []byte, code *tree.Code) (out []byte, pad int) {
 	var next uint64
-	mean := 0 // code length, in units of 2^-MaxLength bits, were each symbol as common as its code implies
+	mean := 0
 	for _, leaf := range code.Leaves() {
 		e.table[leaf.Symbol] = next | uint64(leaf.Length)
 		next += 1 << ((64 - leaf.Length) & 63)
-		mean += int(leaf.Length) << ((tree.MaxLength - leaf.Length) & 15)
+		mean += meanShare(leaf)
 	}
 
-	lanes := laneCount(len(src))
-	// The kernel stores whole words, up to eight bytes past its output.
-	dst = slices.Grow(dst, len(src)*int(code.Longest())/8+Overhead(len(src))+16)
+	lanes, room := laneCount(len(src)), laneRoom(len(src), code)
+	dst = slices.Grow(dst, lanes*(2+room))
 	sizes, end := len(dst), len(dst)+2*(lanes-1)
 	dst = dst[:cap(dst)]
+
+	// Some processors code all lanes at once. Each lane then gets room for the
+	// worst case, and is moved up to the one before it afterwards.
+	spread := dst[end:]
+	var spreadBits [maxLanes]int
+	rows := encodeAbreast(spread, src, room, code, &e.table, &spreadBits)
 	for lane := range lanes {
-		bits := e.encodeLane(dst[end:], src[lane:], lanes, mean <= shortMean)
+		done, bits := rows, spreadBits[lane]
+		if rows > 0 {
+			copy(dst[end:], spread[lane*room:][:bits/8+1])
+		} else {
+			done, bits = encodeBulk(dst[end:], src[lane:], lanes, mean <= shortMean, &e.table)
+		}
+		bits = e.finishLane(dst[end:], src[lane:], lanes, done, bits)
 		size := (bits + 7) / 8
 		if lane < lanes-1 {
 			binary.LittleEndian.PutUint16(dst[sizes+2*lane:], uint16(size))
@@ -49,10 +60,17 @@ func (e *Encoder) Append(dst, src []byte, code *tree.Code) (out []byte, pad int)
 	return dst[:end], pad
 }
 
-// encodeLane codes every stride-th byte of src and returns the bits written.
-func (e *Encoder) encodeLane(dst, src []byte, stride int, shortCodes bool) int {
-	done, bits := encodeBulk(dst, src, stride, shortCodes, &e.table)
-	word := uint64(dst[bits/8]&^(0xFF>>(bits&7))) << 56
+// laneRoom returns the most bytes that coding one lane of a block touches.
+// Kernels store whole words, up to eight bytes past their output.
+func laneRoom(size int, code *tree.Code) int {
+	return (size/laneCount(size)+1)*int(code.Longest())/8 + 9
+}
+
+// finishLane codes every stride-th byte of src after the first `done`, which
+// took `bits`, and returns the bits of all.
+func (e *Encoder) finishLane(dst, src []byte, stride, done, bits int) int {
+	dst[bits/8] &^= 0xFF >> (bits & 7)
+	word := uint64(dst[bits/8]) << 56
 	for i := done * stride; i < len(src); i += stride {
 		entry := e.table[src[i]]
 		word |= (entry &^ lengthMask) >> (bits & 7)

@@ -208,12 +208,132 @@ halves:
 	ADDQ    R12, AX
 	JMP     stored
 
-// func decodeRounds1Asm(dst []byte, src []byte, positions []int, rounds int, table *decodeTable, shift uint)
-// Requires: BMI, BMI2, MOVBE
-TEXT ·decodeRounds1Asm(SB), NOSPLIT, $16-96
+// func encodeTilesAsm(dst []byte, src []byte, tiles int, table *tileTable, positions *[8]int)
+// Requires: AVX, AVX512BW, AVX512F, AVX512VBMI, AVX512VBMI2
+TEXT ·encodeTilesAsm(SB), NOSPLIT, $0-72
+	MOVQ         dst_base+0(FP), AX
+	MOVQ         src_base+24(FP), CX
+	MOVQ         tiles+48(FP), DX
+	MOVQ         positions+64(FP), BX
+	MOVQ         table+56(FP), SI
+	VMOVDQU64    (SI), Z0
+	VMOVDQU64    64(SI), Z1
+	VMOVDQU64    128(SI), Z2
+	VMOVDQU64    192(SI), Z3
+	VMOVDQU64    256(SI), Z4
+	VMOVDQU64    320(SI), Z5
+	VMOVDQU64    384(SI), Z6
+	VMOVDQU64    448(SI), Z7
+	VMOVDQU64    tileOrder<>+0(SB), Z8
+	VMOVDQU64    bigEndian<>+0(SB), Z9
+	MOVQ         $0x000f000f000f000f, SI
+	VPBROADCASTQ SI, Z10
+	MOVQ         $0x0000000000000007, SI
+	VPBROADCASTQ SI, Z11
+	MOVQ         $0x0000000000000000, SI
+	VPBROADCASTQ SI, Z12
+	VMOVDQU64    (BX), Z13
+	MOVQ         $0x0000000000000000, SI
+	VPBROADCASTQ SI, Z14
+
+tile:
+	VPERMB    (CX), Z8, Z15
+	VMOVDQA64 Z15, Z16
+	VPMOVB2M  Z15, K1
+	KNOTQ     K1, K2
+	VPERMI2B  Z1, Z0, K2, Z15
+	VPERMI2B  Z3, Z2, K1, Z15
+	VPERMI2B  Z5, Z4, K2, Z16
+	VPERMI2B  Z7, Z6, K1, Z16
+
+	// Shift four codes into each lane's latest 64 bits.
+	VPUNPCKLBW Z16, Z15, Z17
+	VPANDQ     Z10, Z17, Z18
+	VPSLLQ     $0x00, Z17, Z19
+	VPSRLQ     $0x30, Z18, Z20
+	VPSHLDVQ   Z20, Z19, Z14
+	VPSLLQ     $0x10, Z17, Z19
+	VPSRLQ     $0x20, Z18, Z20
+	VPSHLDVQ   Z20, Z19, Z14
+	VPSLLQ     $0x20, Z17, Z19
+	VPSRLQ     $0x10, Z18, Z20
+	VPSHLDVQ   Z20, Z19, Z14
+	VPSLLQ     $0x30, Z17, Z17
+	VPSRLQ     $0x00, Z18, Z19
+	VPSHLDVQ   Z19, Z17, Z14
+
+	// Store the new bits behind those of the partial byte. Stale ones follow.
+	VPSADBW     Z12, Z18, Z18
+	VPANDQ      Z11, Z13, Z17
+	VPADDQ      Z18, Z17, Z17
+	VPRORVQ     Z17, Z14, Z17
+	VPSHUFB     Z9, Z17, Z17
+	VPSRLQ      $0x03, Z13, Z19
+	KXNORW      K0, K0, K1
+	VPSCATTERQQ Z17, K1, (AX)(Z19*1)
+	VPADDQ      Z18, Z13, Z13
+
+	// Shift four codes into each lane's latest 64 bits.
+	VPUNPCKHBW Z16, Z15, Z15
+	VPANDQ     Z10, Z15, Z16
+	VPSLLQ     $0x00, Z15, Z17
+	VPSRLQ     $0x30, Z16, Z18
+	VPSHLDVQ   Z18, Z17, Z14
+	VPSLLQ     $0x10, Z15, Z17
+	VPSRLQ     $0x20, Z16, Z18
+	VPSHLDVQ   Z18, Z17, Z14
+	VPSLLQ     $0x20, Z15, Z17
+	VPSRLQ     $0x10, Z16, Z18
+	VPSHLDVQ   Z18, Z17, Z14
+	VPSLLQ     $0x30, Z15, Z15
+	VPSRLQ     $0x00, Z16, Z17
+	VPSHLDVQ   Z17, Z15, Z14
+
+	// Store the new bits behind those of the partial byte. Stale ones follow.
+	VPSADBW     Z12, Z16, Z16
+	VPANDQ      Z11, Z13, Z15
+	VPADDQ      Z16, Z15, Z15
+	VPRORVQ     Z15, Z14, Z15
+	VPSHUFB     Z9, Z15, Z15
+	VPSRLQ      $0x03, Z13, Z17
+	KXNORW      K0, K0, K1
+	VPSCATTERQQ Z15, K1, (AX)(Z17*1)
+	VPADDQ      Z16, Z13, Z13
+	ADDQ        $0x40, CX
+	DECQ        DX
+	JNZ         tile
+	VMOVDQU64   Z13, (BX)
+	VZEROUPPER
+	RET
+
+DATA tileOrder<>+0(SB)/8, $0x0109111900081018
+DATA tileOrder<>+8(SB)/8, $0x2129313920283038
+DATA tileOrder<>+16(SB)/8, $0x030b131b020a121a
+DATA tileOrder<>+24(SB)/8, $0x232b333b222a323a
+DATA tileOrder<>+32(SB)/8, $0x050d151d040c141c
+DATA tileOrder<>+40(SB)/8, $0x252d353d242c343c
+DATA tileOrder<>+48(SB)/8, $0x070f171f060e161e
+DATA tileOrder<>+56(SB)/8, $0x272f373f262e363e
+GLOBL tileOrder<>(SB), RODATA|NOPTR, $64
+
+DATA bigEndian<>+0(SB)/8, $0x0001020304050607
+DATA bigEndian<>+8(SB)/8, $0x08090a0b0c0d0e0f
+DATA bigEndian<>+16(SB)/8, $0x0001020304050607
+DATA bigEndian<>+24(SB)/8, $0x08090a0b0c0d0e0f
+DATA bigEndian<>+32(SB)/8, $0x0001020304050607
+DATA bigEndian<>+40(SB)/8, $0x08090a0b0c0d0e0f
+DATA bigEndian<>+48(SB)/8, $0x0001020304050607
+DATA bigEndian<>+56(SB)/8, $0x08090a0b0c0d0e0f
+GLOBL bigEndian<>(SB), RODATA|NOPTR, $64
+
+// func decodeRounds1Asm(dst []byte, src []byte, positions []int, rounds int, bet int, table *decodeTable, shift uint) int
+// Requires: BMI, BMI2, MMX+, MOVBE
+TEXT ·decodeRounds1Asm(SB), NOSPLIT, $40-112
 	MOVQ dst_base+0(FP), DI
 	MOVQ rounds+72(FP), AX
 	MOVQ AX, (SP)
+	MOVQ bet+80(FP), AX
+	MOVQ AX, 8(SP)
 	MOVQ positions_base+48(FP), AX
 	MOVQ src_base+24(FP), CX
 	MOVQ (AX), DX
@@ -223,69 +343,65 @@ TEXT ·decodeRounds1Asm(SB), NOSPLIT, $16-96
 	BTSQ AX, BX
 	SHRQ $0x03, DX
 	ADDQ CX, DX
-	MOVQ DX, 8(SP)
-	MOVQ table+80(FP), CX
-	MOVQ shift+88(FP), DX
+	MOVQ DX, 16(SP)
+	MOVQ table+88(FP), CX
+	MOVQ shift+96(FP), DX
 
 round:
 	// Refill lane 0.
-	TZCNTQ  BX, SI
-	MOVL    SI, AX
-	SHRL    $0x03, AX
-	ADDQ    8(SP), AX
-	MOVQ    AX, 8(SP)
-	MOVBEQQ (AX), BX
-	ANDL    $0x07, SI
-	ORQ     $0x01, BX
-	SHLXQ   SI, BX, BX
+	TZCNTQ     BX, SI
+	MOVL       SI, AX
+	SHRL       $0x03, AX
+	ADDQ       16(SP), AX
+	MOVQ       AX, 16(SP)
+	MOVBEQQ    (AX), BX
+	PREFETCHT0 128(AX)
+	ANDL       $0x07, SI
+	ORQ        $0x01, BX
+	SHLXQ      SI, BX, BX
+	MOVQ       BX, 24(SP)
+	MOVQ       DI, 32(SP)
+	MOVQ       8(SP), SI
 
-	// Symbol 0 of every lane.
+row:
 	SHRXQ   DX, BX, AX
 	MOVWLZX (CX)(AX*2), AX
 	SHLXQ   AX, BX, BX
 	MOVB    AH, (DI)
-
-	// Symbol 1 of every lane.
-	SHRXQ   DX, BX, AX
-	MOVWLZX (CX)(AX*2), AX
-	SHLXQ   AX, BX, BX
-	MOVB    AH, 1(DI)
-
-	// Symbol 2 of every lane.
-	SHRXQ   DX, BX, AX
-	MOVWLZX (CX)(AX*2), AX
-	SHLXQ   AX, BX, BX
-	MOVB    AH, 2(DI)
-
-	// Symbol 3 of every lane.
-	SHRXQ   DX, BX, AX
-	MOVWLZX (CX)(AX*2), AX
-	SHLXQ   AX, BX, BX
-	MOVB    AH, 3(DI)
-
-	// Symbol 4 of every lane.
-	SHRXQ   DX, BX, AX
-	MOVWLZX (CX)(AX*2), AX
-	SHLXQ   AX, BX, BX
-	MOVB    AH, 4(DI)
-	ADDQ    $0x05, DI
+	ADDQ    $0x01, DI
+	DECQ    SI
+	JNZ     row
+	TESTQ   BX, BX
+	JZ      lost
 	DECQ    (SP)
 	JNZ     round
-	MOVQ    positions_base+48(FP), CX
-	MOVQ    src_base+24(FP), DX
-	MOVQ    8(SP), AX
-	SUBQ    DX, AX
-	TZCNTQ  BX, BX
-	LEAQ    (BX)(AX*8), AX
-	MOVQ    AX, (CX)
+
+done:
+	MOVQ   positions_base+48(FP), CX
+	MOVQ   src_base+24(FP), DX
+	MOVQ   16(SP), AX
+	SUBQ   DX, AX
+	TZCNTQ BX, DX
+	LEAQ   (DX)(AX*8), AX
+	MOVQ   AX, (CX)
+	MOVQ   dst_base+0(FP), AX
+	SUBQ   AX, DI
+	MOVQ   DI, ret+104(FP)
 	RET
 
-// func decodeRounds4Asm(dst []byte, src []byte, positions []int, rounds int, table *decodeTable, shift uint)
-// Requires: BMI, BMI2, MOVBE
-TEXT ·decodeRounds4Asm(SB), NOSPLIT, $40-96
+lost:
+	MOVQ 24(SP), BX
+	MOVQ 32(SP), DI
+	JMP  done
+
+// func decodeRounds4Asm(dst []byte, src []byte, positions []int, rounds int, bet int, table *decodeTable, shift uint) int
+// Requires: BMI, BMI2, MMX+, MOVBE
+TEXT ·decodeRounds4Asm(SB), NOSPLIT, $88-112
 	MOVQ dst_base+0(FP), DI
 	MOVQ rounds+72(FP), AX
 	MOVQ AX, (SP)
+	MOVQ bet+80(FP), AX
+	MOVQ AX, 8(SP)
 	MOVQ positions_base+48(FP), CX
 	MOVQ src_base+24(FP), DX
 	MOVQ (CX), BX
@@ -295,7 +411,7 @@ TEXT ·decodeRounds4Asm(SB), NOSPLIT, $40-96
 	BTSQ AX, SI
 	SHRQ $0x03, BX
 	ADDQ DX, BX
-	MOVQ BX, 8(SP)
+	MOVQ BX, 16(SP)
 	MOVQ 8(CX), BX
 	XORL R8, R8
 	MOVQ BX, AX
@@ -303,7 +419,7 @@ TEXT ·decodeRounds4Asm(SB), NOSPLIT, $40-96
 	BTSQ AX, R8
 	SHRQ $0x03, BX
 	ADDQ DX, BX
-	MOVQ BX, 16(SP)
+	MOVQ BX, 24(SP)
 	MOVQ 16(CX), BX
 	XORL R9, R9
 	MOVQ BX, AX
@@ -311,7 +427,7 @@ TEXT ·decodeRounds4Asm(SB), NOSPLIT, $40-96
 	BTSQ AX, R9
 	SHRQ $0x03, BX
 	ADDQ DX, BX
-	MOVQ BX, 24(SP)
+	MOVQ BX, 32(SP)
 	MOVQ 24(CX), CX
 	XORL BX, BX
 	MOVQ CX, AX
@@ -319,56 +435,66 @@ TEXT ·decodeRounds4Asm(SB), NOSPLIT, $40-96
 	BTSQ AX, BX
 	SHRQ $0x03, CX
 	ADDQ DX, CX
-	MOVQ CX, 32(SP)
-	MOVQ table+80(FP), CX
-	MOVQ shift+88(FP), DX
+	MOVQ CX, 40(SP)
+	MOVQ table+88(FP), CX
+	MOVQ shift+96(FP), DX
 
 round:
 	// Refill lane 0.
-	TZCNTQ  SI, R10
-	MOVL    R10, AX
-	SHRL    $0x03, AX
-	ADDQ    8(SP), AX
-	MOVQ    AX, 8(SP)
-	MOVBEQQ (AX), SI
-	ANDL    $0x07, R10
-	ORQ     $0x01, SI
-	SHLXQ   R10, SI, SI
+	TZCNTQ     SI, R10
+	MOVL       R10, AX
+	SHRL       $0x03, AX
+	ADDQ       16(SP), AX
+	MOVQ       AX, 16(SP)
+	MOVBEQQ    (AX), SI
+	PREFETCHT0 128(AX)
+	ANDL       $0x07, R10
+	ORQ        $0x01, SI
+	SHLXQ      R10, SI, SI
+	MOVQ       SI, 48(SP)
 
 	// Refill lane 1.
-	TZCNTQ  R8, R10
-	MOVL    R10, AX
-	SHRL    $0x03, AX
-	ADDQ    16(SP), AX
-	MOVQ    AX, 16(SP)
-	MOVBEQQ (AX), R8
-	ANDL    $0x07, R10
-	ORQ     $0x01, R8
-	SHLXQ   R10, R8, R8
+	TZCNTQ     R8, R10
+	MOVL       R10, AX
+	SHRL       $0x03, AX
+	ADDQ       24(SP), AX
+	MOVQ       AX, 24(SP)
+	MOVBEQQ    (AX), R8
+	PREFETCHT0 128(AX)
+	ANDL       $0x07, R10
+	ORQ        $0x01, R8
+	SHLXQ      R10, R8, R8
+	MOVQ       R8, 56(SP)
 
 	// Refill lane 2.
-	TZCNTQ  R9, R10
-	MOVL    R10, AX
-	SHRL    $0x03, AX
-	ADDQ    24(SP), AX
-	MOVQ    AX, 24(SP)
-	MOVBEQQ (AX), R9
-	ANDL    $0x07, R10
-	ORQ     $0x01, R9
-	SHLXQ   R10, R9, R9
+	TZCNTQ     R9, R10
+	MOVL       R10, AX
+	SHRL       $0x03, AX
+	ADDQ       32(SP), AX
+	MOVQ       AX, 32(SP)
+	MOVBEQQ    (AX), R9
+	PREFETCHT0 128(AX)
+	ANDL       $0x07, R10
+	ORQ        $0x01, R9
+	SHLXQ      R10, R9, R9
+	MOVQ       R9, 64(SP)
 
 	// Refill lane 3.
-	TZCNTQ  BX, R10
-	MOVL    R10, AX
-	SHRL    $0x03, AX
-	ADDQ    32(SP), AX
-	MOVQ    AX, 32(SP)
-	MOVBEQQ (AX), BX
-	ANDL    $0x07, R10
-	ORQ     $0x01, BX
-	SHLXQ   R10, BX, BX
+	TZCNTQ     BX, R10
+	MOVL       R10, AX
+	SHRL       $0x03, AX
+	ADDQ       40(SP), AX
+	MOVQ       AX, 40(SP)
+	MOVBEQQ    (AX), BX
+	PREFETCHT0 128(AX)
+	ANDL       $0x07, R10
+	ORQ        $0x01, BX
+	SHLXQ      R10, BX, BX
+	MOVQ       BX, 72(SP)
+	MOVQ       DI, 80(SP)
+	MOVQ       8(SP), R10
 
-	// Symbol 0 of every lane.
+row:
 	SHRXQ   DX, SI, AX
 	MOVWLZX (CX)(AX*2), AX
 	SHLXQ   AX, SI, SI
@@ -385,111 +511,64 @@ round:
 	MOVWLZX (CX)(AX*2), AX
 	SHLXQ   AX, BX, BX
 	MOVB    AH, 3(DI)
-
-	// Symbol 1 of every lane.
-	SHRXQ   DX, SI, AX
-	MOVWLZX (CX)(AX*2), AX
-	SHLXQ   AX, SI, SI
-	MOVB    AH, 4(DI)
-	SHRXQ   DX, R8, AX
-	MOVWLZX (CX)(AX*2), AX
-	SHLXQ   AX, R8, R8
-	MOVB    AH, 5(DI)
-	SHRXQ   DX, R9, AX
-	MOVWLZX (CX)(AX*2), AX
-	SHLXQ   AX, R9, R9
-	MOVB    AH, 6(DI)
-	SHRXQ   DX, BX, AX
-	MOVWLZX (CX)(AX*2), AX
-	SHLXQ   AX, BX, BX
-	MOVB    AH, 7(DI)
-
-	// Symbol 2 of every lane.
-	SHRXQ   DX, SI, AX
-	MOVWLZX (CX)(AX*2), AX
-	SHLXQ   AX, SI, SI
-	MOVB    AH, 8(DI)
-	SHRXQ   DX, R8, AX
-	MOVWLZX (CX)(AX*2), AX
-	SHLXQ   AX, R8, R8
-	MOVB    AH, 9(DI)
-	SHRXQ   DX, R9, AX
-	MOVWLZX (CX)(AX*2), AX
-	SHLXQ   AX, R9, R9
-	MOVB    AH, 10(DI)
-	SHRXQ   DX, BX, AX
-	MOVWLZX (CX)(AX*2), AX
-	SHLXQ   AX, BX, BX
-	MOVB    AH, 11(DI)
-
-	// Symbol 3 of every lane.
-	SHRXQ   DX, SI, AX
-	MOVWLZX (CX)(AX*2), AX
-	SHLXQ   AX, SI, SI
-	MOVB    AH, 12(DI)
-	SHRXQ   DX, R8, AX
-	MOVWLZX (CX)(AX*2), AX
-	SHLXQ   AX, R8, R8
-	MOVB    AH, 13(DI)
-	SHRXQ   DX, R9, AX
-	MOVWLZX (CX)(AX*2), AX
-	SHLXQ   AX, R9, R9
-	MOVB    AH, 14(DI)
-	SHRXQ   DX, BX, AX
-	MOVWLZX (CX)(AX*2), AX
-	SHLXQ   AX, BX, BX
-	MOVB    AH, 15(DI)
-
-	// Symbol 4 of every lane.
-	SHRXQ   DX, SI, AX
-	MOVWLZX (CX)(AX*2), AX
-	SHLXQ   AX, SI, SI
-	MOVB    AH, 16(DI)
-	SHRXQ   DX, R8, AX
-	MOVWLZX (CX)(AX*2), AX
-	SHLXQ   AX, R8, R8
-	MOVB    AH, 17(DI)
-	SHRXQ   DX, R9, AX
-	MOVWLZX (CX)(AX*2), AX
-	SHLXQ   AX, R9, R9
-	MOVB    AH, 18(DI)
-	SHRXQ   DX, BX, AX
-	MOVWLZX (CX)(AX*2), AX
-	SHLXQ   AX, BX, BX
-	MOVB    AH, 19(DI)
-	ADDQ    $0x14, DI
+	ADDQ    $0x04, DI
+	DECQ    R10
+	JNZ     row
+	TESTQ   SI, SI
+	JZ      lost
+	TESTQ   R8, R8
+	JZ      lost
+	TESTQ   R9, R9
+	JZ      lost
+	TESTQ   BX, BX
+	JZ      lost
 	DECQ    (SP)
 	JNZ     round
-	MOVQ    positions_base+48(FP), CX
-	MOVQ    src_base+24(FP), DX
-	MOVQ    8(SP), AX
-	SUBQ    DX, AX
-	TZCNTQ  SI, SI
-	LEAQ    (SI)(AX*8), AX
-	MOVQ    AX, (CX)
-	MOVQ    16(SP), AX
-	SUBQ    DX, AX
-	TZCNTQ  R8, R8
-	LEAQ    (R8)(AX*8), AX
-	MOVQ    AX, 8(CX)
-	MOVQ    24(SP), AX
-	SUBQ    DX, AX
-	TZCNTQ  R9, R9
-	LEAQ    (R9)(AX*8), AX
-	MOVQ    AX, 16(CX)
-	MOVQ    32(SP), AX
-	SUBQ    DX, AX
-	TZCNTQ  BX, BX
-	LEAQ    (BX)(AX*8), AX
-	MOVQ    AX, 24(CX)
+
+done:
+	MOVQ   positions_base+48(FP), CX
+	MOVQ   src_base+24(FP), DX
+	MOVQ   16(SP), AX
+	SUBQ   DX, AX
+	TZCNTQ SI, SI
+	LEAQ   (SI)(AX*8), AX
+	MOVQ   AX, (CX)
+	MOVQ   24(SP), AX
+	SUBQ   DX, AX
+	TZCNTQ R8, SI
+	LEAQ   (SI)(AX*8), AX
+	MOVQ   AX, 8(CX)
+	MOVQ   32(SP), AX
+	SUBQ   DX, AX
+	TZCNTQ R9, SI
+	LEAQ   (SI)(AX*8), AX
+	MOVQ   AX, 16(CX)
+	MOVQ   40(SP), AX
+	SUBQ   DX, AX
+	TZCNTQ BX, DX
+	LEAQ   (DX)(AX*8), AX
+	MOVQ   AX, 24(CX)
+	MOVQ   dst_base+0(FP), AX
+	SUBQ   AX, DI
+	MOVQ   DI, ret+104(FP)
 	RET
 
-// func decodeRounds8Asm(dst []byte, src []byte, positions []int, rounds int, table *decodeTable, shift uint)
-// Requires: BMI, BMI2, MOVBE
-TEXT ·decodeRounds8Asm(SB), NOSPLIT, $72-96
+lost:
+	MOVQ 48(SP), SI
+	MOVQ 56(SP), R8
+	MOVQ 64(SP), R9
+	MOVQ 72(SP), BX
+	MOVQ 80(SP), DI
+	JMP  done
+
+// func decodeRounds8Asm(dst []byte, src []byte, positions []int, rounds int, bet int, table *decodeTable, shift uint) int
+// Requires: BMI, BMI2, MMX+, MOVBE
+TEXT ·decodeRounds8Asm(SB), NOSPLIT, $152-112
 	MOVQ dst_base+0(FP), DI
 	MOVQ rounds+72(FP), AX
 	MOVQ AX, (SP)
+	MOVQ bet+80(FP), AX
+	MOVQ AX, 8(SP)
 	MOVQ positions_base+48(FP), CX
 	MOVQ src_base+24(FP), DX
 	MOVQ (CX), BX
@@ -499,7 +578,7 @@ TEXT ·decodeRounds8Asm(SB), NOSPLIT, $72-96
 	BTSQ AX, SI
 	SHRQ $0x03, BX
 	ADDQ DX, BX
-	MOVQ BX, 8(SP)
+	MOVQ BX, 16(SP)
 	MOVQ 8(CX), BX
 	XORL R8, R8
 	MOVQ BX, AX
@@ -507,7 +586,7 @@ TEXT ·decodeRounds8Asm(SB), NOSPLIT, $72-96
 	BTSQ AX, R8
 	SHRQ $0x03, BX
 	ADDQ DX, BX
-	MOVQ BX, 16(SP)
+	MOVQ BX, 24(SP)
 	MOVQ 16(CX), BX
 	XORL R9, R9
 	MOVQ BX, AX
@@ -515,7 +594,7 @@ TEXT ·decodeRounds8Asm(SB), NOSPLIT, $72-96
 	BTSQ AX, R9
 	SHRQ $0x03, BX
 	ADDQ DX, BX
-	MOVQ BX, 24(SP)
+	MOVQ BX, 32(SP)
 	MOVQ 24(CX), BX
 	XORL R10, R10
 	MOVQ BX, AX
@@ -523,7 +602,7 @@ TEXT ·decodeRounds8Asm(SB), NOSPLIT, $72-96
 	BTSQ AX, R10
 	SHRQ $0x03, BX
 	ADDQ DX, BX
-	MOVQ BX, 32(SP)
+	MOVQ BX, 40(SP)
 	MOVQ 32(CX), BX
 	XORL R11, R11
 	MOVQ BX, AX
@@ -531,7 +610,7 @@ TEXT ·decodeRounds8Asm(SB), NOSPLIT, $72-96
 	BTSQ AX, R11
 	SHRQ $0x03, BX
 	ADDQ DX, BX
-	MOVQ BX, 40(SP)
+	MOVQ BX, 48(SP)
 	MOVQ 40(CX), BX
 	XORL R12, R12
 	MOVQ BX, AX
@@ -539,7 +618,7 @@ TEXT ·decodeRounds8Asm(SB), NOSPLIT, $72-96
 	BTSQ AX, R12
 	SHRQ $0x03, BX
 	ADDQ DX, BX
-	MOVQ BX, 48(SP)
+	MOVQ BX, 56(SP)
 	MOVQ 48(CX), BX
 	XORL R13, R13
 	MOVQ BX, AX
@@ -547,7 +626,7 @@ TEXT ·decodeRounds8Asm(SB), NOSPLIT, $72-96
 	BTSQ AX, R13
 	SHRQ $0x03, BX
 	ADDQ DX, BX
-	MOVQ BX, 56(SP)
+	MOVQ BX, 64(SP)
 	MOVQ 56(CX), CX
 	XORL BX, BX
 	MOVQ CX, AX
@@ -555,100 +634,118 @@ TEXT ·decodeRounds8Asm(SB), NOSPLIT, $72-96
 	BTSQ AX, BX
 	SHRQ $0x03, CX
 	ADDQ DX, CX
-	MOVQ CX, 64(SP)
-	MOVQ table+80(FP), CX
-	MOVQ shift+88(FP), DX
+	MOVQ CX, 72(SP)
+	MOVQ table+88(FP), CX
+	MOVQ shift+96(FP), DX
 
 round:
 	// Refill lane 0.
-	TZCNTQ  SI, R14
-	MOVL    R14, AX
-	SHRL    $0x03, AX
-	ADDQ    8(SP), AX
-	MOVQ    AX, 8(SP)
-	MOVBEQQ (AX), SI
-	ANDL    $0x07, R14
-	ORQ     $0x01, SI
-	SHLXQ   R14, SI, SI
+	TZCNTQ     SI, R14
+	MOVL       R14, AX
+	SHRL       $0x03, AX
+	ADDQ       16(SP), AX
+	MOVQ       AX, 16(SP)
+	MOVBEQQ    (AX), SI
+	PREFETCHT0 128(AX)
+	ANDL       $0x07, R14
+	ORQ        $0x01, SI
+	SHLXQ      R14, SI, SI
+	MOVQ       SI, 80(SP)
 
 	// Refill lane 1.
-	TZCNTQ  R8, R14
-	MOVL    R14, AX
-	SHRL    $0x03, AX
-	ADDQ    16(SP), AX
-	MOVQ    AX, 16(SP)
-	MOVBEQQ (AX), R8
-	ANDL    $0x07, R14
-	ORQ     $0x01, R8
-	SHLXQ   R14, R8, R8
+	TZCNTQ     R8, R14
+	MOVL       R14, AX
+	SHRL       $0x03, AX
+	ADDQ       24(SP), AX
+	MOVQ       AX, 24(SP)
+	MOVBEQQ    (AX), R8
+	PREFETCHT0 128(AX)
+	ANDL       $0x07, R14
+	ORQ        $0x01, R8
+	SHLXQ      R14, R8, R8
+	MOVQ       R8, 88(SP)
 
 	// Refill lane 2.
-	TZCNTQ  R9, R14
-	MOVL    R14, AX
-	SHRL    $0x03, AX
-	ADDQ    24(SP), AX
-	MOVQ    AX, 24(SP)
-	MOVBEQQ (AX), R9
-	ANDL    $0x07, R14
-	ORQ     $0x01, R9
-	SHLXQ   R14, R9, R9
+	TZCNTQ     R9, R14
+	MOVL       R14, AX
+	SHRL       $0x03, AX
+	ADDQ       32(SP), AX
+	MOVQ       AX, 32(SP)
+	MOVBEQQ    (AX), R9
+	PREFETCHT0 128(AX)
+	ANDL       $0x07, R14
+	ORQ        $0x01, R9
+	SHLXQ      R14, R9, R9
+	MOVQ       R9, 96(SP)
 
 	// Refill lane 3.
-	TZCNTQ  R10, R14
-	MOVL    R14, AX
-	SHRL    $0x03, AX
-	ADDQ    32(SP), AX
-	MOVQ    AX, 32(SP)
-	MOVBEQQ (AX), R10
-	ANDL    $0x07, R14
-	ORQ     $0x01, R10
-	SHLXQ   R14, R10, R10
+	TZCNTQ     R10, R14
+	MOVL       R14, AX
+	SHRL       $0x03, AX
+	ADDQ       40(SP), AX
+	MOVQ       AX, 40(SP)
+	MOVBEQQ    (AX), R10
+	PREFETCHT0 128(AX)
+	ANDL       $0x07, R14
+	ORQ        $0x01, R10
+	SHLXQ      R14, R10, R10
+	MOVQ       R10, 104(SP)
 
 	// Refill lane 4.
-	TZCNTQ  R11, R14
-	MOVL    R14, AX
-	SHRL    $0x03, AX
-	ADDQ    40(SP), AX
-	MOVQ    AX, 40(SP)
-	MOVBEQQ (AX), R11
-	ANDL    $0x07, R14
-	ORQ     $0x01, R11
-	SHLXQ   R14, R11, R11
+	TZCNTQ     R11, R14
+	MOVL       R14, AX
+	SHRL       $0x03, AX
+	ADDQ       48(SP), AX
+	MOVQ       AX, 48(SP)
+	MOVBEQQ    (AX), R11
+	PREFETCHT0 128(AX)
+	ANDL       $0x07, R14
+	ORQ        $0x01, R11
+	SHLXQ      R14, R11, R11
+	MOVQ       R11, 112(SP)
 
 	// Refill lane 5.
-	TZCNTQ  R12, R14
-	MOVL    R14, AX
-	SHRL    $0x03, AX
-	ADDQ    48(SP), AX
-	MOVQ    AX, 48(SP)
-	MOVBEQQ (AX), R12
-	ANDL    $0x07, R14
-	ORQ     $0x01, R12
-	SHLXQ   R14, R12, R12
+	TZCNTQ     R12, R14
+	MOVL       R14, AX
+	SHRL       $0x03, AX
+	ADDQ       56(SP), AX
+	MOVQ       AX, 56(SP)
+	MOVBEQQ    (AX), R12
+	PREFETCHT0 128(AX)
+	ANDL       $0x07, R14
+	ORQ        $0x01, R12
+	SHLXQ      R14, R12, R12
+	MOVQ       R12, 120(SP)
 
 	// Refill lane 6.
-	TZCNTQ  R13, R14
-	MOVL    R14, AX
-	SHRL    $0x03, AX
-	ADDQ    56(SP), AX
-	MOVQ    AX, 56(SP)
-	MOVBEQQ (AX), R13
-	ANDL    $0x07, R14
-	ORQ     $0x01, R13
-	SHLXQ   R14, R13, R13
+	TZCNTQ     R13, R14
+	MOVL       R14, AX
+	SHRL       $0x03, AX
+	ADDQ       64(SP), AX
+	MOVQ       AX, 64(SP)
+	MOVBEQQ    (AX), R13
+	PREFETCHT0 128(AX)
+	ANDL       $0x07, R14
+	ORQ        $0x01, R13
+	SHLXQ      R14, R13, R13
+	MOVQ       R13, 128(SP)
 
 	// Refill lane 7.
-	TZCNTQ  BX, R14
-	MOVL    R14, AX
-	SHRL    $0x03, AX
-	ADDQ    64(SP), AX
-	MOVQ    AX, 64(SP)
-	MOVBEQQ (AX), BX
-	ANDL    $0x07, R14
-	ORQ     $0x01, BX
-	SHLXQ   R14, BX, BX
+	TZCNTQ     BX, R14
+	MOVL       R14, AX
+	SHRL       $0x03, AX
+	ADDQ       72(SP), AX
+	MOVQ       AX, 72(SP)
+	MOVBEQQ    (AX), BX
+	PREFETCHT0 128(AX)
+	ANDL       $0x07, R14
+	ORQ        $0x01, BX
+	SHLXQ      R14, BX, BX
+	MOVQ       BX, 136(SP)
+	MOVQ       DI, 144(SP)
+	MOVQ       8(SP), R14
 
-	// Symbol 0 of every lane.
+row:
 	SHRXQ   DX, SI, AX
 	MOVWLZX (CX)(AX*2), AX
 	SHLXQ   AX, SI, SI
@@ -681,185 +778,84 @@ round:
 	MOVWLZX (CX)(AX*2), AX
 	SHLXQ   AX, BX, BX
 	MOVB    AH, 7(DI)
-
-	// Symbol 1 of every lane.
-	SHRXQ   DX, SI, AX
-	MOVWLZX (CX)(AX*2), AX
-	SHLXQ   AX, SI, SI
-	MOVB    AH, 8(DI)
-	SHRXQ   DX, R8, AX
-	MOVWLZX (CX)(AX*2), AX
-	SHLXQ   AX, R8, R8
-	MOVB    AH, 9(DI)
-	SHRXQ   DX, R9, AX
-	MOVWLZX (CX)(AX*2), AX
-	SHLXQ   AX, R9, R9
-	MOVB    AH, 10(DI)
-	SHRXQ   DX, R10, AX
-	MOVWLZX (CX)(AX*2), AX
-	SHLXQ   AX, R10, R10
-	MOVB    AH, 11(DI)
-	SHRXQ   DX, R11, AX
-	MOVWLZX (CX)(AX*2), AX
-	SHLXQ   AX, R11, R11
-	MOVB    AH, 12(DI)
-	SHRXQ   DX, R12, AX
-	MOVWLZX (CX)(AX*2), AX
-	SHLXQ   AX, R12, R12
-	MOVB    AH, 13(DI)
-	SHRXQ   DX, R13, AX
-	MOVWLZX (CX)(AX*2), AX
-	SHLXQ   AX, R13, R13
-	MOVB    AH, 14(DI)
-	SHRXQ   DX, BX, AX
-	MOVWLZX (CX)(AX*2), AX
-	SHLXQ   AX, BX, BX
-	MOVB    AH, 15(DI)
-
-	// Symbol 2 of every lane.
-	SHRXQ   DX, SI, AX
-	MOVWLZX (CX)(AX*2), AX
-	SHLXQ   AX, SI, SI
-	MOVB    AH, 16(DI)
-	SHRXQ   DX, R8, AX
-	MOVWLZX (CX)(AX*2), AX
-	SHLXQ   AX, R8, R8
-	MOVB    AH, 17(DI)
-	SHRXQ   DX, R9, AX
-	MOVWLZX (CX)(AX*2), AX
-	SHLXQ   AX, R9, R9
-	MOVB    AH, 18(DI)
-	SHRXQ   DX, R10, AX
-	MOVWLZX (CX)(AX*2), AX
-	SHLXQ   AX, R10, R10
-	MOVB    AH, 19(DI)
-	SHRXQ   DX, R11, AX
-	MOVWLZX (CX)(AX*2), AX
-	SHLXQ   AX, R11, R11
-	MOVB    AH, 20(DI)
-	SHRXQ   DX, R12, AX
-	MOVWLZX (CX)(AX*2), AX
-	SHLXQ   AX, R12, R12
-	MOVB    AH, 21(DI)
-	SHRXQ   DX, R13, AX
-	MOVWLZX (CX)(AX*2), AX
-	SHLXQ   AX, R13, R13
-	MOVB    AH, 22(DI)
-	SHRXQ   DX, BX, AX
-	MOVWLZX (CX)(AX*2), AX
-	SHLXQ   AX, BX, BX
-	MOVB    AH, 23(DI)
-
-	// Symbol 3 of every lane.
-	SHRXQ   DX, SI, AX
-	MOVWLZX (CX)(AX*2), AX
-	SHLXQ   AX, SI, SI
-	MOVB    AH, 24(DI)
-	SHRXQ   DX, R8, AX
-	MOVWLZX (CX)(AX*2), AX
-	SHLXQ   AX, R8, R8
-	MOVB    AH, 25(DI)
-	SHRXQ   DX, R9, AX
-	MOVWLZX (CX)(AX*2), AX
-	SHLXQ   AX, R9, R9
-	MOVB    AH, 26(DI)
-	SHRXQ   DX, R10, AX
-	MOVWLZX (CX)(AX*2), AX
-	SHLXQ   AX, R10, R10
-	MOVB    AH, 27(DI)
-	SHRXQ   DX, R11, AX
-	MOVWLZX (CX)(AX*2), AX
-	SHLXQ   AX, R11, R11
-	MOVB    AH, 28(DI)
-	SHRXQ   DX, R12, AX
-	MOVWLZX (CX)(AX*2), AX
-	SHLXQ   AX, R12, R12
-	MOVB    AH, 29(DI)
-	SHRXQ   DX, R13, AX
-	MOVWLZX (CX)(AX*2), AX
-	SHLXQ   AX, R13, R13
-	MOVB    AH, 30(DI)
-	SHRXQ   DX, BX, AX
-	MOVWLZX (CX)(AX*2), AX
-	SHLXQ   AX, BX, BX
-	MOVB    AH, 31(DI)
-
-	// Symbol 4 of every lane.
-	SHRXQ   DX, SI, AX
-	MOVWLZX (CX)(AX*2), AX
-	SHLXQ   AX, SI, SI
-	MOVB    AH, 32(DI)
-	SHRXQ   DX, R8, AX
-	MOVWLZX (CX)(AX*2), AX
-	SHLXQ   AX, R8, R8
-	MOVB    AH, 33(DI)
-	SHRXQ   DX, R9, AX
-	MOVWLZX (CX)(AX*2), AX
-	SHLXQ   AX, R9, R9
-	MOVB    AH, 34(DI)
-	SHRXQ   DX, R10, AX
-	MOVWLZX (CX)(AX*2), AX
-	SHLXQ   AX, R10, R10
-	MOVB    AH, 35(DI)
-	SHRXQ   DX, R11, AX
-	MOVWLZX (CX)(AX*2), AX
-	SHLXQ   AX, R11, R11
-	MOVB    AH, 36(DI)
-	SHRXQ   DX, R12, AX
-	MOVWLZX (CX)(AX*2), AX
-	SHLXQ   AX, R12, R12
-	MOVB    AH, 37(DI)
-	SHRXQ   DX, R13, AX
-	MOVWLZX (CX)(AX*2), AX
-	SHLXQ   AX, R13, R13
-	MOVB    AH, 38(DI)
-	SHRXQ   DX, BX, AX
-	MOVWLZX (CX)(AX*2), AX
-	SHLXQ   AX, BX, BX
-	MOVB    AH, 39(DI)
-	ADDQ    $0x28, DI
+	ADDQ    $0x08, DI
+	DECQ    R14
+	JNZ     row
+	TESTQ   SI, SI
+	JZ      lost
+	TESTQ   R8, R8
+	JZ      lost
+	TESTQ   R9, R9
+	JZ      lost
+	TESTQ   R10, R10
+	JZ      lost
+	TESTQ   R11, R11
+	JZ      lost
+	TESTQ   R12, R12
+	JZ      lost
+	TESTQ   R13, R13
+	JZ      lost
+	TESTQ   BX, BX
+	JZ      lost
 	DECQ    (SP)
 	JNZ     round
-	MOVQ    positions_base+48(FP), CX
-	MOVQ    src_base+24(FP), DX
-	MOVQ    8(SP), AX
-	SUBQ    DX, AX
-	TZCNTQ  SI, SI
-	LEAQ    (SI)(AX*8), AX
-	MOVQ    AX, (CX)
-	MOVQ    16(SP), AX
-	SUBQ    DX, AX
-	TZCNTQ  R8, R8
-	LEAQ    (R8)(AX*8), AX
-	MOVQ    AX, 8(CX)
-	MOVQ    24(SP), AX
-	SUBQ    DX, AX
-	TZCNTQ  R9, R9
-	LEAQ    (R9)(AX*8), AX
-	MOVQ    AX, 16(CX)
-	MOVQ    32(SP), AX
-	SUBQ    DX, AX
-	TZCNTQ  R10, R10
-	LEAQ    (R10)(AX*8), AX
-	MOVQ    AX, 24(CX)
-	MOVQ    40(SP), AX
-	SUBQ    DX, AX
-	TZCNTQ  R11, R11
-	LEAQ    (R11)(AX*8), AX
-	MOVQ    AX, 32(CX)
-	MOVQ    48(SP), AX
-	SUBQ    DX, AX
-	TZCNTQ  R12, R12
-	LEAQ    (R12)(AX*8), AX
-	MOVQ    AX, 40(CX)
-	MOVQ    56(SP), AX
-	SUBQ    DX, AX
-	TZCNTQ  R13, R13
-	LEAQ    (R13)(AX*8), AX
-	MOVQ    AX, 48(CX)
-	MOVQ    64(SP), AX
-	SUBQ    DX, AX
-	TZCNTQ  BX, BX
-	LEAQ    (BX)(AX*8), AX
-	MOVQ    AX, 56(CX)
+
+done:
+	MOVQ   positions_base+48(FP), CX
+	MOVQ   src_base+24(FP), DX
+	MOVQ   16(SP), AX
+	SUBQ   DX, AX
+	TZCNTQ SI, SI
+	LEAQ   (SI)(AX*8), AX
+	MOVQ   AX, (CX)
+	MOVQ   24(SP), AX
+	SUBQ   DX, AX
+	TZCNTQ R8, SI
+	LEAQ   (SI)(AX*8), AX
+	MOVQ   AX, 8(CX)
+	MOVQ   32(SP), AX
+	SUBQ   DX, AX
+	TZCNTQ R9, SI
+	LEAQ   (SI)(AX*8), AX
+	MOVQ   AX, 16(CX)
+	MOVQ   40(SP), AX
+	SUBQ   DX, AX
+	TZCNTQ R10, SI
+	LEAQ   (SI)(AX*8), AX
+	MOVQ   AX, 24(CX)
+	MOVQ   48(SP), AX
+	SUBQ   DX, AX
+	TZCNTQ R11, SI
+	LEAQ   (SI)(AX*8), AX
+	MOVQ   AX, 32(CX)
+	MOVQ   56(SP), AX
+	SUBQ   DX, AX
+	TZCNTQ R12, SI
+	LEAQ   (SI)(AX*8), AX
+	MOVQ   AX, 40(CX)
+	MOVQ   64(SP), AX
+	SUBQ   DX, AX
+	TZCNTQ R13, SI
+	LEAQ   (SI)(AX*8), AX
+	MOVQ   AX, 48(CX)
+	MOVQ   72(SP), AX
+	SUBQ   DX, AX
+	TZCNTQ BX, DX
+	LEAQ   (DX)(AX*8), AX
+	MOVQ   AX, 56(CX)
+	MOVQ   dst_base+0(FP), AX
+	SUBQ   AX, DI
+	MOVQ   DI, ret+104(FP)
 	RET
+
+lost:
+	MOVQ 80(SP), SI
+	MOVQ 88(SP), R8
+	MOVQ 96(SP), R9
+	MOVQ 104(SP), R10
+	MOVQ 112(SP), R11
+	MOVQ 120(SP), R12
+	MOVQ 128(SP), R13
+	MOVQ 136(SP), BX
+	MOVQ 144(SP), DI
+	JMP  done

@@ -68,11 +68,41 @@ func TestWideKernelMatchesTheSameTwin(t *testing.T) {
 	}
 }
 
+func TestTileKernelMatchesTheSameTwin(t *testing.T) {
+	if needKernels(t); !cpu.Wide {
+		t.Skip("this processor has no 512-bit byte permutes")
+	}
+	var counts tree.Counts
+	for size := 4096; size < 9000; size += 7 * tile {
+		for _, src := range [][]byte{sample.Fibonacci(1, 21)[:size], sample.Skewed(uint64(size), size, 256), sample.Noise(uint64(size), size)} {
+			var e Encoder
+			Count(&counts, src)
+			code := new(tree.Builder).Build(&counts)
+			e.Append(nil, src, code)
+			// The longest code alone fills each lane to its bound.
+			for _, src := range [][]byte{src, bytes.Repeat([]byte{code.Leaves()[len(code.Leaves())-1].Symbol}, size)} {
+				room := laneRoom(size, code)
+				got, want := guard.Bytes(t, maxLanes*room), make([]byte, room)
+				var bits [maxLanes]int
+				rows := encodeAbreast(got, guard.Copy(t, src), room, code, &e.table, &bits)
+				for lane, gotBits := range bits {
+					wantBits := e.finishLane(want, src[lane:], maxLanes, rows/group*group, encodeGroupsGo(want, src[lane:], maxLanes, rows/group, &e.table))
+					// With no symbols left, finishing only clears the stale bits.
+					e.finishLane(got[lane*room:], src[lane:], maxLanes, rows, gotBits)
+					if rows != size/maxLanes || gotBits != wantBits || !bytes.HasPrefix(got[lane*room:], want[:(wantBits+7)/8]) {
+						t.Fatalf("lane %d of %d bytes: %d symbols in %d bits differ from the twin's %d bits", lane, size, rows, gotBits, wantBits)
+					}
+				}
+			}
+		}
+	}
+}
+
 func TestDecodeKernelsMatchTheirTwin(t *testing.T) {
 	needKernels(t)
 	var d Decoder
 	d.fill(deepCode())
-	for lanes, kernel := range map[int]func([]byte, []byte, []int, int, *decodeTable, uint){
+	for lanes, kernel := range map[int]func([]byte, []byte, []int, int, int, *decodeTable, uint) int{
 		1: decodeRounds1Asm, 4: decodeRounds4Asm, 8: decodeRounds8Asm,
 	} {
 		for rounds := 1; rounds < 40; rounds++ {
@@ -85,11 +115,35 @@ func TestDecodeKernelsMatchTheirTwin(t *testing.T) {
 			for _, src := range [][]byte{bytes.Repeat([]byte{0xFF}, size), sample.Noise(uint64(rounds), size)} {
 				got, want := guard.Bytes(t, rounds*group*lanes), make([]byte, rounds*group*lanes)
 				gotEnds, wantEnds := slices.Clone(starts), slices.Clone(starts)
-				kernel(got, guard.Copy(t, src), gotEnds, rounds, &d.table, d.shift)
+				kernel(got, guard.Copy(t, src), gotEnds, rounds, group, &d.table, d.shift)
 				decodeRoundsGo(want, src, wantEnds, rounds, &d.table, d.shift)
 				if !bytes.Equal(got, want) || !slices.Equal(gotEnds, wantEnds) {
 					t.Fatalf("%d lanes, %d rounds: got % x to %v, want % x to %v", lanes, rounds, got, gotEnds, want, wantEnds)
 				}
+			}
+		}
+	}
+}
+
+func TestALostBetLeavesTheLanesBeforeItsRound(t *testing.T) {
+	needKernels(t)
+	var d Decoder
+	d.fill(deepCode())
+	const rounds, bet = 8, 2 * group
+	for _, lanes := range []int{1, 4, 8} {
+		for unlucky := range lanes {
+			// Zeros are short codes. Ten codes of all ones are more than a window holds.
+			src, starts := make([]byte, 100*lanes), make([]int, lanes)
+			for lane := range starts {
+				starts[lane] = 800*lane + lane
+			}
+			copy(src[100*unlucky+10:], bytes.Repeat([]byte{0xFF}, 30))
+			got, want := guard.Bytes(t, rounds*bet*lanes), make([]byte, rounds*bet*lanes)
+			gotEnds, wantEnds := slices.Clone(starts), slices.Clone(starts)
+			done := decodeRounds(got, guard.Copy(t, src), gotEnds, rounds, bet, &d.table, d.shift)
+			decodeRoundsGo(want, src, wantEnds, done/lanes/group, &d.table, d.shift)
+			if done == 0 || done == len(got) || !bytes.Equal(got[:done], want[:done]) || !slices.Equal(gotEnds, wantEnds) {
+				t.Fatalf("lane %d of %d: got % x to %v, want % x to %v", unlucky, lanes, got[:done], gotEnds, want[:done], wantEnds)
 			}
 		}
 	}

@@ -6,6 +6,8 @@
 // on all their chains at once. See "Lanes" in spec/FORMAT.md.
 package lanes
 
+import "harc/codec/internal/tree"
+
 // MaxBlock is the most bytes coded with one tree. It keeps a lane's size within 16 bits.
 const MaxBlock = 128 << 10
 
@@ -27,6 +29,10 @@ func laneCount(size int) int {
 	}
 	return maxLanes
 }
+
+// meanShare is what a leaf adds to the mean code length, were each symbol as
+// common as its code implies. The unit is 2^-MaxLength bits.
+func meanShare(leaf tree.Leaf) int { return int(leaf.Length) << ((tree.MaxLength - leaf.Length) & 15) }
 
 // Overhead returns the most bytes that a block takes beyond its codes.
 func Overhead(size int) int { return 3*laneCount(size) - 2 }
