@@ -549,20 +549,9 @@ TEXT ·searchAsm(SB), NOSPLIT, $16-56
 
 index:
 	MOVQ    (CX)(SI*1), DI
-	MOVQ    2(CX)(SI*1), R8
 	IMULQ   (SP), DI
-	ADDQ    DI, R8
-	IMULQ   8(SP), R8
-	MOVQ    120(AX), R9
-	SHRXQ   R9, DI, DI
-	MOVQ    176(AX), R9
-	SHRXQ   R9, R8, R8
-	MOVQ    SI, R9
-	SHLL    $0x08, R9
-	XORL    R8, R9
-	MOVQ    152(AX), R10
-	SHRQ    $0x08, R8
-	MOVL    R9, (R10)(R8*4)
+	MOVQ    120(AX), R8
+	SHRXQ   R8, DI, DI
 	MOVQ    DI, R8
 	SHRQ    $0x08, R8
 	IMULQ   64(AX), R8

@@ -20,11 +20,11 @@ func newParser(level int) parser {
 	case 3:
 		return &probeParser{lazy: true, maxBits: 18}
 	case 4:
-		return &bucketParser{small: effort{8, 15, 32, 0}, large: effort{8, 15, 12, 0}}
+		return &bucketParser{small: effort{8, 15, 32, 0}, large: effort{8, 15, 11, 0}}
 	case 5:
-		return &bucketParser{small: effort{8, 17, 64, 10}, large: effort{8, 16, 32, 10}}
+		return &bucketParser{small: effort{8, 17, 64, 10}, large: effort{8, 16, 24, 7}}
 	case 6:
-		return &bucketParser{small: effort{32, 16, 64, 10}, large: effort{16, 16, 32, 10}}
+		return &bucketParser{small: effort{32, 16, 64, 10}, large: effort{16, 16, 24, 7}}
 	case 7:
 		return &optimalParser{finder: TreeFinder{Depth: 8, Enough: 32}, passes: 1}
 	case 8:

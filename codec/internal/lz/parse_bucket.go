@@ -15,8 +15,10 @@ type bucketParser struct {
 	effort
 	buckets table   // keyed by five bytes; each bucket is a ring
 	newest  []uint8 // each ring's latest entry
-	long    table   // reaches past a bucket that a common key floods
-	indexed int     // the first position not yet in the tables
+	// long reaches past a bucket that a common key floods. It holds only the
+	// positions that were searched, and so remembers them for longer.
+	long    table
+	indexed int // the first position not yet in a bucket
 }
 
 // An effort is how widely a bucketParser searches.
@@ -105,9 +107,7 @@ func (p *bucketParser) push(hash uint32, pos int) {
 // searchGo indexes up to and with pos, and returns the best match there.
 func searchGo(p *bucketParser, src []byte, pos, to int, recent *recents) (best choice) {
 	for at := p.indexed; at < pos; at++ {
-		product := load64(src, at) * keyFactor(5)
-		p.long.swap(longKey(src, at, product), at)
-		p.push(p.buckets.hash(product), at)
+		p.push(p.buckets.hash(load64(src, at)*keyFactor(5)), at)
 	}
 	product, to := load64(src, pos)*keyFactor(5), min(to, pos+horizon)
 	consider := func(earlier, cost int) {
