@@ -1,5 +1,3 @@
-//go:build !purego
-
 package hugepage
 
 import "golang.org/x/sys/unix"

@@ -3,6 +3,7 @@ package lanes
 import (
 	"encoding/binary"
 	"errors"
+	"math/bits"
 	"slices"
 
 	"harc/codec/internal/bitio"
@@ -43,7 +44,7 @@ func (d *Decoder) Decode(dst, src []byte, code *tree.Code) (rest []byte, pad int
 	for lane := range positions {
 		positions[lane] = 8 * starts[lane]
 	}
-	d.fill(code)
+	d.fill(code, lanes)
 
 	dst = d.decodeBulk(dst, src, positions)
 	for i := range dst {
@@ -86,15 +87,18 @@ func (d *Decoder) decodeBulk(dst, src []byte, positions []int) []byte {
 	}
 }
 
-// fill builds a table just wide enough for the longest code: on small blocks,
-// building it costs as much as using it.
-func (d *Decoder) fill(code *tree.Code) {
-	longest := code.Longest()
-	d.shift = 64 - uint(longest)
+// fill builds the table. For a small block it is just wide enough for the
+// longest code, since building it costs as much as using it.
+func (d *Decoder) fill(code *tree.Code, lanes int) {
+	width := code.Longest()
+	if lanes == maxLanes {
+		width = tree.MaxLength
+	}
+	d.shift = 64 - uint(width)
 	at, mean := 0, 0
 	for _, leaf := range code.Leaves() {
 		four := (uint64(leaf.Symbol)<<8 | uint64(leaf.Length)) * 0x0001_0001_0001_0001
-		end := at + 2<<((longest-leaf.Length)&15)
+		end := at + 2<<((width-leaf.Length)&15)
 		// A short run overshoots into entries that the next leaves rewrite.
 		for ; at < end; at += 16 {
 			run := (*[16]byte)(d.table[at:])
@@ -111,30 +115,51 @@ func (d *Decoder) fill(code *tree.Code) {
 // It returns the bytes written.
 func decodeRoundsGo(dst, src []byte, positions []int, rounds int, table *decodeTable, shift uint) int {
 	lanes := len(positions)
-	done := rounds * group * lanes
-	var window uint64
-	var used int
-	next := func() byte {
-		entry := binary.LittleEndian.Uint16(table[2*(window>>(shift&63)&(1<<tree.MaxLength-1)):])
-		window, used = window<<(entry&63), used+int(entry)
-		return byte(entry >> 8)
-	}
-	for ; rounds > 0; rounds, dst = rounds-1, dst[group*lanes:] {
+	for rest := dst[:rounds*group*lanes]; len(rest) > 0; rest = rest[group*lanes:] {
+		if lanes == maxLanes {
+			decodeFourGroups((*[fourGroups]byte)(rest), src, (*[4]int)(positions), table)
+			decodeFourGroups((*[fourGroups]byte)(rest[4:]), src, (*[4]int)(positions[4:]), table)
+			continue
+		}
 		for lane, position := range positions {
-			window, used = binary.BigEndian.Uint64(src[position>>3:position>>3+8])<<(position&7), 0
-			if lanes == maxLanes { // With a constant stride, one bounds check serves for the group.
-				out := (*[(group-1)*maxLanes + 1]byte)(dst[lane:])
-				out[0], out[maxLanes], out[2*maxLanes], out[3*maxLanes], out[4*maxLanes] = next(), next(), next(), next(), next()
-			} else {
-				for i := lane; i < group*lanes; i += lanes {
-					dst[i] = next()
-				}
+			window := windowAt(src, position)
+			for i := lane; i < group*lanes; i += lanes {
+				entry := binary.LittleEndian.Uint16(table[2*(window>>(shift&63)&(1<<tree.MaxLength-1)):])
+				rest[i], window = byte(entry>>8), window<<(entry&63)
 			}
-			positions[lane] = position + used&0xFF // The symbols only soil the bits above the lengths.
+			positions[lane] = advance(position, window)
 		}
 	}
-	return done
+	return rounds * group * lanes
 }
+
+// fourGroups is the bytes that a group of each of four neighbours among eight lanes spans.
+const fourGroups = (group-1)*maxLanes + 4
+
+// decodeFourGroups is the usual case spelled out: four of eight lanes in turns,
+// with a table of full width. Everything is constant, so nothing needs a bounds check.
+func decodeFourGroups(dst *[fourGroups]byte, src []byte, positions *[4]int, table *decodeTable) {
+	a, b, c, d := windowAt(src, positions[0]), windowAt(src, positions[1]), windowAt(src, positions[2]), windowAt(src, positions[3])
+	next := func(window uint64, at int) uint64 {
+		entry := uint64(binary.LittleEndian.Uint16(table[window>>(64-tree.MaxLength)*2:]))
+		dst[at] = byte(entry >> 8)
+		return window << (entry & 63)
+	}
+	a, b, c, d = next(a, 0), next(b, 1), next(c, 2), next(d, 3)
+	a, b, c, d = next(a, 8), next(b, 9), next(c, 10), next(d, 11)
+	a, b, c, d = next(a, 16), next(b, 17), next(c, 18), next(d, 19)
+	a, b, c, d = next(a, 24), next(b, 25), next(c, 26), next(d, 27)
+	a, b, c, d = next(a, 32), next(b, 33), next(c, 34), next(d, 35)
+	positions[0], positions[1], positions[2], positions[3] = advance(positions[0], a), advance(positions[1], b), advance(positions[2], c), advance(positions[3], d)
+}
+
+// windowAt returns at least 56 bits from a position on, with a marker bit below them.
+func windowAt(src []byte, position int) uint64 {
+	return (binary.BigEndian.Uint64(src[position>>3:position>>3+8]) | 1) << (position & 7)
+}
+
+// advance returns the position of a window that was taken at start, going by its marker.
+func advance(start int, window uint64) int { return start&^7 + bits.TrailingZeros64(window) }
 
 // Repeat decodes a block of one symbol, which has no lanes. dst is not empty.
 func Repeat(dst []byte, symbol byte) {

@@ -101,7 +101,7 @@ func TestTileKernelMatchesTheSameTwin(t *testing.T) {
 func TestDecodeKernelsMatchTheirTwin(t *testing.T) {
 	needKernels(t)
 	var d Decoder
-	d.fill(deepCode())
+	d.fill(deepCode(), maxLanes)
 	for lanes, kernel := range map[int]func([]byte, []byte, []int, int, int, *decodeTable, uint) int{
 		1: decodeRounds1Asm, 4: decodeRounds4Asm, 8: decodeRounds8Asm,
 	} {
@@ -128,7 +128,7 @@ func TestDecodeKernelsMatchTheirTwin(t *testing.T) {
 func TestALostBetLeavesTheLanesBeforeItsRound(t *testing.T) {
 	needKernels(t)
 	var d Decoder
-	d.fill(deepCode())
+	d.fill(deepCode(), maxLanes)
 	const rounds, bet = 8, 2 * group
 	for _, lanes := range []int{1, 4, 8} {
 		for unlucky := range lanes {

@@ -9,52 +9,106 @@ import (
 // joinSequencesGo plays the block's one or more tokens into dst from pos on,
 // and returns the new position, or -1 if a sequence leaves dst or the literals.
 // dst has slack bytes of spare capacity, and every offset is at least 1.
+//
+// It works in passes that call nothing, so that each keeps its values in registers.
 func joinSequencesGo(s *streams, dst []byte, pos int) int {
-	size, next := len(dst), s.next
-	dst = dst[:size+slack]
-	// With the next new offset behind the recent ones, a token's slot picks without a branch.
-	offsets := [4]int{s.recent[0], s.recent[1], s.recent[2]}
-	literal := next.literal
-	for _, token := range s.tokens[next.token:s.end.token] {
-		slot, run, length := token>>6, int(token>>4&runCap), int(token&lengthCap)
-		if run == runCap {
-			extra, n := getExtra(s.runExtras[next.runExtra:])
-			run, next.runExtra = run+extra, next.runExtra+n
+	var batch [256]sequence
+	for s.next.token < s.end.token {
+		seqs := batch[:min(len(batch), s.end.token-s.next.token)]
+		s.expand(seqs)
+		for {
+			var played int
+			if played, pos = s.playCommon(seqs, dst, pos); played == len(seqs) {
+				break
+			}
+			if pos = s.play(seqs[played], dst, pos); pos < 0 {
+				return -1
+			}
+			seqs = seqs[played+1:]
 		}
-		if length == lengthCap {
-			extra, n := getExtra(s.lengthExtras[next.lengthExtra:])
-			length, next.lengthExtra = length+extra, next.lengthExtra+n
-		}
-		length += minMatch
-		offsets[newSlot] = int(s.offsets[uint16(next.offset)])
-		next.offset += int(slot+1) >> 2
-		offset := offsets[slot]
-		offsets[2], offsets[1], offsets[0] = offsets[2-slot>>1], offsets[(4-slot)>>2], offset
-
-		start := pos + run
-		if literal+run > s.end.literal || start+length > size || offset > start {
+		if s.next.literal > s.end.literal {
 			return -1
 		}
-		*(*[16]byte)(dst[pos : pos+16]) = [16]byte(s.literals[literal : literal+16])
-		if run > 16 {
-			copy(dst[pos:start], s.literals[literal:])
-		}
-		literal, pos = literal+run, start+length
-
-		if from := start - offset; length <= min(offset, 16) {
-			*(*[16]byte)(dst[start : start+16]) = [16]byte(dst[from : from+16])
-		} else {
-			far.Copy(dst, start, length, offset)
-		}
 	}
-	next.token, next.literal = s.end.token, literal
-	s.next, s.recent = next, recents(offsets[:])
 	return pos
 }
 
-func getExtra(src []byte) (extra, size int) {
-	if src[0] < escape {
-		return int(src[0]), 1
+// expand turns the next tokens into seqs. It branches only on an escape.
+func (s *streams) expand(seqs []sequence) {
+	tokens := s.tokens[s.next.token:][:len(seqs)]
+	s.next.token += len(seqs)
+
+	runExtra, lengthExtra := s.next.runExtra, s.next.lengthExtra
+	for i, token := range tokens {
+		run, length := uint32(token>>4&runCap), uint32(token&lengthCap)
+		hasRun, hasLength := (run+1)>>2, (length+1)>>4
+		run += uint32(s.runExtras[runExtra]) & -hasRun
+		length += uint32(s.lengthExtras[lengthExtra]) & -hasLength
+		if run == runCap+escape {
+			run += binary.LittleEndian.Uint32(s.runExtras[runExtra:]) >> 8
+			runExtra += 3
+		}
+		if length == lengthCap+escape {
+			length += binary.LittleEndian.Uint32(s.lengthExtras[lengthExtra:]) >> 8
+			lengthExtra += 3
+		}
+		runExtra, lengthExtra = runExtra+int(hasRun), lengthExtra+int(hasLength)
+		seqs[i].run, seqs[i].length = run, length+minMatch
 	}
-	return escape + int(binary.LittleEndian.Uint32(src)>>8), 4
+	s.next.runExtra, s.next.lengthExtra = runExtra, lengthExtra
+
+	next, first, second, third := s.next.offset, uint32(s.recent[0]), uint32(s.recent[1]), uint32(s.recent[2])
+	for i, token := range tokens {
+		offset := s.offsets[uint16(next)]
+		next += (int(token) + 1<<6) >> 8
+		if token < 3<<6 {
+			offset = third
+		}
+		if token < 2<<6 {
+			offset, second = second, third
+		}
+		third = second
+		if token < 1<<6 {
+			offset, first = first, offset
+		}
+		first, second, seqs[i].offset = offset, first, offset
+	}
+	s.next.offset, s.recent = next, recents{int(first), int(second), int(third)}
+}
+
+// playCommon plays seqs in moves of 16 bytes, up to the first that needs more
+// care. It returns their count and the new position.
+func (s *streams) playCommon(seqs []sequence, dst []byte, pos int) (played, end int) {
+	literal := s.next.literal
+	dst = dst[: len(dst)+slack : len(dst)+slack]
+	for ; played < len(seqs); played++ {
+		seq := &seqs[played]
+		start := pos + int(seq.run)
+		from, end := start-int(seq.offset), start+int(seq.length)
+		if seq.run > 16 || seq.offset < min(16, seq.length) || from < 0 || end+slack > len(dst) || uint(literal) > maxStream {
+			break
+		}
+		*(*[16]byte)(dst[pos : pos+16]) = [16]byte(s.literals[literal : literal+16])
+		literal, pos = literal+int(seq.run), end
+		for {
+			*(*[16]byte)(dst[start : start+16]) = [16]byte(dst[from : from+16])
+			*(*[16]byte)(dst[start+16 : start+32]) = [16]byte(dst[from+16 : from+32])
+			if start, from = start+32, from+32; start >= end {
+				break
+			}
+		}
+	}
+	s.next.literal = literal
+	return played, pos
+}
+
+// play plays any sequence, and returns the new position or -1.
+func (s *streams) play(seq sequence, dst []byte, pos int) int {
+	start, length, offset := pos+int(seq.run), int(seq.length), int(seq.offset)
+	if s.next.literal+int(seq.run) > s.end.literal || start+length > len(dst) || offset > start {
+		return -1
+	}
+	s.next.literal += copy(dst[pos:start], s.literals[s.next.literal:])
+	far.Copy(dst, start, length, offset)
+	return start + length
 }
