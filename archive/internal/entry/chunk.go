@@ -41,9 +41,8 @@ type Chunk struct {
 // Take returns room for length bytes, and the span that they will be.
 func (c *Chunks) Take(length int) ([]byte, Span) {
 	if c.latest == nil || length > len(c.latest.data)-c.latest.used || c.pieces == piecesPerChunk {
-		// Grow rounds up less than a pooled buffer would, and most chunks are of one size.
-		size := max(length, ChunkSize)
-		c.latest, c.pieces = &Chunk{owner: c, data: slices.Grow(c.spare.Spares.Get(), size)[:size]}, 0
+		data := c.spare.Get(max(length, ChunkSize))
+		c.latest, c.pieces = &Chunk{owner: c, data: data[:cap(data)]}, 0
 		c.track(c.latest)
 	}
 	chunk, at := c.latest, c.latest.used

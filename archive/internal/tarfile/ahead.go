@@ -1,6 +1,11 @@
 package tarfile
 
-import "io"
+import (
+"io"
+"slices"
+
+"harc/internal/hugepage"
+)
 
 // An aheadReader decompresses on a goroutine of its own. That is the one step
 // that no workers can share, so it should wait for nothing else.
@@ -11,12 +16,12 @@ type aheadReader struct {
 	block, rest  []byte
 }
 
-const aheadBlocks, aheadBlockSize = 8, 128 << 10
+const aheadBlocks, aheadBlockSize = 8, 256 << 10
 
 func readAhead(source io.ReadCloser) io.ReadCloser {
 	a := &aheadReader{source: source, filled: make(chan []byte, aheadBlocks), free: make(chan []byte, aheadBlocks)}
-	for range aheadBlocks {
-		a.free <- make([]byte, aheadBlockSize)
+	for block := range slices.Chunk(hugepage.Make[byte](aheadBlocks*aheadBlockSize), aheadBlockSize) {
+		a.free <- block
 	}
 	go a.fill()
 	return a
