@@ -105,11 +105,11 @@ type editing struct {
 
 func (e *editing) walk(ctx context.Context, sources []string) (entry.Held, error) {
 	tree, err := e.opts.tree(sources, e.in.shelf)
+	if err == nil {
+		err = tree.Into(e.own)
+	}
 	if err != nil {
 		return nil, err
-	}
-	if tree.Own = e.own; tree.CheckOwn() != nil {
-		return nil, tree.CheckOwn()
 	}
 	return entry.Hold(ctx, tree.Scan, entry.Consumer{Accept: entry.AcceptAll, Report: e.report, PieceSize: e.encoding().SectionSize()}, e.in.shelf)
 }

@@ -118,8 +118,8 @@ func pack(ctx context.Context, out *output, sources []string, opts *PackOptions)
 	counting, stopCounting := context.WithCancel(ctx)
 	var counter sync.WaitGroup
 	err = out.write(ctx, func(own disk.OwnFiles) (entry.Source, error) {
-		if tree.Own = own; tree.CheckOwn() != nil {
-			return nil, tree.CheckOwn()
+		if err := tree.Into(own); err != nil {
+			return nil, err
 		}
 		if opts.OnProgress != nil {
 			// A second walk, in the background, gives the progress its total.

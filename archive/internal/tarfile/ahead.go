@@ -1,10 +1,10 @@
 package tarfile
 
 import (
-"io"
-"slices"
+	"io"
+	"slices"
 
-"harc/internal/hugepage"
+	"harc/internal/hugepage"
 )
 
 // An aheadReader decompresses on a goroutine of its own. That is the one step

@@ -172,9 +172,11 @@ func (t *Tree) aliases() func(string) []string {
 	}
 }
 
-// CheckOwn refuses to replace a source by an archive that leaves it out. An
-// earlier archive among several sources is what a shell makes of "*", and may go.
-func (t *Tree) CheckOwn() error {
+// Into tells the tree the files of the archive that it goes into. It refuses to
+// replace a source by an archive that leaves it out. An earlier archive among
+// several sources is what a shell makes of "*", and may go.
+func (t *Tree) Into(own disk.OwnFiles) error {
+	t.Own = own
 	for _, s := range t.sources {
 		if t.Own.Include(s.rel, s.info.ID) && (len(t.sources) == 1 || s.info.Size > 0 && !s.isArchive()) {
 			return &entry.FileError{Path: disk.Shown(s.origin, s.rel), Err: errors.New("is both a source and the archive")}

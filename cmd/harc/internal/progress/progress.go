@@ -5,12 +5,10 @@ import (
 	"fmt"
 	"io"
 	"os"
-	"strings"
 	"sync"
 	"sync/atomic"
 	"time"
 
-	"github.com/schollz/progressbar/v3"
 	"golang.org/x/term"
 )
 
@@ -37,6 +35,7 @@ type Bar struct {
 // Start returns a Bar that draws until Stop.
 func Start(terminal *os.File, ready func() bool) *Bar {
 	b := &Bar{terminal: terminal, ready: ready, stop: make(chan struct{})}
+	b.renderer = newRenderer(b.width())
 	b.drawing.Go(func() {
 		for ticks := time.Tick(redrawEvery); ; {
 			select {
@@ -99,35 +98,4 @@ func (b *Bar) Stop() {
 	if b.drawing.Wait(); b.drawn {
 		b.Print("")
 	}
-}
-
-// A renderer has the library make the line, and fits that to the terminal.
-type renderer struct {
-	bar     *progressbar.ProgressBar
-	width   int
-	bounded bool
-}
-
-// textWidth is what the library puts around the bar itself, at most.
-const textWidth = len("100% [] (1000/1000 MB, 1000 MB/s) [59m59s:59m59s]")
-
-func (r *renderer) line(done, total int64, width int) string {
-	// The library would call the work finished at its maximum, and errs beyond it.
-	limit := int64(-1)
-	if total > 0 {
-		limit = max(total, done+1)
-	}
-	if r.bar == nil || r.width != width || r.bounded != (total > 0) {
-		r.width, r.bounded = width, total > 0
-		r.bar = progressbar.NewOptions64(limit,
-			progressbar.OptionSetWriter(io.Discard), progressbar.OptionShowBytes(true), progressbar.OptionShowCount(),
-			progressbar.OptionSetWidth(min(max(width-textWidth, 4), 40)), progressbar.OptionSpinnerType(9),
-			progressbar.OptionSetTheme(progressbar.Theme{Saucer: "#", SaucerPadding: " ", BarStart: "[", BarEnd: "]"}))
-	}
-	if r.bounded && limit != r.bar.GetMax64() {
-		r.bar.ChangeMax64(limit)
-	}
-	_ = r.bar.Set64(done) // done is within the limit, and its writer cannot fail
-	line := strings.TrimRight(strings.TrimLeft(r.bar.String(), "\r"), " ")
-	return line[:min(len(line), width)]
 }
