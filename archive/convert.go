@@ -76,11 +76,8 @@ func convert(ctx context.Context, out *output, r io.Reader, opts *ConvertOptions
 		return Summary{}, err
 	}
 	defer in.close()
-	if in.keyring != nil && out.lock == nil {
-		if out.stream == nil && disk.IsAt(r, out.file.Path) {
-			return Summary{}, entry.BadOptions("the archive is encrypted, and would be replaced by one that is not; encrypt the output or give it another name")
-		}
-		report.Warn(entry.Remark("the input is encrypted, but the output is not"))
+	if err := guardProtection(in, r, out); err != nil {
+		return Summary{}, err
 	}
 	in.secret = in.secret || out.lock != nil
 	entries, err := filter.New(in, filter.Options{Shelf: in.shelf}, report)
@@ -89,6 +86,27 @@ func convert(ctx context.Context, out *output, r io.Reader, opts *ConvertOptions
 	}
 	err = (&conversion{output: out, in: in, entries: entries}).run(ctx)
 	return finish(report, out.stored, err)
+}
+
+// guardProtection warns of encryption and parity that the output will lack. An
+// archive that replaces itself loses neither.
+func guardProtection(in *input, r io.Reader, out *output) error {
+	inPlace := out.stream == nil && disk.IsAt(r, out.file.Path)
+	if in.keyring != nil && out.lock == nil {
+		if inPlace {
+			return entry.BadOptions("the archive is encrypted, and would be replaced by one that is not; encrypt the output or give it another name")
+		}
+		out.report.Warn(entry.Remark("the input is encrypted, but the output is not"))
+	}
+	if out.parity > 0 || in.raw.File == nil { // A stream shows its parity only at its end.
+		return nil
+	}
+	if percent := in.parityPercent(r); inPlace && out.to == Harc {
+		out.parity = percent
+	} else if percent > 0 {
+		out.report.Warn(entry.Remark("the input has parity, but the output does not"))
+	}
+	return nil
 }
 
 // A conversion has one difficulty. In a tar, a later entry replaces an earlier

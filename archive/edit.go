@@ -8,6 +8,7 @@ import (
 	"io/fs"
 	"os"
 	"path"
+	"path/filepath"
 	"strings"
 
 	"harc/archive/internal/edit"
@@ -22,7 +23,8 @@ import (
 //
 // All three copy the sections that stay without decoding them, and replace the
 // archive as [PackFile] does. While one is at work, another waits. The archive
-// keeps its parity and its encryption, unless the options ask for others.
+// keeps its parity and its encryption, unless the options ask for others. If it
+// has owners or extended attributes, those of new entries are stored too.
 type EditOptions struct {
 	// PackOptions apply to what is stored anew. OnEntry gets only those entries.
 	PackOptions
@@ -61,8 +63,11 @@ func intoFolder(typed string) (string, error) {
 // Remove takes the selected entries out of the harc archive at path. Nothing of
 // their content stays in the file. If a path matches nothing, nothing changes.
 func Remove(ctx context.Context, path string, selection Selection, opts EditOptions) (Summary, error) {
-	if len(selection.Paths) == 0 {
+	switch {
+	case len(selection.Paths) == 0:
 		return Summary{}, entry.BadOptions("there is no path to remove")
+	case opts.Into != "" || len(opts.Exclude)+len(opts.Files) > 0:
+		return Summary{}, entry.BadOptions("only the selection says what to remove, not Into, Exclude or Files")
 	}
 	return change(ctx, path, &opts, func(e *editing) error {
 		picked, err := filter.New(e.in, filter.Options{Paths: selection.Paths, Exclude: selection.Exclude}, new(entry.Report))
@@ -80,12 +85,23 @@ func Remove(ctx context.Context, path string, selection Selection, opts EditOpti
 // Update makes the harc archive at path hold what [PackFile] would store, and
 // creates it if need be. It reads and compresses only the files that are new, or
 // differ in size or time. What cannot be read stays in the archive as it is.
+// An archive that was packed with KeepRoot stays so.
 func Update(ctx context.Context, path string, sources []string, opts EditOptions) (Summary, error) {
+	if opts.Into != "" {
+		return Summary{}, entry.BadOptions("only Add takes Into")
+	}
 	if _, err := os.Lstat(path); errors.Is(err, fs.ErrNotExist) && cmp.Or(opts.To, Harc) == Harc {
+		if len(opts.Keys.Identities) > 0 && len(opts.Encryption.Recipients) == 0 && opts.Encryption.Passphrase == "" {
+			return Summary{}, entry.BadOptions(escape.Name(path) + " does not exist, and secret keys alone would not encrypt a new one; give its recipients")
+		}
 		opts.Force = false // another program may be creating it too
 		return PackFile(ctx, path, sources, opts.PackOptions)
 	}
 	return change(ctx, path, &opts, func(e *editing) error {
+		if len(sources) == 1 {
+			absolute, err := disk.Abs(sources[0])
+			opts.KeepRoot = opts.KeepRoot || err == nil && e.plan.AllBelow(filepath.Base(absolute))
+		}
 		current, err := e.walk(ctx, sources)
 		if err == nil {
 			e.plan.Update(current, e.report)
@@ -104,7 +120,12 @@ type editing struct {
 }
 
 func (e *editing) walk(ctx context.Context, sources []string) (entry.Held, error) {
-	tree, err := e.opts.tree(sources, e.in.shelf)
+	opts := e.opts.PackOptions
+	if !opts.Reproducible {
+		owners, names, xattrs := e.plan.Extras()
+		opts.Owner, opts.OwnerNames, opts.Xattrs = opts.Owner || owners, opts.OwnerNames || names, opts.Xattrs || xattrs
+	}
+	tree, err := opts.tree(sources, e.in.shelf)
 	if err == nil {
 		err = tree.Into(e.own)
 	}
@@ -129,7 +150,7 @@ func change(ctx context.Context, path string, opts *EditOptions, decide func(*ed
 		return Summary{}, entry.OnFile(path, err)
 	}
 	defer old.Release()
-	e.file.LastCheck, e.own = old.LastCheck, append(disk.OwnPath(path), disk.OwnPath(path+paritySuffix)...)
+	e.file.LastCheck, e.own = old.LastCheck, append(disk.OwnPath(path), disk.OwnPath(parityPath(path))...)
 	if e.in, err = openInput(ctx, old.File, reading{keys: opts.Keys, indexed: true}, report); err != nil {
 		return Summary{}, err
 	}
@@ -152,6 +173,8 @@ func (e *editing) inherit(old *os.File) (err error) {
 		return fmt.Errorf("%w: it is a %s, and only harc archives can be changed", format.ErrNotArchive, e.in.container)
 	}
 	switch keyring := e.in.keyring; {
+	case keyring == nil && e.lock != nil:
+		e.report.Remark(e.file.Path, "from now on it is encrypted")
 	case keyring == nil:
 	case e.lock == nil:
 		e.lock, err = keyring.SameLock()
@@ -187,15 +210,14 @@ func (e *editing) apply(ctx context.Context) (err error) {
 		}
 	}
 	e.report.Expect(e.plan.Size())
-	switch {
-	case e.opts.DryRun:
-		err = tell(ctx, e.plan.Source(true), e.report)
-	case e.Dedup:
+	if e.Dedup && !e.opts.DryRun {
 		if e.plan.Fresh, err = e.arranged(ctx, e.plan.Fresh.Scan, e.in.shelf); err != nil {
 			return err
 		}
-		fallthrough
-	default:
+	}
+	if e.opts.DryRun {
+		err = tell(ctx, e.plan.Source(true), e.report)
+	} else {
 		err = e.write(ctx, func(disk.OwnFiles) (entry.Source, error) { return e.plan.Source(!e.Dedup), nil })
 	}
 	if err == nil && e.opts.OnRemove != nil {

@@ -205,3 +205,67 @@ func TestUpdateKeepsWhatItCannotRead(t *testing.T) {
 		}
 	}
 }
+
+func TestUpdateGivesNoNameTheContentOfAnother(t *testing.T) {
+	src := files{"a": "AAAA", "b": "BBBB"}.build(t)
+	setTime(t, src+"/a", time.Unix(5, 0))
+	setTime(t, src+"/b", time.Unix(5, 0))
+	path := packedFile(t, PackOptions{}, src)
+	must(t, os.Remove(src+"/a"))
+	must(t, os.Link(src+"/b", src+"/a"))
+	_, err := Update(t.Context(), path, []string{src}, EditOptions{})
+	must(t, err)
+	holds(t, path, files{"a": "BBBB", "b": "BBBB"})
+}
+
+func TestUpdateKeepsTheRootAndTheOwners(t *testing.T) {
+	src := files{"a": "a"}.build(t)
+	path := packedFile(t, PackOptions{KeepRoot: true, Owner: true}, src)
+	files{"b": "b"}.buildIn(t, src)
+	_, err := Update(t.Context(), path, []string{src}, EditOptions{})
+	must(t, err)
+	if fresh := packed(t, PackOptions{KeepRoot: true, Owner: true}, src); !bytes.Equal(readFile(t, path), fresh) {
+		t.Errorf("it holds %q, and differs from a fresh archive", listed(t, asFile(readFile(t, path)), Selection{}))
+	}
+}
+
+func TestOptionsThatAChangeWouldIgnoreAreRefused(t *testing.T) {
+	src := files{"d/a": "a"}.build(t)
+	path := packedFile(t, PackOptions{}, src)
+	_, err := Remove(t.Context(), path, Selection{Paths: []string{"d"}}, EditOptions{PackOptions: PackOptions{Exclude: []string{"a"}}})
+	wantError(t, err, ErrOptions, "Exclude")
+	_, err = Update(t.Context(), path, []string{src}, EditOptions{Into: "e"})
+	wantError(t, err, ErrOptions, "Into")
+	_, key := newKey(t)
+	_, err = Update(t.Context(), path+".new", []string{src}, EditOptions{Keys: key})
+	wantError(t, err, ErrOptions, "recipients")
+}
+
+func TestAnOldSectionIsSplitWhenItOutgrowsTheFormat(t *testing.T) {
+	half := string(sample.Noise(1, 17<<20))
+	path := packedFile(t, PackOptions{Compression: Compression{Solid: true, Dedup: true, Level: 1}},
+		files{"a": half + half, "copy": half + half, "link": "=> a"}.build(t))
+	_, err := Remove(t.Context(), path, Selection{Paths: []string{"a"}}, EditOptions{PackOptions: PackOptions{Compression: Compression{Level: 1}}})
+	must(t, err)
+	sameTree(t, readTree(t, mustUnpack(t, asFile(readFile(t, path)), UnpackOptions{})), files{"copy": half + half, "link": half + half})
+}
+
+func TestRemovingASnapshotLeavesItsSectionsToTheNext(t *testing.T) {
+	tree := files{}
+	for i := range 20 {
+		// Every other file is of another kind, and so in another section.
+		name := fmt.Sprintf("%02d", i)
+		tree["day1/"+name] = []string{prose(5000 + i), string(sample.Sound(uint64(i), 5000))}[i%2]
+		tree["day2/"+name], tree["day3/"+name] = "=> day1/"+name, "=> day1/"+name
+	}
+	tree["day1/twin"], tree["day2/twin"] = tree["day1/00"], "=> day1/twin"
+	src := tree.build(t)
+	path := packedFile(t, PackOptions{Compression: Compression{Best: true}}, src)
+	before := len(readFile(t, path))
+	_, err := Remove(t.Context(), path, Selection{Paths: []string{"day1"}}, EditOptions{})
+	must(t, err)
+	must(t, os.RemoveAll(src+"/day1"))
+	if holds(t, path, readTree(t, src)); len(readFile(t, path)) > before {
+		t.Errorf("it grew from %d to %d bytes", before, len(readFile(t, path)))
+	}
+}

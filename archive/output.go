@@ -122,10 +122,11 @@ func (o *output) write(ctx context.Context, from feed) error {
 		file, _ := o.stream.(disk.Stream)
 		return o.fill(ctx, disk.Draft{Writer: o.stream, Own: disk.OwnStream(file)}, from)
 	}
+	beside := parityPath(o.file.Path)
+	stale := o.file.Replace && isParityFile(beside)
 	if o.lock != nil && o.parity > 0 {
-		return o.writeWithParityBeside(ctx, from)
+		return o.writeWithParityBeside(ctx, from, fileOutput(o.file.System, beside, stale))
 	}
-	stale := o.file.Replace && isParityFile(o.file.Path+paritySuffix)
 	err := o.file.Write(ctx, func(d disk.Draft) error {
 		if err := o.fill(ctx, d, from); err != nil || o.review == nil {
 			return err
@@ -136,13 +137,12 @@ func (o *output) write(ctx context.Context, from feed) error {
 		return err
 	}
 	// It would "repair" the new archive into the old one.
-	o.report.Remark(o.file.Path+paritySuffix, "removed, since it belonged to the archive that was replaced")
-	return entry.OnFile(o.file.Path+paritySuffix, os.Remove(o.file.Path+paritySuffix))
+	o.report.Remark(beside, "removed, since it belonged to the archive that was replaced")
+	return entry.OnFile(beside, os.Remove(beside))
 }
 
 // writeWithParityBeside completes both files before it renames either.
-func (o *output) writeWithParityBeside(ctx context.Context, from feed) error {
-	beside := fileOutput(o.file.System, o.file.Path+paritySuffix, o.file.Replace && isParityFile(o.file.Path+paritySuffix))
+func (o *output) writeWithParityBeside(ctx context.Context, from feed, beside disk.Output) error {
 	return beside.Write(ctx, func(recovery disk.Draft) error {
 		return o.file.Write(ctx, func(d disk.Draft) error {
 			if d.Own = append(d.Own, recovery.Own...); d.File == nil || recovery.File == nil {

@@ -7,6 +7,7 @@ import (
 	"fmt"
 	"io"
 	"os"
+	"path/filepath"
 
 	"harc/archive/internal/decode"
 	"harc/archive/internal/entry"
@@ -17,8 +18,19 @@ import (
 	"harc/internal/sniff"
 )
 
-// paritySuffix ends the name of the file that holds the parity of an encrypted archive.
-const paritySuffix = ".parity"
+// parityPath returns the file that holds the parity of an encrypted archive. It
+// lies beside the archive itself, unless only a symlink to that has one.
+func parityPath(archive string) string {
+	const suffix = ".parity"
+	if _, err := os.Readlink(archive); err != nil {
+		return archive + suffix
+	}
+	target, err := filepath.EvalSymlinks(archive)
+	if err != nil || !disk.Exists(target+suffix) && disk.Exists(archive+suffix) {
+		return archive + suffix
+	}
+	return target + suffix
+}
 
 // RepairOptions adjust [Repair].
 type RepairOptions struct {
@@ -30,29 +42,34 @@ type RepairOptions struct {
 	system disk.System
 }
 
+// A RepairSummary counts bytes of an archive, in whole blocks of up to 4 KiB.
+type RepairSummary struct {
+	Mended int64 // were damaged, and are right again
+	Lost   int64 // are beyond repair
+}
+
 // Repair writes to the path repaired the archive at damaged, as it was when its
-// parity was made, and returns how many of its bytes had to be mended. It needs no
-// key, and never changes the damaged archive.
+// parity was made. It needs no key, and never changes the damaged archive.
 //
 // If the damage is too great, it mends what it can, warns of what is lost, and returns [ErrIncomplete].
-func Repair(ctx context.Context, damaged, repaired string, opts RepairOptions) (mended int64, err error) {
+func Repair(ctx context.Context, damaged, repaired string, opts RepairOptions) (RepairSummary, error) {
 	file, err := os.Open(damaged)
 	if err != nil {
-		return 0, entry.OnFile(damaged, err)
+		return RepairSummary{}, entry.OnFile(damaged, err)
 	}
 	defer func() { _ = file.Close() }() // only read
-	for _, pair := range [][2]string{{repaired, damaged}, {repaired, damaged + paritySuffix}, {repaired + paritySuffix, damaged}} {
+	for _, pair := range [][2]string{{repaired, damaged}, {repaired, parityPath(damaged)}, {parityPath(repaired), damaged}} {
 		if disk.SameFile(pair[0], pair[1]) {
-			return 0, entry.BadOptions("the repaired archive needs a name of its own, so that the damaged one stays as it is")
+			return RepairSummary{}, entry.BadOptions("the repaired archive needs a name of its own, so that the damaged one stays as it is")
 		}
 	}
 	protected, closeBeside, err := findParity(ctx, file)
 	defer closeBeside()
 	switch {
 	case err != nil:
-		return 0, err
+		return RepairSummary{}, err
 	case protected == nil:
-		return 0, &entry.FileError{Path: damaged, Err: entry.Phrase(format.ErrDamaged, "has no recovery data, or none that is intact")}
+		return RepairSummary{}, &entry.FileError{Path: damaged, Err: entry.Phrase(format.ErrDamaged, "has no recovery data, or none that is intact")}
 	}
 
 	var damage parity.Damage
@@ -73,7 +90,7 @@ func Repair(ctx context.Context, damaged, repaired string, opts RepairOptions) (
 		err = renewParityBeside(ctx, repaired, protected.Percent, &opts)
 	}
 	_, err = report.Finish(0, err)
-	return damage.Mendable, err
+	return RepairSummary{Mended: damage.Mendable, Lost: damage.Lost}, err
 }
 
 func renewParityBeside(ctx context.Context, path string, percent int, opts *RepairOptions) error {
@@ -82,14 +99,14 @@ func renewParityBeside(ctx context.Context, path string, percent int, opts *Repa
 		return entry.OnFile(path, err)
 	}
 	defer func() { _ = file.Close() }() // only read
-	beside := fileOutput(opts.system, path+paritySuffix, isParityFile(path+paritySuffix))
+	beside := fileOutput(opts.system, parityPath(path), isParityFile(parityPath(path)))
 	return beside.Write(ctx, func(d disk.Draft) error { return parity.WriteBeside(ctx, d, intake.RandomAccess(file), percent) })
 }
 
 // openBeside opens the parity file of an archive that has a name. It returns nil if there is none.
 func openBeside(r io.Reader) (beside *io.SectionReader, release func()) {
 	if named, ok := r.(interface{ Name() string }); ok {
-		return openRegular(named.Name() + paritySuffix)
+		return openRegular(parityPath(named.Name()))
 	}
 	return nil, func() {}
 }
@@ -138,7 +155,7 @@ func findParity(ctx context.Context, r io.Reader) (_ *parity.Protected, release 
 	return &parity.Protected{Description: d, Data: file, Sections: file}, release, nil
 }
 
-// parityPercent is for an archive that has been read to its end. It returns 0 if there is no parity.
+// parityPercent returns 0 if there is no parity. A stream must have been read to its end.
 func (in *input) parityPercent(r io.Reader) int {
 	var d *parity.Description
 	switch {

@@ -175,3 +175,32 @@ func TestTestFindsEveryDamagedByteOfTheParity(t *testing.T) {
 		}
 	}
 }
+
+func TestParityFollowsAnArchiveThatIsChangedThroughALink(t *testing.T) {
+	lock, key := newKey(t)
+	path, link := packedFile(t, PackOptions{Encryption: lock, Parity: 5}, files{"a": "a"}.build(t)), filepath.Join(t.TempDir(), "latest")
+	must(t, os.Symlink(path, link))
+	_, err := Add(t.Context(), link, []string{files{"b": "b"}.build(t)}, EditOptions{Keys: key})
+	must(t, err)
+	for _, name := range []string{path, link} {
+		if sum, err := Repair(t.Context(), name, filepath.Join(t.TempDir(), "mended"), RepairOptions{}); err != nil || sum != (RepairSummary{}) {
+			t.Errorf("%s: %+v, %v; want nothing to mend", name, sum, err)
+		}
+	}
+}
+
+func TestConvertKeepsParityInPlaceAndElseWarns(t *testing.T) {
+	path := packedFile(t, PackOptions{Parity: 9}, files{"a": prose(9000)}.build(t))
+	before := readFile(t, path)
+	file, err := os.Open(path)
+	must(t, err)
+	defer func() { must(t, file.Close()) }()
+	var w warnings
+	_, err = Convert(t.Context(), io.Discard, file, ConvertOptions{Callbacks: w.callbacks()})
+	must(t, err)
+	w.want(t, ErrApproximated, "has parity")
+	_, err = ConvertFile(t.Context(), path, file, ConvertOptions{Force: true})
+	if must(t, err); !bytes.Equal(readFile(t, path), before) {
+		t.Error("converted with the same settings, it differs")
+	}
+}

@@ -23,7 +23,7 @@ func addCommand() *cli.Command {
 		Name: "add", ArgsUsage: "ARCHIVE SOURCE...", Usage: "add folders and files to a harc archive",
 		Description: "Each source is stored under its base name. It replaces an entry of the same path, and folders are merged. " + aboutChanges,
 		UsageText:   "harc add photos.harc new/ notes.txt\nharc add photos.harc --into 2026/june IMG_*.jpg",
-		Flags: slices.Concat([]cli.Flag{cmdline.Text("into", "put the sources below the folder `INSIDE` the archive")},
+		Flags: slices.Concat([]cli.Flag{cmdline.Text("into", "put the sources under `FOLDER` in the archive")},
 			compressionFlags(), sourceFlags(), metadataFlags(), protectionFlags(), keyFlags(), []cli.Flag{dryRun()}, workFlags()),
 		Action: add,
 	}
@@ -131,6 +131,9 @@ func change(c *cli.Context, name string, packing archive.PackOptions, edit func(
 	}
 	if err = status.finish(verb, sum, err); errors.Is(err, format.ErrNotArchive) {
 		err = withHint(err, "\"harc convert\" makes a harc archive of a tar or zip")
+	}
+	if len(opts.Keys.Identities) > 0 {
+		err = hintIf(err, archive.ErrNoKey, "-r KEY and -R FILE give public keys, and --passphrase-file FILE a passphrase")
 	}
 	return onArchive(name, err)
 }

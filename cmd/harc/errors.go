@@ -90,7 +90,7 @@ func onArchive(name string, err error) error {
 		hint string
 	}{
 		{archive.ErrRepairable, "run: " + commandLine("repair", name, "REPAIRED"+extension)},
-		{archive.ErrNoKey, "-i FILE gives secret keys, and --passphrase-file FILE a passphrase; to change an archive that has several recipients, name them all with -r or -R"},
+		{archive.ErrNoKey, "-i FILE gives secret keys, and --passphrase-file FILE a passphrase"},
 		{archive.ErrWrongKey, "check the key or passphrase; if it is right, the start of the file is damaged"},
 		{format.ErrNewer, "upgrade harc to read it"},
 		{format.ErrNotArchive, "harc reads harc, zip and tar, the last also compressed with gzip, zstd, xz or bzip2"},

@@ -36,7 +36,7 @@ func program() *cli.Command {
 			"is standard input or output. Data goes to standard output and messages to standard error.\n" +
 			"The exit code is 0 if all was done, 1 after a failure, and 2 for a wrong command line. It is 3 if the work was finished, " +
 			"but something was skipped, changed while it was read, or lost to damage; warnings then say what.",
-		UsageText: "harc pack photos/ photos.harc\nharc list photos.harc\nharc unpack photos.harc",
+		UsageText: "harc pack photos/ photos.harc\nharc list photos.harc\nharc unpack photos.harc -C restored",
 		Flags:     []cli.Flag{cmdline.Switch("version", "show the version")},
 		Subcommands: []*cli.Command{
 			packCommand(), unpackCommand(), listCommand(), catCommand(), testCommand(), infoCommand(), convertCommand(),

@@ -20,7 +20,7 @@ func packCommand() *cli.Command {
 	return &cli.Command{
 		Name: "pack", Aliases: []string{"c"}, ArgsUsage: "SOURCE... [ARCHIVE]", Usage: "pack folders and files into an archive",
 		Description: "One folder is stored as its contents. Several sources, or a file, are stored under their base names. " +
-			"With one argument, the archive is named after it. A name that ends in .zip, .tar, .tar.gz, .tar.zst or .tar.xz gets that format. " +
+			"With one argument, the archive is named after it. A name that ends in .zip, .tar, .tar.gz, .tgz, .tar.zst or .tar.xz gets that format. " +
 			"The archive appears only once it is complete and safely on the disk.\n" +
 			"A pattern without a slash matches a name at any depth. Any other matches a path from the archive's top. " +
 			"** matches across folders, and a trailing slash matches only folders.",
@@ -90,6 +90,9 @@ func pack(c *cli.Context) error {
 func packAfresh(c *cli.Context, sources []string, target string, opts archive.PackOptions) (err error) {
 	if err := guardForce(c, target); err != nil {
 		return err
+	}
+	if c.IsSet("identity") && !encrypts(c) {
+		return usage("--identity only opens an archive; to encrypt a new one, give public keys with -r or -R")
 	}
 	// Nobody should type a passphrase twice only to hear this.
 	if encrypts(c) && !opts.Force && !opts.DryRun && disk.Exists(target) && !disk.IsDevice(target) {

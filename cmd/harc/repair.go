@@ -36,15 +36,15 @@ func repair(c *cli.Context) error {
 	if err := guardForce(c, args[1]); err != nil {
 		return err
 	}
-	mended, err := archive.Repair(c.Context, args[0], args[1], archive.RepairOptions{Force: c.Bool(forceFlag), OnWarning: func(err error) {
+	sum, err := archive.Repair(c.Context, args[0], args[1], archive.RepairOptions{Force: c.Bool(forceFlag), OnWarning: func(err error) {
 		printError(withHint(fmt.Errorf("%s: %w", escape.Name(args[1]), err), salvageHint(args[1])))
 	}})
 	if !c.Bool("quiet") && (err == nil || errors.Is(err, archive.ErrIncomplete)) {
-		done, verdict := fmt.Sprintf("mended %s", byteSize(mended)), "is whole"
+		done, verdict := fmt.Sprintf("mended %s", byteSize(sum.Mended)), "is whole"
 		if err != nil {
 			verdict = "is not whole"
-		} else if mended == 0 {
-			done = "the entries needed no mending"
+		} else if sum.Mended == 0 {
+			done = "no entry needed repair"
 		}
 		fmt.Fprintf(os.Stderr, "%s; %s %s\n", done, escape.Name(args[1]), verdict)
 	}

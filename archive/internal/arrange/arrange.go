@@ -89,8 +89,34 @@ func lineUp(all []file, moves bool, opts Options) (arranged entry.Held) {
 			}
 		}
 	}
+	return appendLinks(arranged, links)
+}
+
+// appendLinks appends the first link of every file in the order of those files,
+// then every second one, and so on. Whoever wants the links without their files
+// then meets each section once in a round, and not once for each link.
+func appendLinks(arranged entry.Held, links []*file) entry.Held {
+	waiting := map[string][]*file{}
 	for _, link := range links {
-		arranged = append(arranged, link.pieces)
+		waiting[link.pieces[0].Target] = append(waiting[link.pieces[0].Target], link)
+	}
+	var queues [][]*file
+	for _, pieces := range arranged {
+		if queue := waiting[pieces[0].Path]; queue != nil {
+			queues = append(queues, queue)
+			delete(waiting, pieces[0].Path)
+		}
+	}
+	for len(queues) > 0 {
+		for i, queue := range queues {
+			arranged, queues[i] = append(arranged, queue[0].pieces), queue[1:]
+		}
+		queues = slices.DeleteFunc(queues, func(queue []*file) bool { return len(queue) == 0 })
+	}
+	for _, link := range links { // Their files stay in the archive that is being changed.
+		if waiting[link.pieces[0].Target] != nil {
+			arranged = append(arranged, link.pieces)
+		}
 	}
 	return arranged
 }

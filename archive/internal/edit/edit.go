@@ -8,6 +8,7 @@ import (
 	"fmt"
 	"path"
 	"slices"
+	"strings"
 
 	"harc/archive/internal/entry"
 	"harc/archive/internal/pattern"
@@ -50,6 +51,23 @@ func (p *Plan) oldAt(path string) *oldEntry {
 		return &p.olds[i]
 	}
 	return nil
+}
+
+// Extras reports whether any old entry has an owner, the names of one, and extended attributes.
+func (p *Plan) Extras() (owners, names, xattrs bool) {
+	for i := range p.olds {
+		old := &p.olds[i]
+		owners, xattrs = owners || old.Owner != nil, xattrs || len(old.Xattrs) > 0
+		names = names || old.Owner != nil && old.Owner.User+old.Owner.Group != ""
+	}
+	return owners, names, xattrs
+}
+
+// AllBelow reports whether the old archive holds just a folder of that name, and has no entry for its own top.
+func (p *Plan) AllBelow(folder string) bool {
+	return len(p.olds) > 0 && !slices.ContainsFunc(p.olds, func(old oldEntry) bool {
+		return !strings.HasPrefix(entry.ListedName(&old.Entry), folder+"/")
+	})
 }
 
 // Remove drops the old entries that are selected.
@@ -110,7 +128,9 @@ func (p *Plan) store(pieces []entry.Piece) {
 // Update makes the archive hold just the entries of current. It keeps the content
 // of a file whose size and time are the same, and the old form of whatever cannot be read.
 func (p *Plan) Update(current entry.Held, report *entry.Report) {
-	current, unread := p.readable(current, report, p.sameFile)
+	relinked := p.relinked(current)
+	unchanged := func(now *entry.Piece) bool { return p.sameFile(now) && !relinked[now.Path] }
+	current, unread := p.readable(current, report, unchanged)
 	present := map[string]bool{}
 	for _, pieces := range current {
 		now := &pieces[0]
@@ -119,7 +139,7 @@ func (p *Plan) Update(current entry.Held, report *entry.Report) {
 		switch {
 		case old == nil:
 			p.store(pieces)
-		case p.sameFile(now), now.Type == format.Symlink && old.Type == now.Type && old.Target == now.Target,
+		case unchanged(now), now.Type == format.Symlink && old.Type == now.Type && old.Target == now.Target,
 			now.Type == format.Hardlink && old.Type == now.Type && old.Target == now.Target && p.oldAt(old.Target).becomes != nil:
 			old.becomes = &now.Entry
 		default:
@@ -139,6 +159,19 @@ func (p *Plan) Update(current entry.Held, report *entry.Report) {
 	}
 }
 
+// relinked returns the files that have taken over a name with other content. Their
+// size and time may be the same by chance, and that name must not get their old content.
+func (p *Plan) relinked(current entry.Held) map[string]bool {
+	targets := map[string]bool{}
+	for _, pieces := range current {
+		now := &pieces[0]
+		if old := p.oldAt(now.Path); now.Type == format.Hardlink && old != nil && old.Target != now.Target {
+			targets[now.Target] = true
+		}
+	}
+	return targets
+}
+
 // sameFile goes by size and time. A time that was set by rule says nothing.
 func (p *Plan) sameFile(now *entry.Piece) bool {
 	old := p.oldAt(now.Path)
@@ -155,18 +188,20 @@ func (p *Plan) readable(all entry.Held, report *entry.Report, unchanged func(*en
 	unread = map[string]bool{}
 	for _, pieces := range all {
 		probe := pieces[0]
+		probe.Length = 0 // opening it is enough
 		err := probe.Err
-		switch probe.Length = 0; {
+		switch {
 		case probe.Type == format.Hardlink && unread[probe.Target]:
 			err = entry.LeftOut(probe.Path, entry.ErrLostTarget)
 		case probe.Linked && !unchanged(&probe), p.oldAt(probe.Path) != nil && !unchanged(&probe):
 			_, err = loader.Load(&probe, nil)
 		}
-		if errors.Is(err, entry.ErrLeftOut) {
-			report.Warn(err)
-			unread[probe.Path] = !errors.Is(err, entry.ErrSpecial)
-		} else {
+		if !errors.Is(err, entry.ErrLeftOut) {
 			fit = append(fit, pieces)
+			continue
+		}
+		if report.Warn(err); !errors.Is(err, entry.ErrSpecial) {
+			unread[probe.Path] = true
 		}
 	}
 	return fit, unread

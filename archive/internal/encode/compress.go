@@ -58,6 +58,7 @@ func (c *compressor) section(ctx context.Context, records []record, j *job, outp
 			c.report.Advance(size)
 			return old.Length, err
 		}
+		// The methods after Store are those of the best encoder.
 		how = recipe{method: old.Method, far: j.size > c.SectionSize(), best: old.Method > codec.Store}
 	}
 	c.content = hugepage.Reserve(c.content, int(j.size))

@@ -65,6 +65,7 @@ type planner struct {
 
 	// The open section, which is the last of the next job.
 	section   int               // its first record
+	size      int64             // of its content
 	weight    int               // of its records
 	originals map[string]string // the paths in it that copies may name, by what they are copies of
 	copies    []record          // wait for its end
@@ -153,13 +154,17 @@ func (p *planner) add(piece *entry.Piece) error {
 	weight = max(weight, entry.MetadataSize(&r.Entry))
 
 	j := p.next
-	r.joins = j != nil && packed != nil && j.records[p.section].span.Content == r.span.Content
-	if j != nil && !r.joins {
-		fits := j.solid == solid && j.run == piece.Run && j.size+r.length <= limit && j.weight+weight <= jobWeight
-		if r.joins = fits && solid; !fits {
-			if err := p.flush(); err != nil {
-				return err
-			}
+	switch {
+	case j == nil:
+		r.joins = false
+	case packed != nil && p.rejoins(r):
+		r.joins = true
+	case j.solid == solid && j.run == piece.Run && j.size+r.length <= limit && j.weight+weight <= jobWeight:
+		r.joins = solid
+	default:
+		r.joins = false
+		if err := p.flush(); err != nil {
+			return err
 		}
 	}
 	if p.next == nil {
@@ -170,19 +175,28 @@ func (p *planner) add(piece *entry.Piece) error {
 		p.placeCopies()
 	}
 	if !r.joins {
-		p.section, p.weight = len(j.records), 0
+		p.section, p.size, p.weight = len(j.records), 0, 0
 		clear(p.originals)
 	}
 	if r.copied && r.last() && r.err == nil {
 		if p.originals == nil {
 			p.originals = map[string]string{}
 		}
-		p.originals[cmp.Or(piece.CopyOf, r.Path)] = r.Path
+		p.originals[cmp.Or(piece.CopyOf, piece.LinkOf, r.Path)] = r.Path
 	}
 	j.records, j.size, j.weight = append(j.records, *r), j.size+r.length, j.weight+weight
-	p.weight += max(runWeight, entry.MetadataSize(&r.Entry))
+	p.size, p.weight = p.size+r.length, p.weight+weightInSection(&r.Entry)
 	r.first, r.start, r.length, r.span, r.more = false, r.start+r.length, 0, span{}, nil
 	return nil
+}
+
+func weightInSection(e *format.Entry) int { return max(runWeight, entry.MetadataSize(e)) }
+
+// rejoins reports whether a record goes on with the old section that the open one
+// is made from. It may not fit any more, if metadata has grown or content comes twice.
+func (p *planner) rejoins(r *record) bool {
+	return p.next.records[p.section].span.Content == r.span.Content &&
+		p.size+r.length <= format.MaxContent && p.weight+weightInSection(&r.Entry) <= jobWeight
 }
 
 // addCopy stores a file as a copy, if its original ends in the open section and that has room.
@@ -190,9 +204,8 @@ func (p *planner) addCopy(first *entry.Piece) bool {
 	if first.CopyOf == "" {
 		return false
 	}
-	original, weight := p.originals[first.CopyOf], max(runWeight, entry.MetadataSize(&first.Entry))
-	// A section that is being copied is known to hold all its records.
-	if original == "" || p.weight+weight > jobWeight && p.packed(first.Content) == nil {
+	original, weight := p.originals[first.CopyOf], weightInSection(&first.Entry)
+	if original == "" || p.weight+weight > jobWeight {
 		return false
 	}
 	r := record{Entry: first.Entry, first: true, joins: true}

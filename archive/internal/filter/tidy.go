@@ -27,13 +27,13 @@ func tidy(path string) string {
 func tidied(source entry.Source, anyPath bool) entry.Source {
 	return func(ctx context.Context, to entry.Consumer) error {
 		var current format.Entry
-		links := map[string]link{}
+		links := linkSet{byPath: map[string]link{}, byTarget: map[string][]string{}}
 		upstream := to
 		upstream.Accept = func(first *entry.Piece) (bool, error) {
 			if strings.HasPrefix(first.Path, "/") {
 				to.Report.RemarkOnce(first.Path, "the leading / is dropped")
 			}
-			if !tidyEntry(&first.Entry, links) {
+			if !links.tidy(&first.Entry) {
 				return false, nil
 			}
 			if err := first.Check(); err != nil && !anyPath {
@@ -55,20 +55,36 @@ type link struct {
 	target string
 }
 
-// tidyEntry reports whether the entry says anything new. links holds the links so far, by path.
-func tidyEntry(e *format.Entry, links map[string]link) bool {
+// A linkSet holds the links so far that a later hard link can be resolved through.
+type linkSet struct {
+	byPath   map[string]link
+	byTarget map[string][]string // the paths of hard links
+}
+
+// tidy reports whether the entry says anything new.
+func (s linkSet) tidy(e *format.Entry) bool {
 	if e.Path = tidy(e.Path); e.Type == format.Hardlink {
 		// In tar, anything can have several names, and a link may name another.
 		e.Target = tidy(e.Target)
-		if other, ok := links[e.Target]; ok && e.Target != e.Path {
+		if other, ok := s.byPath[e.Target]; ok && e.Target != e.Path {
 			e.Type, e.Target = other.kind, other.target
 		}
 		if e.Type == format.Hardlink && e.Target == e.Path {
 			return false // tar writes this for a file that it was given twice
 		}
 	}
-	if delete(links, e.Path); e.Target != "" {
-		links[e.Path] = link{e.Type, e.Target}
+	// Hard links keep the content that this entry replaces, so its path no longer stands for them.
+	for _, path := range s.byTarget[e.Path] {
+		if s.byPath[path] == (link{format.Hardlink, e.Path}) {
+			delete(s.byPath, path)
+		}
+	}
+	delete(s.byTarget, e.Path)
+	if delete(s.byPath, e.Path); e.Target != "" {
+		s.byPath[e.Path] = link{e.Type, e.Target}
+	}
+	if e.Type == format.Hardlink {
+		s.byTarget[e.Target] = append(s.byTarget[e.Target], e.Path)
 	}
 	return true
 }
