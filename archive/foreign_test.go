@@ -7,6 +7,8 @@ import (
 	"archive/zip"
 	"bytes"
 	"encoding/binary"
+	"errors"
+	"fmt"
 	"hash/crc32"
 	"io"
 	"os"
@@ -146,6 +148,8 @@ func TestRaggedArchivesGiveAllTheirFiles(t *testing.T) {
 		"bytes after gzip":  {slices.Concat(gzipped(t, plain), []byte("signature")), "ignored"},
 		"two frames":        {slices.Concat(gzipped(t, plain[:700]), gzipped(t, plain[700:])), ""},
 		"a launcher":        {slices.Concat([]byte("#!/bin/sh\n"), zipped), ""},
+		"a long launcher":   {slices.Concat([]byte("MZ"), make([]byte, 300_000), zipped), ""},
+		"two zips":          {slices.Concat(rawZip(t, zip.FileHeader{Name: "earlier"}), zipped), "ignored"},
 	} {
 		t.Run(name, func(t *testing.T) {
 			bothWays(t, func(t *testing.T, open opener) {
@@ -172,6 +176,68 @@ func TestACutInsideAFileIsAnError(t *testing.T) {
 	}
 }
 
+func TestOneByteAfterBzip2IsNoCut(t *testing.T) {
+	for size := range 12 { // so that the stream ends on various bits
+		want := files{"a": prose(100 + size)}
+		archive := tool(t, files{"f": string(tarOfFiles(t, "a", want["a"]))}.build(t), "bzip2", "-c", "f")
+		for extra, kind := range map[string]error{"\x00": nil, "\n": ErrIncomplete} {
+			dir, err := unpacked(t, asPipe(slices.Concat(archive, []byte(extra))), UnpackOptions{})
+			if sameTree(t, readTree(t, dir), want); !errors.Is(err, kind) {
+				t.Errorf("with %q after it: %v", extra, err)
+			}
+		}
+		_, err := unpacked(t, asPipe(archive[:len(archive)-1]), UnpackOptions{})
+		wantError(t, err, format.ErrTruncated, "")
+	}
+}
+
+func TestAllFilesBeforeACutArrive(t *testing.T) {
+	want := files{"a": string(sample.Noise(1, 3<<20)), "b": "b", "c": string(sample.Noise(2, 1<<20+1))}
+	plain := tarOfFiles(t, "a", want["a"], "b", want["b"], "c", want["c"], "d", string(sample.Noise(3, 500_000)))
+	for _, archive := range [][]byte{plain, gzipped(t, plain)} {
+		bothWays(t, func(t *testing.T, open opener) {
+			dir, err := unpacked(t, open(archive[:len(archive)-400_000]), UnpackOptions{Jobs: 4})
+			wantError(t, err, format.ErrTruncated, "")
+			sameTree(t, readTree(t, dir), want)
+		})
+	}
+}
+
+func tarOfHeaders(t testing.TB, headers ...tar.Header) []byte {
+	var out bytes.Buffer
+	w := tar.NewWriter(&out)
+	for _, h := range headers {
+		must(t, w.WriteHeader(&h))
+		_, err := io.WriteString(w, prose(int(h.Size)))
+		must(t, err)
+	}
+	must(t, w.Close())
+	return out.Bytes()
+}
+
+func TestGlobalHeadersCountUnlessAnEntryHasItsOwn(t *testing.T) {
+	archive := tarOfHeaders(t, tar.Header{Name: "before", Uid: 1, ModTime: time.Unix(1, 0)},
+		tar.Header{Typeflag: tar.TypeXGlobalHeader, PAXRecords: map[string]string{"uid": "77", "mtime": "1000.5"}},
+		tar.Header{Name: "after", Uid: 1, ModTime: time.Unix(1, 0)}, tar.Header{Name: "own", Uid: 1 << 30, ModTime: time.Unix(1, 0), Format: tar.FormatPAX})
+	var got []string
+	for e, err := range List(t.Context(), asFile(archive), ListOptions{}) {
+		must(t, err)
+		got = append(got, fmt.Sprint(e.Path, " ", e.Owner.UID, " ", e.ModTime.UnixMilli()))
+	}
+	wantPaths(t, got, "before 1 1000", "after 77 1000500", "own 1073741824 1000500")
+}
+
+func TestALinkNeverGetsContentThatReplacedItsOwn(t *testing.T) {
+	link := func(name, target string) tar.Header {
+		return tar.Header{Typeflag: tar.TypeLink, Name: name, Linkname: target}
+	}
+	archive := tarOfHeaders(t, tar.Header{Name: "a", Size: 10}, link("b", "a"), tar.Header{Name: "a", Size: 20}, link("c", "b"))
+	bothWays(t, func(t *testing.T, open opener) {
+		_, err := unpacked(t, open(archive), UnpackOptions{})
+		wantError(t, err, format.ErrUnsafePath, "c")
+	})
+}
+
 func TestWhatCannotBeReadIsNamed(t *testing.T) {
 	var w warnings
 	archive := rawZip(t, zip.FileHeader{Name: "a", Method: 98, UncompressedSize64: 1}, zip.FileHeader{Name: "b", Flags: 1, UncompressedSize64: 1}, zip.FileHeader{Name: "c"})
@@ -179,6 +245,8 @@ func TestWhatCannotBeReadIsNamed(t *testing.T) {
 	wantError(t, err, ErrIncomplete, "")
 	w.want(t, ErrLeftOut, "PPMd", "encrypted")
 	sameTree(t, readTree(t, dir), files{"c": ""})
+	_, err = unpacked(t, asFile(archive), UnpackOptions{DryRun: true})
+	wantError(t, err, ErrIncomplete, "")
 
 	for start, name := range map[string]string{"7z\xbc\xaf\x27\x1c": "7z", "Rar!\x1a\x07\x01\x00": "RAR"} {
 		_, err := unpacked(t, asPipe([]byte(start+prose(600))), UnpackOptions{})
@@ -209,6 +277,13 @@ func TestACLsPassThroughTar(t *testing.T) {
 }
 
 // FuzzForeign also holds that nothing is written outside the destination.
+func TestTheMaskOfAnACLFromBsdtarCounts(t *testing.T) {
+	src := files{"a": "a"}.build(t)
+	tool(t, src, "setfacl", "-m", "u:44:rw,g::rw,m::-", "a")
+	dir := mustUnpack(t, asPipe(tool(t, src, "bsdtar", "-cf-", "a")), UnpackOptions{Xattrs: true})
+	wantPaths(t, []string{string(tool(t, dir, "getfacl", "-n", "a"))}, string(tool(t, src, "getfacl", "-n", "a")))
+}
+
 func FuzzForeign(f *testing.F) {
 	src := files{"a": prose(200), "d/link": "-> ../a"}.build(f)
 	for _, to := range []Container{Tar, TarGz, TarZst, TarXz, Zip} {

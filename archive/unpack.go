@@ -107,6 +107,12 @@ func unpack(ctx context.Context, entries *filter.Filter, dest *restore.Destinati
 	}
 	defer report.TellFaults()
 	return dest.Rehearse(report, func(place func(*entry.Piece) (bool, error)) error {
-		return entries.Scan(ctx, entry.Consumer{NoContent: true, Accept: place, Take: func(*entry.Piece) error { return nil }})
+		return entries.Scan(ctx, entry.Consumer{NoContent: true, Take: func(*entry.Piece) error { return nil }, Accept: func(first *entry.Piece) (bool, error) {
+			if first.Err != nil {
+				report.Warn(first.Err)
+				return false, nil //nolint:nilerr // The entry would be left out, and the work goes on.
+			}
+			return place(first)
+		}})
 	})
 }

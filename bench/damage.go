@@ -9,7 +9,7 @@ func (l *lab) damage() (string, error) {
 		return "", err
 	}
 	const salvage = "harc unpack -q --salvage a.bin -C out"
-	t := newTable(fmt.Sprintf("Files of %d: intact / wrong under their real name", len(want)), "4 KiB zeroed in the middle", "cut in half")
+	t := newTable(fmt.Sprintf("Files of %d: recovered / corrupt under their normal name", len(want)), "4 KiB zeroed in the middle", "cut in half")
 	for _, c := range []struct {
 		tool
 		how, recover string

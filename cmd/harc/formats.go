@@ -29,6 +29,7 @@ var endings = []struct {
 	{".tar.xz", archive.TarXz}, {".txz", archive.TarXz},
 	{".tar.bz2", ""}, {".tbz2", ""}, {".tbz", ""}, {".7z", ""}, {".rar", ""}, {".zipx", ""},
 	{".tar.lz4", ""}, {".tar.lz", ""}, {".tar.lzma", ""}, {".tar.z", ""},
+	{".tar.zstd", ""}, {".tar.lzo", ""}, {".tar.br", ""}, {".cpio", ""}, {".jar", ""},
 }
 
 // splitEnding splits a name before the ending that makes it an archive's, and

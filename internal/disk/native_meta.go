@@ -67,11 +67,19 @@ func (n node) SetMeta(m *Meta) error {
 	if m.Owner != nil && !note("owner", func() error { return unix.Fchown(n.fd, int(m.Owner.UID), int(m.Owner.GID)) }) {
 		mode &^= fs.ModeSetuid | fs.ModeSetgid
 	}
-	for _, acl := range []bool{false, true} {
+	setXattrs := func(system bool) (hasACL bool) {
 		for _, x := range m.Xattrs {
-			if strings.HasPrefix(x.Name, "system.") == acl {
-				note("attribute "+escape.Name(x.Name), func() error { return n.setXattr(x) })
+			if strings.HasPrefix(x.Name, "system.") == system {
+				hasACL = note("attribute "+escape.Name(x.Name), func() error { return n.setXattr(x) }) && x.Name == AccessACL || hasACL
 			}
+		}
+		return hasACL
+	}
+	setXattrs(false)
+	if setXattrs(true) {
+		// The group's bits are now the ACL's mask. Some tars hold other bits there.
+		if info, err := n.Stat(); err == nil {
+			mode = mode&^0o070 | info.Mode&0o070
 		}
 	}
 	if times := timesOf(m.ModTime); !m.KeepTime && note("time", func() error { return setTimes(n.fd, &times) }) {

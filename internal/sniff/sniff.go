@@ -39,7 +39,7 @@ var magics = []struct {
 	{Gzip, "\x1f\x8b"}, {Zstd, "\x28\xb5\x2f\xfd"}, {Xz, "\xfd7zXZ\x00"}, {Bzip2, "BZh"},
 	{Age, "age-encryption.org/"}, {ArmoredAge, "-----BEGIN AGE ENCRYPTED FILE-----"},
 	{SevenZip, "7z\xbc\xaf\x27\x1c"}, {Rar, "Rar!\x1a\x07"},
-	{"lz4", "\x04\x22\x4d\x18"}, {"lzip", "LZIP"}, {"compress", "\x1f\x9d"},
+	{"lz4", "\x04\x22\x4d\x18"}, {"lzip", "LZIP"}, {"lzma", "\x5d\x00\x00"}, {"compress", "\x1f\x9d"},
 }
 
 // Of returns the kind of the file that starts so.

@@ -14,6 +14,7 @@ const ChunkSize = 1 << 20
 // Limits of Chunks.
 const (
 	piecesPerChunk = 256
+	firstChunk     = 64 << 10 // so that a small archive costs little
 	// Chunks that no sink commits are left to the garbage collector beyond this many.
 	trackedChunks = 256
 	trackedBytes  = 96 << 20
@@ -41,7 +42,11 @@ type Chunk struct {
 // Take returns room for length bytes, and the span that they will be.
 func (c *Chunks) Take(length int) ([]byte, Span) {
 	if c.latest == nil || length > len(c.latest.data)-c.latest.used || c.pieces == piecesPerChunk {
-		data := c.spare.Get(max(length, ChunkSize))
+		size := ChunkSize
+		if c.latest == nil {
+			size = firstChunk
+		}
+		data := c.spare.Get(max(length, size))
 		c.latest, c.pieces = &Chunk{owner: c, data: data[:cap(data)]}, 0
 		c.track(c.latest)
 	}

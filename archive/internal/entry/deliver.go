@@ -49,6 +49,9 @@ type batch[State any] struct {
 	size   int // bytes of content and metadata
 	length int // bytes of content that are wanted
 	data   []byte
+	// failure is from loading the piece that came after pieces. It waits for the
+	// commit, so that all before it is delivered, whichever worker is ahead.
+	failure error
 }
 
 type courier[State any] struct {
@@ -138,8 +141,9 @@ func (w *batchWorker[State]) Do(ctx context.Context, b *batch[State]) error {
 	for i := range b.pieces {
 		d := &b.pieces[i]
 		content, err := w.load(d)
-		if err = cmp.Or(ctx.Err(), err); err != nil {
-			return err
+		if err != nil || ctx.Err() != nil {
+			b.pieces, b.failure = b.pieces[:i], err
+			return ctx.Err()
 		}
 		if d.Err != nil && !errors.Is(d.Err, ErrChanged) {
 			continue
@@ -199,7 +203,7 @@ func (c *courier[State]) commit(ctx context.Context, b *batch[State]) error {
 	c.buffers.Put(b.data)
 	clear(b.pieces) // or a spare list would keep chunks and sections alive
 	c.lists.Put(b.pieces)
-	return nil
+	return b.failure
 }
 
 // Discard is the Worker of a sink that only wants content to be checked.

@@ -144,12 +144,14 @@ func (f *Filter) Survey(ctx context.Context, visit func(first *entry.Piece) erro
 			return true, err
 		},
 	})
-	if f.lastOf = lastOf; err != nil {
+	// The files before the cut in a tar are still wanted. The real pass then meets it again.
+	cut := f.traits.Foreign && errors.Is(err, format.ErrTruncated)
+	if f.lastOf = lastOf; err != nil && !cut {
 		return err
 	}
 	f.surveyed, f.targets, f.sortedTargets = true, targets, slices.Sorted(maps.Keys(targets))
 	f.report.Expect(total)
-	if f.report.Tolerant {
+	if f.report.Tolerant || cut {
 		return nil // a path may be among the losses, and the others are still wanted
 	}
 	return f.unmatched()

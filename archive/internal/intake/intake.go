@@ -6,6 +6,7 @@ import (
 	"bytes"
 	"errors"
 	"io"
+	"slices"
 
 	"harc/archive/internal/entry"
 	"harc/internal/disk"
@@ -105,10 +106,20 @@ func (b *Bytes) Kind(salvage bool, isZip func(*io.SectionReader) bool) (sniff.Ki
 	case len(start) >= sniff.Size && len(start) < launcherSize && len(start)%sniff.Size == 0 && entry.AllZeros(start):
 		return sniff.Tar, nil // without entries
 	case salvage, bytes.HasPrefix(start[min(len(start), frame.HeaderSize):], []byte(frame.Marker)):
-	case b.File != nil && isZip(b.File), b.File == nil && bytes.Contains(start, []byte("PK\x03\x04")) && !bytes.Contains(start, []byte(frame.Marker)):
+	case b.File != nil && isZip(b.File), b.File == nil && mayLeadToZip(start):
 		return sniff.Zip, nil
 	}
 	return sniff.Unknown, nil
+}
+
+// mayLeadToZip goes by the start of a stream. A program may be longer than that, and unpack a zip behind it.
+func mayLeadToZip(start []byte) bool {
+	if bytes.Contains(start, []byte("PK\x03\x04")) && !bytes.Contains(start, []byte(frame.Marker)) {
+		return true
+	}
+	return len(start) == launcherSize && slices.ContainsFunc([]string{"MZ", "\x7fELF", "#!"}, func(magic string) bool {
+		return bytes.HasPrefix(start, []byte(magic))
+	})
 }
 
 func endsLikeHarc(file *io.SectionReader) bool {

@@ -32,38 +32,53 @@ func compressed(ctx context.Context, w io.Writer, opts Options, tar fill) error 
 		return cmp.Or(tar(ctx, z), z.Close())
 	case sniff.Zstd:
 		speed := [...]zstd.EncoderLevel{zstd.SpeedFastest, zstd.SpeedDefault, zstd.SpeedBetterCompression, zstd.SpeedBestCompression}[opts.Level/3]
-		z, err := zstd.NewWriter(w, zstd.WithEncoderLevel(speed), zstd.WithEncoderConcurrency(max(workers, 2)), zstd.WithConcurrentBlocks(true))
+		z, err := zstd.NewWriter(nil, zstd.WithEncoderLevel(speed), zstd.WithEncoderConcurrency(workers), zstd.WithWindowSize(zstdFrame))
 		if err != nil {
 			return err
 		}
-		return cmp.Or(tar(ctx, z), z.Close())
+		return inStreams(ctx, w, workers, zstdFrame, tar, func(_ context.Context, dst, plain []byte) ([]byte, error) {
+			return z.EncodeAll(plain, dst), nil
+		})
 	case sniff.Xz:
-		return inXzStreams(ctx, w, workers, 1<<(18+min(opts.Level, 7)), tar)
+		return inStreams(ctx, w, workers, 1<<(18+min(opts.Level, 7)), tar, appendXz)
 	}
 	return tar(ctx, w)
 }
 
-type xzJob struct {
-	plain []byte
-	coded bytes.Buffer
+// zstdFrame is how much of the tar goes into one frame, and is also its window.
+const zstdFrame = 8 << 20
+
+type streamJob struct{ plain, coded []byte }
+
+// A streamWorker appends the compressed form of plain to dst.
+type streamWorker func(ctx context.Context, dst, plain []byte) ([]byte, error)
+
+func (streamWorker) Close() {}
+
+func (compress streamWorker) Do(ctx context.Context, job *streamJob) (err error) {
+	job.coded, err = compress(ctx, job.coded, job.plain)
+	return err
 }
 
-// inXzStreams cuts the tar into stretches of the dictionary's size, and makes each
-// a stream of its own. The library compresses one stream on one core.
-func inXzStreams(ctx context.Context, w io.Writer, workers, dictionary int, tar fill) error {
-	var spares pipeline.Buffers
-	return pipeline.Run(ctx, workers, pipeline.Stages[*xzJob]{
-		Produce: func(ctx context.Context, queue pipeline.Queue[*xzJob]) error {
-			cutter := &cutter{size: dictionary, spares: &spares, emit: func(plain []byte) error { return queue.Submit(ctx, &xzJob{plain: plain}) }}
+// inStreams cuts the tar into stretches of that size, and makes each a stream of
+// its own. That uses every core, in memory that does not depend on the tar.
+func inStreams(ctx context.Context, w io.Writer, workers, size int, tar fill, compress streamWorker) error {
+	var plains, codeds pipeline.Buffers
+	return pipeline.Run(ctx, workers, pipeline.Stages[*streamJob]{
+		Produce: func(ctx context.Context, queue pipeline.Queue[*streamJob]) error {
+			cutter := &cutter{size: size, spares: &plains, emit: func(plain []byte) error {
+				return queue.Submit(ctx, &streamJob{plain: plain, coded: codeds.Get(len(plain) + len(plain)/64)})
+			}}
 			if err := tar(ctx, cutter); err != nil || len(cutter.next) == 0 {
 				return err
 			}
 			return cutter.emit(cutter.next)
 		},
-		NewWorker: func() (pipeline.Worker[*xzJob], error) { return xzWorker{}, nil },
-		Commit: func(_ context.Context, job *xzJob) error {
-			spares.Put(job.plain)
-			_, err := w.Write(job.coded.Bytes())
+		NewWorker: func() (pipeline.Worker[*streamJob], error) { return compress, nil },
+		Commit: func(_ context.Context, job *streamJob) error {
+			plains.Put(job.plain)
+			defer codeds.Put(job.coded)
+			_, err := w.Write(job.coded)
 			return err
 		},
 	})
@@ -93,18 +108,15 @@ func (c *cutter) Write(data []byte) (int, error) {
 	return len(data), nil
 }
 
-type xzWorker struct{}
-
-func (xzWorker) Close() {}
-
-func (xzWorker) Do(ctx context.Context, job *xzJob) error {
-	z, err := xz.WriterConfig{DictCap: max(len(job.plain), 4096)}.NewWriter(&job.coded)
-	for rest := job.plain; len(rest) > 0 && err == nil; rest = rest[min(len(rest), 256<<10):] {
+func appendXz(ctx context.Context, dst, plain []byte) ([]byte, error) {
+	coded := bytes.NewBuffer(dst)
+	z, err := xz.WriterConfig{DictCap: max(len(plain), 4096)}.NewWriter(coded)
+	for rest := plain; len(rest) > 0 && err == nil; rest = rest[min(len(rest), 256<<10):] {
 		_, err = z.Write(rest[:min(len(rest), 256<<10)])
 		err = cmp.Or(err, ctx.Err())
 	}
-	if err != nil {
-		return err
+	if err == nil {
+		err = z.Close()
 	}
-	return z.Close()
+	return coded.Bytes(), err
 }

@@ -2,7 +2,6 @@ package tarfile
 
 import (
 	"bufio"
-	"bytes"
 	"compress/bzip2"
 	"errors"
 	"io"
@@ -94,11 +93,12 @@ func openXz(in *bufio.Reader) (io.ReadCloser, error) {
 			return entry.ErrWindow
 		case errors.Is(err, xz.ErrBuf):
 			return io.ErrUnexpectedEOF
+		case errors.Is(err, xz.ErrOptions):
+			return entry.ReadError{Err: errors.New("it uses a filter that harc does not have, such as that for arm64; pipe it through xz -d")}
 		}
 		return err
 	}
-	tail := &tailReader{r: in}
-	z, err := xz.NewReader(tail, uint32(entry.MaxWindow))
+	z, err := xz.NewReader(in, uint32(entry.MaxWindow))
 	if err != nil {
 		return nil, explain(err)
 	}
@@ -108,11 +108,8 @@ func openXz(in *bufio.Reader) (io.ReadCloser, error) {
 			return explain(ended)
 		}
 		defer z.Multistream(false)
-		switch err := z.Reset(nil); {
-		case !errors.Is(err, xz.ErrFormat) && !errors.Is(err, xz.ErrBuf) && !errors.Is(err, xz.ErrData):
+		if err := z.Reset(nil); !errors.Is(err, xz.ErrFormat) && !errors.Is(err, xz.ErrBuf) && !errors.Is(err, xz.ErrData) {
 			return explain(err)
-		case bytes.HasSuffix(bytes.TrimRight(tail.latest[:], "\x00"), []byte("YZ")) || tail.latest == [len(tail.latest)]byte{}:
-			return ending(in) // zeros whose number is no multiple of four, as xz wants it
 		}
 		return errTrailing
 	}}, nil
@@ -121,35 +118,45 @@ func openXz(in *bufio.Reader) (io.ReadCloser, error) {
 func openBzip2(in *bufio.Reader) (io.ReadCloser, error) {
 	// The library reads on by itself, and tells only by this error that no stream follows.
 	const noStream = bzip2.StructuralError("bad magic value in continuation file")
-	tail := &tailReader{r: in}
+	tail := &tailReader{Reader: in}
 	return &streams{current: bzip2.NewReader(tail), next: func(ended error) error {
+		after := uint16(tail.low) // the bytes that the library took for the start of another stream
 		switch {
+		case errors.Is(ended, io.ErrUnexpectedEOF) && tail.isOnePastBzip2():
+			after &= 0xFF
 		case !errors.Is(ended, noStream):
 			return ended
-		case !entry.AllZeros(tail.latest[len(tail.latest)-2:]):
+		}
+		if after != 0 {
 			return errTrailing
 		}
 		return ending(in)
 	}}, nil
 }
 
-// A tailReader remembers the latest bytes that it has given out.
+// A tailReader remembers the latest 16 bytes that ReadByte has given out.
 type tailReader struct {
-	r      *bufio.Reader
-	latest [8]byte
-}
-
-func (t *tailReader) Read(buf []byte) (int, error) {
-	n, err := t.r.Read(buf)
-	fresh := buf[max(n-len(t.latest), 0):n]
-	copy(t.latest[copy(t.latest[:], t.latest[len(fresh):]):], fresh)
-	return n, err
+	*bufio.Reader
+	high, low uint64
 }
 
 func (t *tailReader) ReadByte() (byte, error) {
-	b, err := t.r.ReadByte()
-	t.latest[6], t.latest[7] = t.latest[7], b
+	b, err := t.Reader.ReadByte()
+	if err == nil {
+		t.high, t.low = t.high<<8|t.low>>56, t.low<<8|uint64(b)
+	}
 	return b, err
+}
+
+// isOnePastBzip2 reports whether a stream ended one byte ago: with its mark of 48 bits, a CRC, and up to seven bits of padding.
+func (t *tailReader) isOnePastBzip2() bool {
+	const endMark = 0x177245385090
+	for after := 32 + 8; after < 32+8+8; after++ {
+		if (t.high<<(64-after)|t.low>>after)&(1<<48-1) == endMark {
+			return true
+		}
+	}
+	return false
 }
 
 func openZstd(in *bufio.Reader) (io.ReadCloser, error) {

@@ -50,6 +50,7 @@ const maxExtension = 1 << 20
 type headerReader struct {
 	blocks   []byte
 	accounts account.Directory
+	global   globalRecords
 }
 
 // read returns the next header, the entry's content, and how many bytes of the
@@ -207,6 +208,7 @@ func isSparse(h *tar.Header) bool {
 
 // describe returns the entry of a header as one piece, unless the header is only about the tar itself.
 func (r *headerReader) describe(h *tar.Header, report *entry.Report) (p entry.Piece, ok bool) {
+	r.global.apply(h)
 	p = entry.Whole(format.Entry{Path: h.Name, Mode: unixmode.Mode(uint32(h.Mode)), ModTime: h.ModTime}, 0)
 	switch h.Typeflag {
 	case tar.TypeXGlobalHeader, gnuLabel, gnuRenames:

@@ -30,6 +30,8 @@ func Charset(name string) (encoding.Encoding, error) {
 	switch key(name) {
 	case "utf8":
 		return encoding.Nop, nil
+	case "latin1":
+		return charmap.ISO8859_1, nil
 	case "932", "sjis", "shiftjis":
 		return japanese.ShiftJIS, nil
 	case "936", "gbk", "gb2312", "gb18030":

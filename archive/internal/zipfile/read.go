@@ -11,6 +11,7 @@ import (
 	"io"
 	"io/fs"
 	"math"
+	"slices"
 	"strings"
 	"time"
 
@@ -27,6 +28,7 @@ const (
 	flagDescriptor = 1 << 3 // the sizes and the CRC come after the content
 	flagUTF8       = 1 << 11
 
+	extraZip64       = 0x0001
 	extraTimes       = 0x5455
 	extraUnicodePath = 0x7075
 	extraOwner       = 0x7875
@@ -45,6 +47,7 @@ type Archive struct {
 	size    int64
 	charset encoding.Encoding
 	chunks  entry.Chunks
+	second  bool // it stands behind another zip
 }
 
 type markedReader struct{ r io.ReaderAt }
@@ -64,7 +67,20 @@ func Open(file *io.SectionReader, charset encoding.Encoding) (*Archive, error) {
 	if err != nil && !errors.Is(err, zip.ErrInsecurePath) {
 		return nil, entry.ForeignFault("zip", "", err)
 	}
-	return &Archive{files: r.File, size: file.Size(), charset: charset}, nil
+	return &Archive{files: r.File, size: file.Size(), charset: charset, second: followsAnother(file, r.File)}, nil
+}
+
+// followsAnother reports whether the file starts with an entry that the directory does not list.
+func followsAnother(file io.ReaderAt, files []*zip.File) bool {
+	var local [30]byte
+	if _, err := file.ReadAt(local[:], 0); err != nil || string(local[:4]) != "PK\x03\x04" {
+		return false
+	}
+	content := int64(len(local)) + int64(binary.LittleEndian.Uint16(local[26:])) + int64(binary.LittleEndian.Uint16(local[28:]))
+	return !slices.ContainsFunc(files, func(f *zip.File) bool {
+		offset, err := f.DataOffset()
+		return err != nil || offset == content // an error is met again, and named, later
+	})
 }
 
 // Traits implements entry.Archive.
@@ -75,6 +91,9 @@ func (a *Archive) Position() (read, size int64) { return a.size, a.size }
 
 // Scan implements entry.Archive.
 func (a *Archive) Scan(ctx context.Context, to entry.Consumer) error {
+	if a.second {
+		to.Report.Warn(entry.Phrase(entry.ErrLeftOut, "the zip starts with data that its directory does not list, which is ignored; it may be an earlier zip"))
+	}
 	for _, f := range a.files {
 		p, err := a.describe(f, to.Report)
 		if err != nil {

@@ -9,6 +9,7 @@ import (
 	"hash/crc32"
 	"io"
 	"math"
+	"slices"
 	"time"
 	"unicode/utf8"
 
@@ -117,7 +118,7 @@ func (z *writer) commit(p *delivery) (err error) {
 	h.CompressedSize = uint32(min(h.CompressedSize64, math.MaxUint32))     //nolint:staticcheck // A raw entry needs both forms.
 	h.UncompressedSize = uint32(min(h.UncompressedSize64, math.MaxUint32)) //nolint:staticcheck // Likewise.
 	if p.First {
-		z.content, err = z.archive.CreateRaw(h)
+		z.content, err = z.create(h)
 	}
 	if err == nil {
 		_, err = z.content.Write(p.Data)
@@ -128,8 +129,19 @@ func (z *writer) commit(p *delivery) (err error) {
 	return err
 }
 
+// create writes the local header. Streaming readers learn from a zip64 field in it
+// that the sizes after the content take eight bytes. Package zip adds its own to the directory.
+func (z *writer) create(h *zip.FileHeader) (io.Writer, error) {
+	if h.ReaderVersion == zip64Version {
+		defer func(extra []byte) { h.Extra = extra }(h.Extra)
+		h.Extra = slices.Concat(h.Extra, []byte{extraZip64, 0, 16, 0}, make([]byte, 16))
+	}
+	return z.archive.CreateRaw(h)
+}
+
+const plainVersion, zip64Version = 20, 45
+
 func (z *writer) headerOf(p *delivery) *zip.FileHeader {
-	const plainVersion, zip64Version = 20, 45
 	h := &zip.FileHeader{Name: entry.ListedName(&p.Entry), Method: p.State.method, CreatorVersion: plainVersion, ReaderVersion: plainVersion}
 	h.SetMode(entry.FileMode(&p.Entry))
 	if !p.Last() {
@@ -141,6 +153,9 @@ func (z *writer) headerOf(p *delivery) *zip.FileHeader {
 	// Readers take the flag to cover a link's target too.
 	if text := p.Path + "/" + p.Target; utf8.ValidString(text) && utf8.RuneCountInString(text) < len(text) {
 		h.Flags |= flagUTF8
+	}
+	if !utf8.ValidString(p.Path) {
+		z.report.RemarkOnce(p.Path, "the name is not UTF-8, which some programs refuse in a zip")
 	}
 	if p.Owner != nil || len(p.Xattrs) > 0 {
 		z.report.RemarkOnce(p.Path, "owners and extended attributes are not kept in zip")
