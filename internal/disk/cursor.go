@@ -1,19 +1,22 @@
 package disk
 
-import "strings"
+import (
+	"slices"
+	"strings"
+)
 
 // Share returns how many descriptors one worker may keep open merely to save
 // time, up to most. It is at least 1, and leaves room for dozens of workers.
 func Share(most int) int { return int(min(max(descriptorLimit()/128, 1), uint64(most))) }
 
-// A Cursor opens folders below a root by their paths. It keeps the nearest
-// ancestors of the latest one open, so a walk in order opens each about once.
+// A Cursor opens folders below a root by their paths. It keeps those that it
+// used last open, so a walk through one tree, or a few in step, opens each about once.
 // It is not safe for concurrent use.
 type Cursor struct {
 	root   Dir
 	follow bool
 	most   int       // folders to keep open
-	open   []openDir // each is the parent of the next
+	open   []openDir // the one used last comes last
 }
 
 type openDir struct {
@@ -49,16 +52,7 @@ func (c *Cursor) Parent(path string) (Dir, string, error) {
 
 // At returns the folder at path, "" for the root. It is valid until the next call.
 func (c *Cursor) At(path string) (Dir, error) {
-	dir, reached := c.root, 0
-	for last := len(c.open) - 1; last >= 0; last-- {
-		top := c.open[last]
-		if rest, ok := strings.CutPrefix(path, top.path); ok && (rest == "" || rest[0] == '/') {
-			dir, reached = top.dir, len(top.path)+1
-			break
-		}
-		Release(top.dir)
-		c.open = c.open[:last]
-	}
+	dir, reached := c.nearest(path)
 	for reached < len(path) {
 		name, _, _ := strings.Cut(path[reached:], "/")
 		var err error
@@ -73,6 +67,22 @@ func (c *Cursor) At(path string) (Dir, error) {
 		c.open = append(c.open, openDir{path[:reached-1], dir})
 	}
 	return dir, nil
+}
+
+// nearest returns the deepest open folder on the way to path, and where in path the names below it start.
+func (c *Cursor) nearest(path string) (dir Dir, reached int) {
+	found := -1
+	for i := len(c.open) - 1; i >= 0 && reached <= len(path); i-- {
+		if n := len(c.open[i].path); n >= reached && (n == len(path) || n < len(path) && path[n] == '/') && path[:n] == c.open[i].path {
+			found, reached = i, n+1
+		}
+	}
+	if found < 0 {
+		return c.root, 0
+	}
+	o := c.open[found]
+	c.open = append(slices.Delete(c.open, found, found+1), o)
+	return o.dir, reached
 }
 
 // Close closes all but the root. The Cursor stays usable.
