@@ -91,7 +91,7 @@ func (p *bucketParser) parse(w *window, from, to int) {
 		w.add(pos, length, offset)
 		recent.use(recent.slotOf(offset), offset)
 		if length > 2*indexedEnds {
-			search(p, w.src, min(pos+indexedEnds, end), to, &recent) // for what it indexes
+			p.index(w.src, min(pos+indexedEnds, end))
 			p.indexed = w.anchor - indexedEnds
 		}
 		pos = w.anchor
@@ -104,11 +104,16 @@ func (p *bucketParser) push(hash uint32, pos int) {
 	p.buckets.entries[bucket*p.ways+int(p.newest[bucket])&(p.ways-1)] = makeEntry(hash, pos)
 }
 
-// searchGo indexes up to and with pos, and returns the best match there.
-func searchGo(p *bucketParser, src []byte, pos, to int, recent *recents) (best choice) {
-	for at := p.indexed; at < pos; at++ {
+// index puts the positions before end into their buckets.
+func (p *bucketParser) index(src []byte, end int) {
+	for at := p.indexed; at < end; at++ {
 		p.push(p.buckets.hash(load64(src, at)*keyFactor(5)), at)
 	}
+}
+
+// searchGo indexes up to and with pos, and returns the best match there.
+func searchGo(p *bucketParser, src []byte, pos, to int, recent *recents) (best choice) {
+	p.index(src, pos)
 	product, to := load64(src, pos)*keyFactor(5), min(to, pos+horizon)
 	consider := func(earlier, cost int) {
 		// First test the last byte that it needs in order to win.
