@@ -9,9 +9,6 @@ import (
 	"github.com/mmcloughlin/avo/reg"
 )
 
-// group is the number of codes that always fit a 64-bit load or store.
-const group = 5
-
 // A laneWriter holds what the two encoding kernels share.
 type laneWriter struct {
 	dst, src, stride, stride3, groups, table reg.GPVirtual
