@@ -1,11 +1,11 @@
 package main
 
 import (
-	"cmp"
 	"fmt"
 	"math"
 	"regexp"
 	"strconv"
+	"strings"
 )
 
 var benchmarkLine = regexp.MustCompile(`(?m)^Benchmark\w+/(\S+?)(?:-\d+)?\s+\d+\s+([\d.]+) ns/op(?:\s+([\d.]+) MB/s)?`)
@@ -14,11 +14,15 @@ var benchmarkLine = regexp.MustCompile(`(?m)^Benchmark\w+/(\S+?)(?:-\d+)?\s+\d+\
 type goBenchmarks struct{ nanoseconds, rate map[string]float64 }
 
 // goBenchmark runs a whole benchmark several times over, so that its cases take turns.
-func (l *lab) goBenchmark(dir, name string, rounds int) (goBenchmarks, error) {
+// The scripts of peers run in each round too, and print lines of the same form.
+func (l *lab) goBenchmark(dir, name string, rounds int, peers ...string) (goBenchmarks, error) {
 	medians := goBenchmarks{map[string]float64{}, map[string]float64{}}
 	out, err := shell(dir, `go test -c -o "$1/bench.test"
-		for round in $(seq "$3"); do HARC_CORPUS="$1/folders" "$1/bench.test" -test.run '^$' -test.bench "^$2\$" -test.benchtime 0.2s; done`,
-		l.scratch, name, fmt.Sprint(rounds))
+		export HARC_CORPUS="$1/folders"
+		for round in $(seq "$3"); do
+			"$1/bench.test" -test.run '^$' -test.bench "^$2\$" -test.benchtime 0.2s
+			`+strings.Join(peers, "\n")+`
+		done`, l.scratch, name, fmt.Sprint(rounds))
 	if err != nil {
 		return medians, err
 	}
@@ -35,11 +39,14 @@ func (l *lab) goBenchmark(dir, name string, rounds int) (goBenchmarks, error) {
 }
 
 func (l *lab) kernels() (string, error) {
-	b, err := l.goBenchmark(".", "BenchmarkHuffman", l.rounds)
-	if err != nil {
+	if _, err := shell(".", `cc -O2 -o "$1/bin/zstd-huffman" peers/huffman.c -l:libzstd.a`, l.scratch); err != nil {
 		return "", err
 	}
-	if err := l.timeKernelInC(b.rate); err != nil {
+	b, err := l.goBenchmark(".", "BenchmarkHuffman", l.rounds, `for folder in `+strings.Join(compressible, " ")+`; do
+		rates=$(find "$HARC_CORPUS/$folder" -type f -print0 | zstd-huffman)
+		printf "BenchmarkHuffman/%s/$folder/zstd 1 0 ns/op %s MB/s\n" encode "${rates% *}" decode "${rates#* }"
+	done`)
+	if err != nil {
 		return "", err
 	}
 	t := newTable(append([]string{"MB/s, one core"}, compressible...)...)
@@ -54,26 +61,6 @@ func (l *lab) kernels() (string, error) {
 		}
 	}
 	return t.String(), nil
-}
-
-// timeKernelInC adds the rates of zstd's own Huffman coder.
-func (l *lab) timeKernelInC(rates map[string]float64) error {
-	if _, err := shell(".", `cc -O2 -o "$1/bin/zstd-huffman" peers/huffman.c -l:libzstd.a`, l.scratch); err != nil {
-		return err
-	}
-	for _, folder := range compressible {
-		var encodes, decodes []float64
-		for range l.rounds {
-			out, err := shell(l.scratch, `find "folders/$1" -type f -print0 | zstd-huffman`, folder)
-			var encode, decode float64
-			if _, scanErr := fmt.Sscan(out, &encode, &decode); err != nil || scanErr != nil {
-				return cmp.Or(err, scanErr)
-			}
-			encodes, decodes = append(encodes, encode), append(decodes, decode)
-		}
-		rates["encode/"+folder+"/zstd"], rates["decode/"+folder+"/zstd"] = median(encodes), median(decodes)
-	}
-	return nil
 }
 
 func (l *lab) queues() (string, error) {
