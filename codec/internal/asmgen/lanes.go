@@ -140,7 +140,7 @@ func decodeRounds(lanes int) {
 		ADDQ(pointers[lane], entry)
 		MOVQ(entry, pointers[lane])
 		MOVBEQQ(at(entry), window)
-		PREFETCHT0(at(entry).Offset(128))
+		PREFETCHT0(at(entry).Offset(64))
 		ANDL(U8(7), used.As32())
 		ORQ(U8(1), window)
 		SHLXQ(used, window, window)

@@ -355,7 +355,7 @@ round:
 	ADDQ       16(SP), AX
 	MOVQ       AX, 16(SP)
 	MOVBEQQ    (AX), BX
-	PREFETCHT0 128(AX)
+	PREFETCHT0 64(AX)
 	ANDL       $0x07, SI
 	ORQ        $0x01, BX
 	SHLXQ      SI, BX, BX
@@ -447,7 +447,7 @@ round:
 	ADDQ       16(SP), AX
 	MOVQ       AX, 16(SP)
 	MOVBEQQ    (AX), SI
-	PREFETCHT0 128(AX)
+	PREFETCHT0 64(AX)
 	ANDL       $0x07, R10
 	ORQ        $0x01, SI
 	SHLXQ      R10, SI, SI
@@ -460,7 +460,7 @@ round:
 	ADDQ       24(SP), AX
 	MOVQ       AX, 24(SP)
 	MOVBEQQ    (AX), R8
-	PREFETCHT0 128(AX)
+	PREFETCHT0 64(AX)
 	ANDL       $0x07, R10
 	ORQ        $0x01, R8
 	SHLXQ      R10, R8, R8
@@ -473,7 +473,7 @@ round:
 	ADDQ       32(SP), AX
 	MOVQ       AX, 32(SP)
 	MOVBEQQ    (AX), R9
-	PREFETCHT0 128(AX)
+	PREFETCHT0 64(AX)
 	ANDL       $0x07, R10
 	ORQ        $0x01, R9
 	SHLXQ      R10, R9, R9
@@ -486,7 +486,7 @@ round:
 	ADDQ       40(SP), AX
 	MOVQ       AX, 40(SP)
 	MOVBEQQ    (AX), BX
-	PREFETCHT0 128(AX)
+	PREFETCHT0 64(AX)
 	ANDL       $0x07, R10
 	ORQ        $0x01, BX
 	SHLXQ      R10, BX, BX
@@ -646,7 +646,7 @@ round:
 	ADDQ       16(SP), AX
 	MOVQ       AX, 16(SP)
 	MOVBEQQ    (AX), SI
-	PREFETCHT0 128(AX)
+	PREFETCHT0 64(AX)
 	ANDL       $0x07, R14
 	ORQ        $0x01, SI
 	SHLXQ      R14, SI, SI
@@ -659,7 +659,7 @@ round:
 	ADDQ       24(SP), AX
 	MOVQ       AX, 24(SP)
 	MOVBEQQ    (AX), R8
-	PREFETCHT0 128(AX)
+	PREFETCHT0 64(AX)
 	ANDL       $0x07, R14
 	ORQ        $0x01, R8
 	SHLXQ      R14, R8, R8
@@ -672,7 +672,7 @@ round:
 	ADDQ       32(SP), AX
 	MOVQ       AX, 32(SP)
 	MOVBEQQ    (AX), R9
-	PREFETCHT0 128(AX)
+	PREFETCHT0 64(AX)
 	ANDL       $0x07, R14
 	ORQ        $0x01, R9
 	SHLXQ      R14, R9, R9
@@ -685,7 +685,7 @@ round:
 	ADDQ       40(SP), AX
 	MOVQ       AX, 40(SP)
 	MOVBEQQ    (AX), R10
-	PREFETCHT0 128(AX)
+	PREFETCHT0 64(AX)
 	ANDL       $0x07, R14
 	ORQ        $0x01, R10
 	SHLXQ      R14, R10, R10
@@ -698,7 +698,7 @@ round:
 	ADDQ       48(SP), AX
 	MOVQ       AX, 48(SP)
 	MOVBEQQ    (AX), R11
-	PREFETCHT0 128(AX)
+	PREFETCHT0 64(AX)
 	ANDL       $0x07, R14
 	ORQ        $0x01, R11
 	SHLXQ      R14, R11, R11
@@ -711,7 +711,7 @@ round:
 	ADDQ       56(SP), AX
 	MOVQ       AX, 56(SP)
 	MOVBEQQ    (AX), R12
-	PREFETCHT0 128(AX)
+	PREFETCHT0 64(AX)
 	ANDL       $0x07, R14
 	ORQ        $0x01, R12
 	SHLXQ      R14, R12, R12
@@ -724,7 +724,7 @@ round:
 	ADDQ       64(SP), AX
 	MOVQ       AX, 64(SP)
 	MOVBEQQ    (AX), R13
-	PREFETCHT0 128(AX)
+	PREFETCHT0 64(AX)
 	ANDL       $0x07, R14
 	ORQ        $0x01, R13
 	SHLXQ      R14, R13, R13
@@ -737,7 +737,7 @@ round:
 	ADDQ       72(SP), AX
 	MOVQ       AX, 72(SP)
 	MOVBEQQ    (AX), BX
-	PREFETCHT0 128(AX)
+	PREFETCHT0 64(AX)
 	ANDL       $0x07, R14
 	ORQ        $0x01, BX
 	SHLXQ      R14, BX, BX
