@@ -51,11 +51,15 @@ func (l *lab) kernels() (string, error) {
 	}
 	t := newTable(append([]string{"MB/s, one core"}, compressible...)...)
 	for _, direction := range []string{"encode", "decode"} {
-		rate := func(folder, kernel string) float64 { return b.rate[direction+"/"+folder+"/"+kernel] }
 		for _, kernel := range []string{"harc", "huff0", "zstd"} {
 			cells := []string{direction + ", " + kernel}
 			for _, folder := range compressible {
-				cells = append(cells, digits(rate(folder, kernel)))
+				name := direction + "/" + folder + "/" + kernel
+				rate, measured := b.rate[name]
+				if !measured {
+					return "", fmt.Errorf("no rate was printed for %s", name)
+				}
+				cells = append(cells, digits(rate))
 			}
 			t.row(cells...)
 		}
