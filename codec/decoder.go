@@ -50,29 +50,48 @@ func (d *Decoder) Decode(buf []byte, b Block) ([]byte, error) {
 
 func (d *Decoder) decode(dst []byte, b Block) (out, rest []byte, pad int, err error) {
 	switch {
-	case b.Method == Store:
-		return append(dst, b.Data...), nil, 0, nil
-	case b.Size <= 0:
+	case b.Size <= 0 && b.Method != Store:
+		// Empty content has no coded form, so any data is left over.
 		return dst, b.Data, 0, nil
-	case b.Method == LZ:
-		return d.lz.Append(dst, b.Data, b.Size)
-	case b.Method == Huffman:
-		return d.static.Append(dst, b.Data, b.Size)
-	case b.Method == LZ2:
-		out, rest, err = d.lz2.Append(dst, b.Data, b.Size)
-		return out, rest, 0, err
-	case b.Method == BWT:
-		return d.bwt.Append(dst, b.Data, b.Size)
-	case b.Method == Filtered:
-		out, rest, err = d.appendFiltered(dst, b.Data, b.Size)
-		return out, rest, 0, err
-	case b.Method == Adaptive:
-		r := bitio.Reader{Src: b.Data}
-		d.adaptive.Reset()
-		if out, err = d.adaptive.Decode(dst, &r, b.Size); err == nil {
-			rest, pad, err = r.Finish()
-		}
-		return out, rest, pad, err
+	case !b.Method.known():
+		return nil, nil, 0, fmt.Errorf("unknown %v", b.Method)
 	}
-	return nil, nil, 0, fmt.Errorf("unknown %v", b.Method)
+	return methods[b.Method].decode(d, dst, b.Data, b.Size)
+}
+
+func (d *Decoder) decodeLZ(dst, src []byte, size int) (out, rest []byte, pad int, err error) {
+	return d.lz.Append(dst, src, size)
+}
+
+func (d *Decoder) decodeHuffman(dst, src []byte, size int) (out, rest []byte, pad int, err error) {
+	return d.static.Append(dst, src, size)
+}
+
+func (d *Decoder) decodeAdaptive(dst, src []byte, size int) (out, rest []byte, pad int, err error) {
+	r := bitio.Reader{Src: src}
+	d.adaptive.Reset()
+	out, err = d.adaptive.Decode(dst, &r, size)
+	if err != nil {
+		return nil, nil, 0, err
+	}
+	rest, pad, err = r.Finish()
+	return out, rest, pad, err
+}
+
+func (*Decoder) decodeStored(dst, src []byte, _ int) (out, rest []byte, pad int, err error) {
+	return append(dst, src...), nil, 0, nil
+}
+
+func (d *Decoder) decodeLZ2(dst, src []byte, size int) (out, rest []byte, pad int, err error) {
+	out, rest, err = d.lz2.Append(dst, src, size)
+	return out, rest, 0, err
+}
+
+func (d *Decoder) decodeBWT(dst, src []byte, size int) (out, rest []byte, pad int, err error) {
+	return d.bwt.Append(dst, src, size)
+}
+
+func (d *Decoder) decodeFiltered(dst, src []byte, size int) (out, rest []byte, pad int, err error) {
+	out, rest, err = d.appendFiltered(dst, src, size)
+	return out, rest, 0, err
 }

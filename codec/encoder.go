@@ -12,16 +12,18 @@ import (
 
 // An Encoder compresses with one method and level, or with the best for each input. It is not safe for concurrent use.
 type Encoder struct {
-	// OnProgress, if not nil, may be told of each further stretch of input that is
-	// done, where compressing is slow. The calls add up to the input's size or less.
+	// OnProgress, if not nil, is called by the slow methods and levels with the number
+	// of input bytes done since the last call. The numbers add up to the input's size or less.
 	OnProgress func(bytes int)
 
 	// Far makes [LZ] also look for long repeats anywhere in an input of up to 64 MiB.
 	Far bool
 
-	// compress appends src's coded form to dst. It is nil for Store.
-	compress func(ctx context.Context, dst, src []byte) Block
+	compress compressor // nil for Store
 }
+
+// A compressor appends the coded form of src to dst. It leaves the block's Size unset.
+type compressor func(ctx context.Context, dst, src []byte) Block
 
 // NewEncoder returns an Encoder. The level matters only to [LZ], and 0 means [DefaultLevel].
 func NewEncoder(method Method, level int) (*Encoder, error) {
@@ -31,31 +33,44 @@ func NewEncoder(method Method, level int) (*Encoder, error) {
 	if level < MinLevel || level > MaxLevel {
 		return nil, fmt.Errorf("level %d is not between %d and %d", level, MinLevel, MaxLevel)
 	}
-	e := new(Encoder)
-	block := func(data []byte, pad int) Block { return Block{Method: method, Data: data, Pad: pad} }
-	switch method {
-	case LZ:
-		matcher := lz.NewEncoder(level)
-		e.compress = func(ctx context.Context, dst, src []byte) Block {
-			matcher.OnProgress, matcher.Far = e.OnProgress, e.Far
-			return block(matcher.Append(ctx, dst, src))
-		}
-	case Huffman:
-		huffman := new(static.Encoder)
-		e.compress = func(_ context.Context, dst, src []byte) Block { return block(huffman.Append(dst, src)) }
-	case Adaptive:
-		adaptive := new(fgk.Encoder)
-		e.compress = func(_ context.Context, dst, src []byte) Block {
-			w := bitio.NewWriter(dst)
-			adaptive.Reset()
-			adaptive.Encode(&w, src)
-			return block(w.Finish())
-		}
-	case Store:
-	default:
+	if !method.known() || method.BestOnly() {
 		return nil, fmt.Errorf("there is no encoder for %v alone", method)
 	}
+	e := new(Encoder)
+	if newCompressor := methods[method].newCompressor; newCompressor != nil {
+		e.compress = newCompressor(e, level)
+	}
 	return e, nil
+}
+
+func newLZ(e *Encoder, level int) compressor {
+	coder := lz.NewEncoder(level)
+	return func(ctx context.Context, dst, src []byte) Block {
+		// The caller may change these fields between inputs.
+		coder.OnProgress = e.OnProgress
+		coder.Far = e.Far
+		data, pad := coder.Append(ctx, dst, src)
+		return Block{Method: LZ, Data: data, Pad: pad}
+	}
+}
+
+func newHuffman(*Encoder, int) compressor {
+	coder := new(static.Encoder)
+	return func(_ context.Context, dst, src []byte) Block {
+		data, pad := coder.Append(dst, src)
+		return Block{Method: Huffman, Data: data, Pad: pad}
+	}
+}
+
+func newAdaptive(*Encoder, int) compressor {
+	coder := new(fgk.Encoder)
+	return func(_ context.Context, dst, src []byte) Block {
+		w := bitio.NewWriter(dst)
+		coder.Reset()
+		coder.Encode(&w, src)
+		data, pad := w.Finish()
+		return Block{Method: Adaptive, Data: data, Pad: pad}
+	}
 }
 
 // Encode compresses src. If that would not make it smaller, the block's method
@@ -76,7 +91,8 @@ func (e *Encoder) EncodeContext(ctx context.Context, buf, src []byte) (Block, er
 		if err := ctx.Err(); err != nil {
 			return Block{}, err
 		}
-		if block.Size = len(src); len(block.Data) < len(src) {
+		if len(block.Data) < len(src) {
+			block.Size = len(src)
 			return block, nil
 		}
 	}

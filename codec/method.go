@@ -8,7 +8,6 @@ package codec
 
 import (
 	"fmt"
-	"slices"
 	"strings"
 )
 
@@ -25,10 +24,11 @@ const (
 	Adaptive
 	// Store keeps the bytes as they are.
 	Store
-	// LZ2 is LZ with a longer reach and a range coder that goes by context. It and
-	// the next two come only from [NewBestEncoder].
+	// LZ2 is LZ with a larger window and an adaptive range coder. It and the next
+	// two come only from [NewBestEncoder].
 	LZ2
-	// BWT sorts the bytes by the text that follows them, and Huffman-codes the result.
+	// BWT applies the Burrows-Wheeler transform, which sorts the bytes by the text
+	// that follows them, and Huffman-codes the result.
 	BWT
 	// Filtered is LZ2 after filters for machine code and tables of numbers.
 	Filtered
@@ -42,23 +42,52 @@ const (
 	MaxLevel     = 9
 )
 
-var methodNames = []string{LZ: "lz", Huffman: "huffman", Adaptive: "adaptive", Store: "store", LZ2: "lz2", BWT: "bwt", Filtered: "filtered"}
+// methods describes every method. A new one needs a constant above and a row here.
+var methods = [...]struct {
+	name     string
+	bestOnly bool
+	// newCompressor is nil for Store, which does not compress, and where bestOnly is set.
+	newCompressor func(e *Encoder, level int) compressor
+	// decode appends size decoded bytes to dst. It also returns the bytes of src
+	// that it did not need, and the number of padding bits before them.
+	decode func(d *Decoder, dst, src []byte, size int) (out, rest []byte, pad int, err error)
+}{
+	LZ:       {name: "lz", newCompressor: newLZ, decode: (*Decoder).decodeLZ},
+	Huffman:  {name: "huffman", newCompressor: newHuffman, decode: (*Decoder).decodeHuffman},
+	Adaptive: {name: "adaptive", newCompressor: newAdaptive, decode: (*Decoder).decodeAdaptive},
+	Store:    {name: "store", decode: (*Decoder).decodeStored},
+	LZ2:      {name: "lz2", bestOnly: true, decode: (*Decoder).decodeLZ2},
+	BWT:      {name: "bwt", bestOnly: true, decode: (*Decoder).decodeBWT},
+	Filtered: {name: "filtered", bestOnly: true, decode: (*Decoder).decodeFiltered},
+}
+
+func (m Method) known() bool { return int(m) < len(methods) }
 
 // String returns the method's name.
 func (m Method) String() string {
-	if int(m) < len(methodNames) {
-		return methodNames[m]
+	if m.known() {
+		return methods[m].name
 	}
 	return fmt.Sprintf("method %d", uint8(m))
 }
 
+// BestOnly reports whether blocks of this method come only from [NewBestEncoder].
+// [NewEncoder] and [ParseMethod] refuse such a method.
+func (m Method) BestOnly() bool { return m.known() && methods[m].bestOnly }
+
 // ParseMethod returns the method of a name that [Method.String] gives, if [NewEncoder] takes it.
 func ParseMethod(name string) (Method, error) {
-	names := methodNames[:Store+1]
-	if i := slices.Index(names, name); i >= 0 {
-		return Method(i), nil
+	var choices []string
+	for number, method := range methods {
+		if method.bestOnly {
+			continue
+		}
+		if method.name == name {
+			return Method(number), nil
+		}
+		choices = append(choices, method.name)
 	}
-	return 0, fmt.Errorf("unknown method %q: choose from %s", name, strings.Join(names, ", "))
+	return 0, fmt.Errorf("unknown method %q: choose from %s", name, strings.Join(choices, ", "))
 }
 
 // A Block is compressed data with what is needed to decompress it.

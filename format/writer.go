@@ -83,8 +83,8 @@ func (w *Writer) WriteSection(parts []Part, body Body) error {
 	if body.block.Size == 0 {
 		body = noContent
 	}
-	if body.block.Method > codec.Store && !w.thorough {
-		// Where the content is worth minutes, its names are worth a moment more.
+	if body.block.Method.BestOnly() && !w.thorough {
+		// With --best, compress the names at the highest level too.
 		w.encoder, w.err = codec.NewEncoder(codec.LZ, codec.MaxLevel)
 		w.thorough = true
 	}
