@@ -2,12 +2,10 @@
 package main
 
 import (
-	"cmp"
 	"context"
 	"errors"
 	"fmt"
 	"os"
-	"runtime"
 
 	"github.com/urfave/cli/v2"
 
@@ -27,7 +25,7 @@ const (
 	exitIncomplete = 3
 )
 
-func main() { os.Exit(run(os.Args[1:])) }
+func main() { os.Exit(run(os.Args[1:], setUpProcess)) }
 
 func program() *cli.Command {
 	return &cli.Command{
@@ -53,9 +51,9 @@ func program() *cli.Command {
 
 var errNoCommand = usage("name a command")
 
-func run(args []string) int {
-	ctx, cancel := context.WithCancelCause(context.Background())
-	defer cancel(nil)
+// run carries out a command line, and returns the exit code. It calls setUp only if there
+// is work to do, and does that work in the context that setUp returns.
+func run(args []string, setUp func() context.Context) int {
 	line, err := cmdline.Reorder(program(), synonyms(), args)
 	switch {
 	case err != nil:
@@ -63,20 +61,31 @@ func run(args []string) int {
 	case line.Help:
 		err = showHelp(os.Stdout, line.Topic)
 	default:
-		addSpareProcessors()
-		catchSignals(cancel)
-		defer runtime.KeepAlive(calmCollector())
-		if err = line.Run(ctx); errors.Is(err, errNoCommand) {
-			err = cmp.Or(showHelp(os.Stderr, line.Topic), err)
+		err = runCommand(setUp(), line)
+	}
+	return reportOutcome(line.Topic, err)
+}
+
+func runCommand(ctx context.Context, line *cmdline.Line) error {
+	err := line.Run(ctx)
+	if errors.Is(err, errNoCommand) {
+		if helpErr := showHelp(os.Stderr, line.Topic); helpErr != nil {
+			err = helpErr
 		}
 	}
 	dieIfSignalled(ctx, err)
-	switch hint := usageHint(line.Topic, err); {
-	case err == nil:
+	return err
+}
+
+// reportOutcome prints the error of a command, if any, and returns the exit code.
+func reportOutcome(topic cmdline.Topic, err error) int {
+	if err == nil {
 		return exitOK
-	case errors.Is(err, archive.ErrIncomplete):
-		return exitIncomplete
-	case hint != "":
+	}
+	if errors.Is(err, archive.ErrIncomplete) {
+		return exitIncomplete // The warnings have already said what is missing.
+	}
+	if hint := usageHint(topic, err); hint != "" {
 		printError(withHint(err, hint))
 		return exitUsage
 	}

@@ -1,13 +1,21 @@
 package main
 
 import (
+	"context"
 	"os"
 	"runtime"
 	"runtime/debug"
 )
 
-// cores is how many the program may use.
+// cores is how many cores the program may use. It is read before addSpareProcessors raises GOMAXPROCS.
 var cores = runtime.GOMAXPROCS(0)
+
+// setUpProcess tunes the Go runtime for a short, busy run. It returns a context that a signal cancels.
+func setUpProcess() context.Context {
+	addSpareProcessors()
+	collectGarbageRarely()
+	return catchSignals()
+}
 
 // addSpareProcessors gives the scheduler more processors than there are workers.
 // With none idle, it hands a worker's processor to another thread during every
@@ -18,16 +26,20 @@ func addSpareProcessors() {
 	}
 }
 
-// calmCollector lets the heap reach 80 MB before the garbage collector starts:
-// the first allocations are buffers that live to the end. From then on the
-// ballast, which counts as live but is never touched, keeps it from running
-// every few megabytes while a long index streams by.
-func calmCollector() (ballast []byte) {
+// ballast makes the heap look larger to the garbage collector, which would otherwise run every
+// few megabytes while a long index streams by. It is never touched, so it takes no real memory.
+var ballast []byte
+
+// collectGarbageRarely lets the heap reach 80 MB before the first collection, since the first
+// allocations are buffers that live to the end. After that, the usual percentage applies again.
+func collectGarbageRarely() {
 	if os.Getenv("GOGC") != "" {
-		return nil
+		return
 	}
-	// The first goal is 4 MB times this percentage.
+	// The runtime's first goal is 4 MB times this percentage.
 	usual := debug.SetGCPercent(2000)
-	runtime.AddCleanup(new([64]byte), func(percent int) { debug.SetGCPercent(percent) }, usual)
-	return make([]byte, 16<<20)
+	// Nothing refers to this object, so the first collection frees it and runs its cleanup.
+	garbage := new([64]byte)
+	runtime.AddCleanup(garbage, func(percent int) { debug.SetGCPercent(percent) }, usual)
+	ballast = make([]byte, 16<<20)
 }

@@ -20,9 +20,10 @@ func (e signalError) Error() string { return e.signal.String() }
 // blocked write or sync takes longer, and neither leaves anything behind.
 const gracePeriod = 800 * time.Millisecond
 
-// catchSignals turns a signal into a cancellation, so that the work can remove
+// catchSignals returns a context that a signal cancels, so that the work can remove
 // what is half written. SIGPIPE comes when the reader of an output has gone.
-func catchSignals(cancel context.CancelCauseFunc) {
+func catchSignals() context.Context {
+	ctx, cancel := context.WithCancelCause(context.Background())
 	signals := make(chan os.Signal, 1)
 	for _, s := range []os.Signal{os.Interrupt, syscall.SIGTERM, syscall.SIGHUP, syscall.SIGPIPE} {
 		if !signal.Ignored(s) { // as under nohup, or in the background of a script
@@ -35,6 +36,7 @@ func catchSignals(cancel context.CancelCauseFunc) {
 		time.Sleep(gracePeriod)
 		die(number)
 	}()
+	return ctx
 }
 
 // dieIfSignalled does not return if a signal has stopped the work. Even work that

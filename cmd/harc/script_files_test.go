@@ -1,0 +1,82 @@
+package main
+
+import (
+	"bytes"
+	"io"
+	"os"
+	"strings"
+
+	"filippo.io/age"
+	"github.com/rogpeppe/go-internal/testscript"
+
+	"harc/internal/testkit/sample"
+)
+
+func writeFile(ts *testscript.TestScript, name string, data []byte) {
+	ts.Check(os.WriteFile(ts.MkAbs(name), data, 0o644))
+}
+
+// prose FILE SIZE writes text. Files of the same size are identical.
+func prose(ts *testscript.TestScript, _ bool, args []string) {
+	writeFile(ts, args[0], sample.Prose(1, number(ts, args[1])))
+}
+
+// noise FILE SIZE writes bytes that do not compress. Files of the same size are identical.
+func noise(ts *testscript.TestScript, _ bool, args []string) {
+	writeFile(ts, args[0], sample.Noise(1, number(ts, args[1])))
+}
+
+// damage flip|cut|wipe FILE flips a bit in the middle of a file, cuts it off there, or zeroes its second quarter.
+func damage(ts *testscript.TestScript, _ bool, args []string) {
+	data := []byte(ts.ReadFile(args[1]))
+	middle := len(data) / 2
+	switch args[0] {
+	case "flip":
+		data[middle] ^= 1
+	case "cut":
+		data = data[:middle]
+	case "wipe":
+		clear(data[middle/2 : middle])
+	default:
+		ts.Fatalf("unknown damage %q", args[0])
+	}
+	writeFile(ts, args[1], data)
+}
+
+// seal FILE PASSPHRASE encrypts a file in place. It sets scrypt's work factor so low that opening
+// the file costs nothing, whereas a file that harc has encrypted takes about a second.
+func seal(ts *testscript.TestScript, _ bool, args []string) {
+	recipient, err := age.NewScryptRecipient(args[1])
+	ts.Check(err)
+	recipient.SetWorkFactor(1)
+	var sealed bytes.Buffer
+	w, err := age.Encrypt(&sealed, recipient)
+	ts.Check(err)
+	_, err = io.WriteString(w, ts.ReadFile(args[0]))
+	ts.Check(err)
+	ts.Check(w.Close())
+	writeFile(ts, args[0], sealed.Bytes())
+}
+
+// holds DIR NAME... checks that a folder holds these names and no others.
+func holds(ts *testscript.TestScript, _ bool, args []string) {
+	entries, err := os.ReadDir(ts.MkAbs(args[0]))
+	ts.Check(err)
+	var names []string
+	for _, entry := range entries {
+		names = append(names, entry.Name())
+	}
+	got := strings.Join(names, " ")
+	want := strings.Join(args[1:], " ")
+	if got != want {
+		ts.Fatalf("%s holds %q, want %q", args[0], got, want)
+	}
+}
+
+// smaller A B checks that the file A is smaller than the file B.
+func smaller(ts *testscript.TestScript, _ bool, args []string) {
+	a, b := len(ts.ReadFile(args[0])), len(ts.ReadFile(args[1]))
+	if a >= b {
+		ts.Fatalf("%s has %d bytes, and %s only %d", args[0], a, args[1], b)
+	}
+}
