@@ -10,6 +10,8 @@ import (
 	"time"
 
 	"harc/codec"
+	"harc/internal/testkit/check"
+	"harc/internal/testkit/filetree"
 )
 
 // overwrite changes a byte of a file and puts its time back.
@@ -42,17 +44,17 @@ func TestAgainstNamesEachDifferenceOnce(t *testing.T) {
 		"d/new: extra: not in the archive": func() error { return os.WriteFile("d/new", nil, 0o644) },
 	} {
 		t.Run(want, func(t *testing.T) {
-			t.Chdir(files{"a": "1", "d/f": "text", "large": prose(2<<20 + 9), "link": "-> d", "twin": "=> a"}.build(t))
-			writeSparse(t, "sparse", 1<<20, 1<<19)
+			t.Chdir(files{"a": "1", "d/f": "text", "large": prose(2<<20 + 9), "link": "-> d", "twin": "=> a"}.Build(t))
+			filetree.WriteSparse(t, "sparse", 1<<20, 1<<19)
 			var archives [][]byte
 			for _, keepRoot := range []bool{false, true} {
 				archives = append(archives, packed(t, PackOptions{Compression: Compression{Method: codec.Store, Solid: keepRoot}, KeepRoot: keepRoot}, "."))
 			}
-			must(t, change())
+			check.Must(t, change())
 			for _, archive := range archives {
 				var w warnings
 				_, err := Test(t.Context(), asFile(archive), TestOptions{Against: ".", Callbacks: w.callbacks()})
-				wantError(t, err, ErrDiffers, "1 place")
+				check.Error(t, err, ErrDiffers, "1 place")
 				w.want(t, ErrDiffers, want)
 			}
 		})
@@ -60,25 +62,25 @@ func TestAgainstNamesEachDifferenceOnce(t *testing.T) {
 }
 
 func TestAgainstNoticesTheArchiveInsideTheFolder(t *testing.T) {
-	src := files{"f": "x"}.build(t)
+	src := files{"f": "x"}.Build(t)
 	path := filepath.Join(src, "self.harc")
 	_, err := PackFile(t.Context(), path, []string{src}, PackOptions{})
-	must(t, err)
+	check.Must(t, err)
 	archive, err := os.Open(path)
-	must(t, err)
+	check.Must(t, err)
 	var w warnings
 	_, err = Test(t.Context(), archive, TestOptions{Against: src, Callbacks: w.callbacks()})
-	wantError(t, errors.Join(err, archive.Close()), ErrDiffers, "1 place")
+	check.Error(t, errors.Join(err, archive.Close()), ErrDiffers, "1 place")
 	w.want(t, ErrDiffers, "self.harc: extra: it is the archive itself")
 }
 
 func TestAgainstAFolderThatHoldsItsOwnName(t *testing.T) {
-	src := files{"src/m.py": "", "tools": ""}.build(t)
-	setTime(t, filepath.Join(src, "src"), time.Unix(1e9, 0))
+	src := files{"src/m.py": "", "tools": ""}.Build(t)
+	filetree.SetTime(t, filepath.Join(src, "src"), time.Unix(1e9, 0))
 	for _, archive := range [][]byte{
 		packed(t, PackOptions{}, src), packed(t, PackOptions{KeepRoot: true}, src), packed(t, PackOptions{}, src+"/src", src+"/tools"),
 	} {
 		_, err := Test(t.Context(), asFile(archive), TestOptions{Against: src})
-		must(t, err)
+		check.Must(t, err)
 	}
 }

@@ -20,146 +20,125 @@ import (
 
 	"harc/codec"
 	"harc/format"
+	"harc/internal/testkit/check"
+	"harc/internal/testkit/filetree"
+	"harc/internal/testkit/tartest"
+	"harc/internal/testkit/tool"
+	"harc/internal/testkit/ziptest"
 )
 
 func converted(t *testing.T, r io.Reader, opts ConvertOptions) []byte {
 	t.Helper()
 	var out bytes.Buffer
 	_, err := Convert(t.Context(), &out, r, opts)
-	must(t, err)
+	check.Must(t, err)
 	return out.Bytes()
 }
 
 // wholeSeconds builds a tree with times and modes that every container can hold.
 func wholeSeconds(t *testing.T, tree files) string {
-	src := tree.build(t)
-	must(t, os.Chmod(filepath.Join(src, "a.txt"), 0o751))
-	for i, path := range append(readTree(t, src).paths(), ".") {
-		setTime(t, filepath.Join(src, path), time.Unix(1e9+int64(i), 0))
+	src := tree.Build(t)
+	check.Must(t, os.Chmod(filepath.Join(src, "a.txt"), 0o751))
+	for i, path := range append(filetree.Read(t, src).Paths(), ".") {
+		filetree.SetTime(t, filepath.Join(src, path), time.Unix(1e9+int64(i), 0))
 	}
 	return src
 }
 
 func saved(t *testing.T, data []byte) string {
 	path := filepath.Join(t.TempDir(), "archive.any")
-	must(t, os.WriteFile(path, data, 0o644))
+	check.Must(t, os.WriteFile(path, data, 0o644))
 	return path
 }
 
 func TestConvertWithTheRealTar(t *testing.T) {
 	src := wholeSeconds(t, everyKind)
-	files{"caf\u00e9 \xff/" + prose(120): "long name"}.buildIn(t, src)
-	writeSparse(t, filepath.Join(src, "sparse"), 9<<20, 6<<20)
-	want := snapshot(t, src)
+	files{"caf\u00e9 \xff/" + prose(120): "long name"}.BuildIn(t, src)
+	filetree.WriteSparse(t, filepath.Join(src, "sparse"), 9<<20, 6<<20)
+	want := filetree.Snapshot(t, src)
 	for _, flags := range []string{"-cf", "-czf", "-cSf"} {
-		foreign := tool(t, src, "tar", "--format=pax", flags, "-", ".")
+		foreign := tool.Run(t, src, "tar", "--format=pax", flags, "-", ".")
 		bothWays(t, func(t *testing.T, open opener) {
 			archive := converted(t, open(foreign), ConvertOptions{Compression: Compression{Method: codec.Huffman, Solid: flags == "-czf"}})
-			sameTree(t, snapshot(t, mustUnpack(t, asFile(archive), UnpackOptions{})), want)
+			filetree.Same(t, filetree.Snapshot(t, mustUnpack(t, asFile(archive), UnpackOptions{})), want)
 		})
 	}
 	for _, to := range []Container{Tar, TarGz} {
-		out := scratch(t)
-		tool(t, out, "tar", "-xpf", saved(t, converted(t, asPipe(packed(t, PackOptions{}, src)), ConvertOptions{To: to})))
-		sameTree(t, snapshot(t, out), want)
+		out := filetree.TempDir(t)
+		tool.Run(t, out, "tar", "-xpf", saved(t, converted(t, asPipe(packed(t, PackOptions{}, src)), ConvertOptions{To: to})))
+		filetree.Same(t, filetree.Snapshot(t, out), want)
 	}
 }
 
 func TestConvertWithTheRealZip(t *testing.T) {
 	src := wholeSeconds(t, files{"a.txt": prose(3000), "caf\u00e9": "", "d/empty/": "", "d/link": "-> ../a.txt"})
-	want := snapshot(t, src)
+	want := filetree.Snapshot(t, src)
 	delete(want, "./")
 	foreign := filepath.Join(t.TempDir(), "a.zip")
-	tool(t, src, "zip", "-qry", foreign, ".")
+	tool.Run(t, src, "zip", "-qry", foreign, ".")
 	data, err := os.ReadFile(foreign)
-	must(t, err)
+	check.Must(t, err)
 	bothWays(t, func(t *testing.T, open opener) {
-		got := snapshot(t, mustUnpack(t, asFile(converted(t, open(data), ConvertOptions{})), UnpackOptions{}))
+		got := filetree.Snapshot(t, mustUnpack(t, asFile(converted(t, open(data), ConvertOptions{})), UnpackOptions{}))
 		delete(got, "./")
-		sameTree(t, got, want)
+		filetree.Same(t, got, want)
 	})
 
-	out := scratch(t)
-	tool(t, out, "unzip", "-q", saved(t, converted(t, asFile(packed(t, PackOptions{}, src)), ConvertOptions{To: Zip})))
-	sameTree(t, readTree(t, out), readTree(t, src))
-	if got := snapshot(t, out); got["a.txt"] != want["a.txt"] || got["d/empty/"] != want["d/empty/"] {
+	out := filetree.TempDir(t)
+	tool.Run(t, out, "unzip", "-q", saved(t, converted(t, asFile(packed(t, PackOptions{}, src)), ConvertOptions{To: Zip})))
+	filetree.Same(t, filetree.Read(t, out), filetree.Read(t, src))
+	if got := filetree.Snapshot(t, out); got["a.txt"] != want["a.txt"] || got["d/empty/"] != want["d/empty/"] {
 		t.Errorf("got %v, want %v", got, want)
 	}
 }
 
 func TestConvertNamesWhatZipCannotHold(t *testing.T) {
 	src := wholeSeconds(t, files{"a.txt": "text", "b": "=> a.txt", "fine": "", "old": ""})
-	setTime(t, filepath.Join(src, "fine"), time.Unix(1e9, 5))
-	setTime(t, filepath.Join(src, "old"), time.Unix(-5, 0))
+	filetree.SetTime(t, filepath.Join(src, "fine"), time.Unix(1e9, 5))
+	filetree.SetTime(t, filepath.Join(src, "old"), time.Unix(-5, 0))
 	bothWays(t, func(t *testing.T, open opener) {
 		var w warnings
 		zipped := converted(t, open(packed(t, PackOptions{Owner: true}, src)), ConvertOptions{To: Zip, Callbacks: w.callbacks()})
 		w.want(t, ErrApproximated, "a.txt: owners", "b: zip has no hard links", "fine: times are cut", "old: zip holds only")
-		sameTree(t, readTree(t, mustUnpack(t, asFile(converted(t, asFile(zipped), ConvertOptions{})), UnpackOptions{})), readTree(t, src))
+		filetree.Same(t, filetree.Read(t, mustUnpack(t, asFile(converted(t, asFile(zipped), ConvertOptions{})), UnpackOptions{})), filetree.Read(t, src))
 	})
 }
 
 func TestRecompressingKeepsHoles(t *testing.T) {
-	src := everyKind.build(t)
-	writeSparse(t, filepath.Join(src, "huge"), 1<<40, 5, 1<<30, 1<<30+1<<20)
+	src := everyKind.Build(t)
+	filetree.WriteSparse(t, filepath.Join(src, "huge"), 1<<40, 5, 1<<30, 1<<30+1<<20)
 	archive := converted(t, asPipe(packed(t, PackOptions{Compression: Compression{Method: codec.Store}}, src)), ConvertOptions{Compression: Compression{Solid: true}})
 	_, err := Test(t.Context(), asFile(archive), TestOptions{Against: src})
-	must(t, err)
-	if used := diskUsage(t, filepath.Join(mustUnpack(t, asFile(archive), UnpackOptions{}), "huge")); used > 1<<19 {
+	check.Must(t, err)
+	if used := filetree.DiskUsage(t, filepath.Join(mustUnpack(t, asFile(archive), UnpackOptions{}), "huge")); used > 1<<19 {
 		t.Errorf("the sparse file now takes %d bytes", used)
 	}
-}
-
-func tarOf(t *testing.T, headers ...tar.Header) []byte {
-	var out bytes.Buffer
-	w := tar.NewWriter(&out)
-	for _, h := range headers {
-		h.Mode = 0o755
-		must(t, w.WriteHeader(&h))
-		_, err := w.Write(bytes.Repeat([]byte{'x'}, int(h.Size)))
-		must(t, err)
-	}
-	must(t, w.Close())
-	return out.Bytes()
 }
 
 func TestConvertCopesWithUntidyTars(t *testing.T) {
 	var w warnings
 	var archive bytes.Buffer
-	_, err := Convert(t.Context(), &archive, asPipe(tarOf(t,
-		tar.Header{Name: "./z//deep/./f", Size: 2}, tar.Header{Name: "a", Size: 1}, tar.Header{Name: "z/", Typeflag: tar.TypeDir},
-		tar.Header{Name: "./z", Typeflag: tar.TypeDir}, tar.Header{Name: "fifo", Typeflag: tar.TypeFifo},
-		tar.Header{Name: "sym", Typeflag: tar.TypeSymlink, Linkname: "a"}, tar.Header{Name: "sym2", Typeflag: tar.TypeLink, Linkname: "./sym"},
-		tar.Header{Name: "hard", Typeflag: tar.TypeLink, Linkname: "./a"}, tar.Header{Name: "harder", Typeflag: tar.TypeLink, Linkname: "hard"},
-		tar.Header{Name: "fifo2", Typeflag: tar.TypeLink, Linkname: "fifo"},
+	_, err := Convert(t.Context(), &archive, asPipe(tartest.Build(t,
+		tartest.File("./z//deep/./f", "xx"), tartest.File("a", "x"), tartest.Folder("z/"),
+		tartest.Folder("./z"), tartest.Entry{Header: tar.Header{Name: "fifo", Typeflag: tar.TypeFifo}},
+		tartest.Symlink("sym", "a"), tartest.HardLink("sym2", "./sym"),
+		tartest.HardLink("hard", "./a"), tartest.HardLink("harder", "hard"),
+		tartest.HardLink("fifo2", "fifo"),
 	)), ConvertOptions{Callbacks: w.callbacks()})
-	wantError(t, err, ErrIncomplete, "")
+	check.Error(t, err, ErrIncomplete, "")
 	w.want(t, ErrLeftOut, "fifo: left out: it is a FIFO", "fifo2: left out")
-	sameTree(t, readTree(t, mustUnpack(t, asPipe(archive.Bytes()), UnpackOptions{})).withoutFolders(),
+	filetree.Same(t, filetree.Read(t, mustUnpack(t, asPipe(archive.Bytes()), UnpackOptions{})).WithoutFolders(),
 		files{"z/deep/f": "xx", "a": "x", "sym": "-> a", "sym2": "-> a", "hard": "x", "harder": "x"})
 
 	// A tar does not say beforehand which files have hard links, so only an index can help.
 	alone := UnpackOptions{Selection: Selection{Paths: []string{"hard"}}}
-	sameTree(t, readTree(t, mustUnpack(t, asFile(archive.Bytes()), alone)), files{"hard": "x"})
+	filetree.Same(t, filetree.Read(t, mustUnpack(t, asFile(archive.Bytes()), alone)), files{"hard": "x"})
 	_, err = unpacked(t, asPipe(archive.Bytes()), alone)
-	wantError(t, err, ErrIncomplete, "")
-}
-
-func zipOf(t *testing.T, headers ...zip.FileHeader) []byte {
-	var out bytes.Buffer
-	w := zip.NewWriter(&out)
-	for _, h := range headers {
-		content, err := w.CreateHeader(&h)
-		must(t, err)
-		_, err = io.WriteString(content, "content")
-		must(t, err)
-	}
-	must(t, w.Close())
-	return out.Bytes()
+	check.Error(t, err, ErrIncomplete, "")
 }
 
 func TestConvertRefusesBadInputAndLeavesNoOutput(t *testing.T) {
-	good, link := tarOf(t, tar.Header{Name: "a", Size: 600}, tar.Header{Name: "b"}), tar.Header{Name: "l", Typeflag: tar.TypeSymlink, Linkname: "/"}
+	good, link := tartest.Build(t, tartest.File("a", prose(600)), tartest.File("b", "")), tartest.Symlink("l", "/")
 	zipped := converted(t, asFile(good), ConvertOptions{To: TarGz})
 	badSum := bytes.Clone(zipped)
 	badSum[len(badSum)-6]++
@@ -168,24 +147,24 @@ func TestConvertRefusesBadInputAndLeavesNoOutput(t *testing.T) {
 		kind  error
 		says  string
 	}{
-		"parent":       {tarOf(t, tar.Header{Name: "a/../../x"}), format.ErrUnsafePath, "a/../../x"},
-		"through link": {tarOf(t, link, tar.Header{Name: "l/x"}), format.ErrUnsafePath, "l/x"},
-		"zip parent":   {zipOf(t, zip.FileHeader{Name: `..\x`}), format.ErrUnsafePath, "../x"},
+		"parent":       {tartest.Build(t, tartest.File("a/../../x", "")), format.ErrUnsafePath, "a/../../x"},
+		"through link": {tartest.Build(t, link, tartest.File("l/x", "")), format.ErrUnsafePath, "l/x"},
+		"zip parent":   {ziptest.Build(t, ziptest.File(`..\x`, "content")), format.ErrUnsafePath, "../x"},
 		"cut in file":  {good[:700], format.ErrTruncated, "a: "},
-		"cut in PAX":   {tarOf(t, tar.Header{Name: prose(200)})[:2*512], format.ErrTruncated, "tar"},
+		"cut in PAX":   {tartest.Build(t, tartest.File(prose(200), ""))[:2*512], format.ErrTruncated, "tar"},
 		"zeros first":  {append(make([]byte, 4096), 1), format.ErrNotArchive, ""},
 		"cut gzip":     {zipped[:len(zipped)-3], format.ErrTruncated, "tar.gz"},
-		"cut zip":      {zipOf(t, zip.FileHeader{Name: "x"})[:50], format.ErrDamaged, "zip"},
+		"cut zip":      {ziptest.Build(t, ziptest.File("x", "content"))[:50], format.ErrDamaged, "zip"},
 		"gzip sum":     {badSum, gzip.ErrChecksum, "checksum"},
-		"zip sum":      {bytes.Replace(zipOf(t, zip.FileHeader{Name: "x"}), []byte("content"), []byte("CONTENT"), 1), zip.ErrChecksum, "x: "},
+		"zip sum":      {bytes.Replace(ziptest.Build(t, ziptest.File("x", "content")), []byte("content"), []byte("CONTENT"), 1), zip.ErrChecksum, "x: "},
 		"zstd":         {[]byte("\x28\xb5\x2f\xfd...."), format.ErrDamaged, "tar.zst"},
 		"empty":        {nil, format.ErrNotArchive, "empty"},
 	} {
 		t.Run(name, func(t *testing.T) {
 			home := t.TempDir()
 			_, err := ConvertFile(t.Context(), filepath.Join(home, "out"), asPipe(c.input), ConvertOptions{})
-			wantError(t, err, c.kind, c.says)
-			sameTree(t, readTree(t, home), files{})
+			check.Error(t, err, c.kind, c.says)
+			filetree.Same(t, filetree.Read(t, home), files{})
 		})
 	}
 }
@@ -204,7 +183,7 @@ func TestLegacyZipNames(t *testing.T) {
 		{zip.FileHeader{Name: "\xe4\xe0"}, "windows-1251", "\u0434\u0430"},
 		{zip.FileHeader{Name: "\x95\x5c"}, "Shift_JIS", "\u8868"},
 	} {
-		for e, err := range List(t.Context(), asFile(converted(t, asFile(zipOf(t, c.header)), ConvertOptions{ZipCharset: c.charset})), ListOptions{}) {
+		for e, err := range List(t.Context(), asFile(converted(t, asFile(ziptest.Build(t, ziptest.Entry{FileHeader: c.header, Content: "content"})), ConvertOptions{ZipCharset: c.charset})), ListOptions{}) {
 			if err != nil || e.Path != c.want || e.Mode != fs.FileMode(0o644) {
 				t.Errorf("%q: got %q with mode %v, %v; want %q", c.header.Name, e.Path, e.Mode, err, c.want)
 			}

@@ -15,43 +15,44 @@ import (
 
 	"harc/codec"
 	"harc/format"
-	"harc/internal/disk"
+	"harc/internal/testkit/check"
+	"harc/internal/testkit/filetree"
 	"harc/internal/testkit/forge"
 	"harc/internal/testkit/sample"
 	"harc/internal/testkit/specreader"
 )
 
 func TestEveryFlippedBitAndEveryCutIsCaught(t *testing.T) {
-	src := files{"a": strings.Repeat("abracadabra ", 8), "b": "=> a"}.build(t)
+	src := files{"a": strings.Repeat("abracadabra ", 8), "b": "=> a"}.Build(t)
 	for _, c := range append(slices.Clip(everyCompression), Compression{Best: true}) {
 		t.Run(fmt.Sprint(c), func(t *testing.T) {
 			t.Parallel()
 			src := src
 			if c.Best {
-				src = files{"a": string(sample.Table(1, 400)), "copy": string(sample.Table(1, 400))}.build(t)
+				src = files{"a": string(sample.Table(1, 400)), "copy": string(sample.Table(1, 400))}.Build(t)
 			}
-			original := readTree(t, src)
+			original := filetree.Read(t, src)
 			archive, out := packed(t, PackOptions{Compression: c}, src), filepath.Join(t.TempDir(), "out")
-			check := func(what string, damaged []byte) {
+			verify := func(what string, damaged []byte) {
 				_, testErr := Test(t.Context(), asFile(damaged), TestOptions{Jobs: 1})
 				for _, open := range []opener{asPipe, asFile} {
 					_, err := Unpack(t.Context(), open(damaged), out, UnpackOptions{Jobs: 1})
 					if err == nil || testErr == nil || errors.Is(errors.Join(err, testErr), ErrIncomplete) {
 						t.Fatalf("%s: Test gave %v and Unpack %v", what, testErr, err)
 					}
-					for path, content := range readTree(t, out) {
+					for path, content := range filetree.Read(t, out) {
 						if content != original[path] {
 							t.Fatalf("%s: %s was left with %q", what, path, content)
 						}
 					}
-					must(t, os.RemoveAll(out))
+					check.Must(t, os.RemoveAll(out))
 				}
 			}
 			for i := range archive {
-				check(fmt.Sprint("cut at ", i), archive[:i])
+				verify(fmt.Sprint("cut at ", i), archive[:i])
 				for bit := range 8 {
 					archive[i] ^= 1 << bit
-					check(fmt.Sprintf("bit %d of byte %d", bit, i), archive)
+					verify(fmt.Sprintf("bit %d of byte %d", bit, i), archive)
 					archive[i] ^= 1 << bit
 				}
 			}
@@ -67,7 +68,7 @@ func sectionsOf(t *testing.T, archive []byte) map[string][]*format.Section {
 		if errors.Is(err, io.EOF) {
 			return sections
 		}
-		must(t, err)
+		check.Must(t, err)
 		for _, p := range s.Parts {
 			sections[p.Path] = append(sections[p.Path], s)
 		}
@@ -77,14 +78,14 @@ func sectionsOf(t *testing.T, archive []byte) map[string][]*format.Section {
 func end(s *format.Section) int64 { return s.Offset + int64(s.Length) }
 
 func TestTestNamesEveryDamagedFileWithItsOffset(t *testing.T) {
-	archive := packed(t, PackOptions{}, files{"a": prose(500), "b": prose(501), "c": prose(502), "d": prose(503), "e": "x"}.build(t))
+	archive := packed(t, PackOptions{}, files{"a": prose(500), "b": prose(501), "c": prose(502), "d": prose(503), "e": "x"}.Build(t))
 	at := sectionsOf(t, archive)
 	archive[end(at["a"][0])-20]++
 	clear(archive[at["c"][0].Offset : at["d"][0].Offset+30])
 	bothWays(t, func(t *testing.T, open opener) {
 		var w warnings
 		sum, err := Test(t.Context(), open(archive), TestOptions{Callbacks: w.callbacks()})
-		wantError(t, err, format.ErrDamaged, "3 faults")
+		check.Error(t, err, format.ErrDamaged, "3 faults")
 		for i, path := range []string{"a", "c", "d"} {
 			if fault, ok := errors.AsType[*format.Error](w[i]); !ok || fault.Path != path || fault.Offset != at[path][0].Offset || sum.Entries != 2 {
 				t.Errorf("got %v and %+v, want %s at %d", w[i], sum, path, at[path][0].Offset)
@@ -97,17 +98,17 @@ func salvaged(t *testing.T, r io.Reader) (files, warnings) {
 	t.Helper()
 	var w warnings
 	out, err := unpacked(t, r, UnpackOptions{Salvage: true, Callbacks: w.callbacks()})
-	wantError(t, err, ErrIncomplete, "")
-	return readTree(t, out).withoutFolders(), w
+	check.Error(t, err, ErrIncomplete, "")
+	return filetree.Read(t, out).WithoutFolders(), w
 }
 
 // Whatever stretch is zeroed or cut off, exactly the files whose sections it spares come out.
 func TestSalvageGetsEveryIntactFile(t *testing.T) {
-	inner := packed(t, PackOptions{}, files{"inner-1": prose(300), "inner-2": prose(301), "f1": "not the real f1"}.build(t))
+	inner := packed(t, PackOptions{}, files{"inner-1": prose(300), "inner-2": prose(301), "f1": "not the real f1"}.Build(t))
 	tree := files{"f1": prose(200), "f2.harc": string(inner), "f3/a": prose(201), "f4": prose(202), "f5": prose(203)}
-	archive := packed(t, PackOptions{Compression: Compression{Method: codec.Store}}, tree.build(t))
+	archive := packed(t, PackOptions{Compression: Compression{Method: codec.Store}}, tree.Build(t))
 	at, size := sectionsOf(t, archive), int64(len(archive))
-	check := func(damaged []byte, spares func(*format.Section) bool) {
+	verify := func(damaged []byte, spares func(*format.Section) bool) {
 		t.Helper()
 		want := files{}
 		for path, content := range tree {
@@ -117,27 +118,27 @@ func TestSalvageGetsEveryIntactFile(t *testing.T) {
 		}
 		for _, open := range []opener{asFile, asPipe} {
 			got, _ := salvaged(t, open(damaged))
-			sameTree(t, got, want)
+			filetree.Same(t, got, want)
 		}
 	}
 	for from := int64(70); from < size-70 && !t.Failed(); from += 37 {
 		zeroed := bytes.Clone(archive)
 		copy(zeroed[from:from+60], bytes.Repeat([]byte{0xEE}, 60))
 		spares := func(s *format.Section) bool { return end(s) <= from || s.Offset >= from+60 }
-		check(zeroed, spares)
+		verify(zeroed, spares)
 		clear(zeroed[:12])
-		check(zeroed[:end(at["f5"][0])], spares)
-		check(archive[:from], func(s *format.Section) bool { return end(s) <= from })
+		verify(zeroed[:end(at["f5"][0])], spares)
+		verify(archive[:from], func(s *format.Section) bool { return end(s) <= from })
 		if from < end(at["f5"][0]) && !bytes.HasPrefix(archive[from:], inner) {
-			check(archive[from:], func(s *format.Section) bool { return s.Offset >= from })
+			verify(archive[from:], func(s *format.Section) bool { return s.Offset >= from })
 		}
 	}
-	check(archive[12:end(at["f5"][0])], func(*format.Section) bool { return true })
+	verify(archive[12:end(at["f5"][0])], func(*format.Section) bool { return true })
 }
 
 func TestSalvageNamesLossesAndMarksPartialFiles(t *testing.T) {
 	large := string(sample.Noise(1, 3<<20))
-	src := files{"big": large, "big.partial": "a real file", "big-twin": "=> big", "cut": large, "small": "x", "tiny": "=> small"}.build(t)
+	src := files{"big": large, "big.partial": "a real file", "big-twin": "=> big", "cut": large, "small": "x", "tiny": "=> small"}.Build(t)
 	archive := packed(t, PackOptions{Compression: Compression{Method: codec.Store}}, src)
 	at := sectionsOf(t, archive)
 	archive[at["big"][1].Offset]++
@@ -145,7 +146,7 @@ func TestSalvageNamesLossesAndMarksPartialFiles(t *testing.T) {
 	gapped := large[:1<<20] + string(make([]byte, 1<<20)) + large[2<<20:]
 
 	got, w := salvaged(t, asFile(archive))
-	sameTree(t, got, files{"big.1.partial": gapped, "big.partial": "a real file", "cut": large})
+	filetree.Same(t, got, files{"big.1.partial": gapped, "big.partial": "a real file", "cut": large})
 	for _, name := range []string{"big: ", "big-twin: ", "small: ", "tiny: ", "big.1.partial"} {
 		if !slices.ContainsFunc(w, func(err error) bool { return strings.Contains(err.Error(), name) }) {
 			t.Errorf("no warning has %q: %v", name, w)
@@ -153,18 +154,18 @@ func TestSalvageNamesLossesAndMarksPartialFiles(t *testing.T) {
 	}
 
 	got, _ = salvaged(t, asPipe(archive[:at["cut"][2].Offset+99]))
-	sameTree(t, got, files{"big.1.partial": gapped, "big.partial": "a real file", "cut.partial": large[:2<<20]})
+	filetree.Same(t, got, files{"big.1.partial": gapped, "big.partial": "a real file", "cut.partial": large[:2<<20]})
 
 	out, err := unpacked(t, asFile(archive), UnpackOptions{})
-	wantError(t, err, format.ErrDamaged, "big: ")
-	if left := readTree(t, out); len(left) > 1 || len(left) == 1 && left["big.partial"] == "" {
-		t.Errorf("plain Unpack left %q", left.paths())
+	check.Error(t, err, format.ErrDamaged, "big: ")
+	if left := filetree.Read(t, out); len(left) > 1 || len(left) == 1 && left["big.partial"] == "" {
+		t.Errorf("plain Unpack left %q", left.Paths())
 	}
 }
 
 func TestPartialFileWithTheLongestName(t *testing.T) {
 	got, _ := salvaged(t, asFile(forge.Archive(forgedPiece(strings.Repeat("\u6f22", 85), 0, 0, 4))))
-	sameTree(t, got, files{strings.Repeat("\u6f22", 66) + ".1.partial": "data"})
+	filetree.Same(t, got, files{strings.Repeat("\u6f22", 66) + ".1.partial": "data"})
 }
 
 func TestSalvageOfASolidArchive(t *testing.T) {
@@ -172,7 +173,7 @@ func TestSalvageOfASolidArchive(t *testing.T) {
 	for i := range 30 {
 		tree[fmt.Sprintf("%02d", i)] = prose(100_000 + i)
 	}
-	archive := packed(t, PackOptions{Compression: Compression{Method: codec.Huffman, Solid: true}}, tree.build(t))
+	archive := packed(t, PackOptions{Compression: Compression{Method: codec.Huffman, Solid: true}}, tree.Build(t))
 	lost := sectionsOf(t, archive)["15"][0]
 	archive[lost.Offset+int64(lost.Length/2)]++
 	var names []string
@@ -181,16 +182,16 @@ func TestSalvageOfASolidArchive(t *testing.T) {
 		names = append(names, p.Path+": ")
 	}
 	got, w := salvaged(t, asPipe(archive))
-	sameTree(t, got, tree)
+	filetree.Same(t, got, tree)
 	w.want(t, format.ErrDamaged, names...)
 }
 
 func TestSalvageOfIntactAndOfForeignFiles(t *testing.T) {
-	src := everyKind.build(t)
-	sameTree(t, snapshot(t, mustUnpack(t, asPipe(packed(t, PackOptions{}, src)), UnpackOptions{Salvage: true})), snapshot(t, src))
+	src := everyKind.Build(t)
+	filetree.Same(t, filetree.Snapshot(t, mustUnpack(t, asPipe(packed(t, PackOptions{}, src)), UnpackOptions{Salvage: true})), filetree.Snapshot(t, src))
 	for _, foreign := range [][]byte{nil, sample.Noise(1, 5000)} {
 		out, err := unpacked(t, asFile(foreign), UnpackOptions{Salvage: true})
-		if wantError(t, err, format.ErrNotArchive, ""); disk.Exists(out) {
+		if check.Error(t, err, format.ErrNotArchive, ""); exists(out) {
 			t.Error("an empty folder was left")
 		}
 	}
@@ -203,7 +204,7 @@ func FuzzArchive(f *testing.F) {
 		forge.Record{Type: 2, Path: "l", Target: "d"}, forge.Record{Type: 3, Path: "h", Target: "d/f"}))
 	f.Add(forge.Archive(forgedPiece("f", 0, 3, 4), forgedPiece("f", 7, 0, 0)))
 	for _, c := range everyCompression {
-		f.Add(packed(f, PackOptions{Compression: c, Reproducible: true}, files{"a": prose(200), "d/b": prose(99)}.build(f)))
+		f.Add(packed(f, PackOptions{Compression: c, Reproducible: true}, files{"a": prose(200), "d/b": prose(99)}.Build(f)))
 	}
 	f.Fuzz(func(t *testing.T, data []byte) {
 		archive := forge.Join(forge.Split(data)...)

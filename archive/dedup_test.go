@@ -12,6 +12,8 @@ import (
 	"time"
 
 	"harc/codec"
+	"harc/internal/testkit/check"
+	"harc/internal/testkit/filetree"
 	"harc/internal/testkit/sample"
 	"harc/internal/testkit/specreader"
 )
@@ -21,9 +23,9 @@ var everyDedup = []Compression{{Dedup: true}, {Dedup: true, Method: codec.Store}
 func TestCopiesAreStoredOnceAndReadAlone(t *testing.T) {
 	large, small := string(sample.Noise(1, 1<<20+99)), prose(400)
 	tree := files{"a": large, "b/a": large, "b/link": "=> b/a", "c": small, "d": small, "e": large, "near": small[:399] + "!", "x": "", "y": ""}
-	src := tree.build(t)
-	must(t, os.Chmod(src+"/e", 0o600))
-	setTime(t, src+"/d", time.Unix(77, 7))
+	src := tree.Build(t)
+	check.Must(t, os.Chmod(src+"/e", 0o600))
+	filetree.SetTime(t, src+"/d", time.Unix(77, 7))
 	tree["b/link"] = large
 	for _, c := range everyDedup {
 		t.Run(fmt.Sprint(c), func(t *testing.T) {
@@ -33,26 +35,26 @@ func TestCopiesAreStoredOnceAndReadAlone(t *testing.T) {
 				t.Errorf("the archive has %d bytes, or depends on the workers", len(archive))
 			}
 			_, err := specreader.Read(archive)
-			must(t, err)
+			check.Must(t, err)
 			fsys, err := Open(bytes.NewReader(archive), int64(len(archive)))
-			must(t, err)
+			check.Must(t, err)
 			bothWays(t, func(t *testing.T, open opener) {
-				sameTree(t, snapshot(t, mustUnpack(t, open(archive), UnpackOptions{})), snapshot(t, src))
+				filetree.Same(t, filetree.Snapshot(t, mustUnpack(t, open(archive), UnpackOptions{})), filetree.Snapshot(t, src))
 				_, err := Test(t.Context(), open(archive), TestOptions{Against: src})
-				must(t, err)
+				check.Must(t, err)
 				var asTar bytes.Buffer
 				_, err = Convert(t.Context(), &asTar, open(archive), ConvertOptions{To: Tar})
-				must(t, err)
-				sameTree(t, readTree(t, mustUnpack(t, &asTar, UnpackOptions{})), readTree(t, src))
+				check.Must(t, err)
+				filetree.Same(t, filetree.Read(t, mustUnpack(t, &asTar, UnpackOptions{})), filetree.Read(t, src))
 
 				for name, want := range tree {
 					alone := Selection{Paths: []string{name}}
-					sameTree(t, readTree(t, mustUnpack(t, open(archive), UnpackOptions{Selection: alone})).withoutFolders(), files{name: want})
+					filetree.Same(t, filetree.Read(t, mustUnpack(t, open(archive), UnpackOptions{Selection: alone})).WithoutFolders(), files{name: want})
 					var printed strings.Builder
-					must(t, Cat(t.Context(), &printed, open(archive), CatOptions{Selection: alone}))
+					check.Must(t, Cat(t.Context(), &printed, open(archive), CatOptions{Selection: alone}))
 					read, err := fs.ReadFile(fsys, name)
-					must(t, err)
-					sameTree(t, files{"cat": printed.String(), "fs": string(read)}, files{"cat": want, "fs": want})
+					check.Must(t, err)
+					filetree.Same(t, files{"cat": printed.String(), "fs": string(read)}, files{"cat": want, "fs": want})
 				}
 			})
 		})
@@ -65,12 +67,12 @@ func TestConvertDeduplicates(t *testing.T) {
 	for _, from := range []Container{Harc, TarGz, Zip} {
 		bothWays(t, func(t *testing.T, open opener) {
 			var out bytes.Buffer
-			_, err := Convert(t.Context(), &out, open(packed(t, PackOptions{To: from}, tree.build(t))), ConvertOptions{Compression: Compression{Dedup: true}})
-			must(t, err)
+			_, err := Convert(t.Context(), &out, open(packed(t, PackOptions{To: from}, tree.Build(t))), ConvertOptions{Compression: Compression{Dedup: true}})
+			check.Must(t, err)
 			if out.Len() > len(noise)*11/10 {
 				t.Errorf("from %s: %d bytes", from, out.Len())
 			}
-			sameTree(t, readTree(t, mustUnpack(t, &out, UnpackOptions{})), tree)
+			filetree.Same(t, filetree.Read(t, mustUnpack(t, &out, UnpackOptions{})), tree)
 		})
 	}
 }
@@ -81,22 +83,22 @@ func TestSolidDedupFindsFarRepeats(t *testing.T) {
 		"between files": {"1/lib": version, "1/other": filler, "2/lib": "changed" + version},
 		"inside a file": {"image": version + filler + version},
 	} {
-		archive := packed(t, PackOptions{Compression: Compression{Solid: true, Dedup: true}}, tree.build(t))
+		archive := packed(t, PackOptions{Compression: Compression{Solid: true, Dedup: true}}, tree.Build(t))
 		if extra := len(archive) - len(filler); extra > len(version)*12/10 {
 			t.Errorf("%s: two versions of %d bytes take %d", name, len(version), extra)
 		}
-		sameTree(t, readTree(t, mustUnpack(t, asPipe(archive), UnpackOptions{})).withoutFolders(), tree)
+		filetree.Same(t, filetree.Read(t, mustUnpack(t, asPipe(archive), UnpackOptions{})).WithoutFolders(), tree)
 	}
 }
 
 func TestSalvageNamesTheCopiesOfALostFile(t *testing.T) {
-	archive := packed(t, PackOptions{Compression: Compression{Dedup: true}}, files{"a": prose(500), "b": prose(500), "c": prose(600), "d": prose(600)}.build(t))
+	archive := packed(t, PackOptions{Compression: Compression{Dedup: true}}, files{"a": prose(500), "b": prose(500), "c": prose(600), "d": prose(600)}.Build(t))
 	archive[end(sectionsOf(t, archive)["a"][0])-20]++
 	bothWays(t, func(t *testing.T, open opener) {
 		var w warnings
 		dir, err := unpacked(t, open(archive), UnpackOptions{Salvage: true, Callbacks: w.callbacks()})
-		wantError(t, err, ErrIncomplete, "")
-		sameTree(t, readTree(t, dir), files{"c": prose(600), "d": prose(600)})
+		check.Error(t, err, ErrIncomplete, "")
+		filetree.Same(t, filetree.Read(t, dir), files{"c": prose(600), "d": prose(600)})
 		if told := fmt.Sprint(w); !strings.Contains(told, "a: ") || !strings.Contains(told, "b: ") {
 			t.Errorf("got the warnings %q", w)
 		}

@@ -14,12 +14,15 @@ import (
 	"filippo.io/age"
 
 	"harc/format"
+	"harc/internal/testkit/check"
+	"harc/internal/testkit/filetree"
 	"harc/internal/testkit/sample"
+	"harc/internal/testkit/tool"
 )
 
 func newKey(t testing.TB) (Encryption, Keys) {
 	identity, err := age.GenerateX25519Identity()
-	must(t, err)
+	check.Must(t, err)
 	return Encryption{Recipients: []string{identity.Recipient().String()}}, Keys{Identities: []string{identity.String()}}
 }
 
@@ -28,7 +31,7 @@ func passphrase(text string) Keys {
 }
 
 func TestEncryptedArchivesOpenOnlyWithTheirKey(t *testing.T) {
-	src := everyKind.build(t)
+	src := everyKind.Build(t)
 	lock, key := newKey(t)
 	_, otherKey := newKey(t)
 	archive := packed(t, PackOptions{Encryption: lock}, src)
@@ -36,17 +39,17 @@ func TestEncryptedArchivesOpenOnlyWithTheirKey(t *testing.T) {
 		t.Error("a name is readable")
 	}
 	bothWays(t, func(t *testing.T, open opener) {
-		sameTree(t, snapshot(t, mustUnpack(t, open(archive), UnpackOptions{Keys: key})), snapshot(t, src))
+		filetree.Same(t, filetree.Snapshot(t, mustUnpack(t, open(archive), UnpackOptions{Keys: key})), filetree.Snapshot(t, src))
 		_, err := unpacked(t, open(archive), UnpackOptions{})
-		wantError(t, err, ErrNoKey, "")
+		check.Error(t, err, ErrNoKey, "")
 		_, err = unpacked(t, open(archive), UnpackOptions{Keys: otherKey})
-		wantError(t, err, ErrWrongKey, "")
+		check.Error(t, err, ErrWrongKey, "")
 	})
 }
 
 func TestDamageToAnEncryptedArchiveIsNoWrongKey(t *testing.T) {
 	lock, key := newKey(t)
-	archive := packed(t, PackOptions{Encryption: lock}, files{"a": string(sample.Noise(1, 200_000))}.build(t))
+	archive := packed(t, PackOptions{Encryption: lock}, files{"a": string(sample.Noise(1, 200_000))}.Build(t))
 	payload := bytes.Index(archive, []byte("\n--- ")) + 49
 	bothWays(t, func(t *testing.T, open opener) {
 		for _, at := range []int{payload - 10, payload + 3, payload + 100, 100_000, len(archive) - 1} {
@@ -63,17 +66,17 @@ func TestDamageToAnEncryptedArchiveIsNoWrongKey(t *testing.T) {
 }
 
 func TestAgeAndHarcOpenEachOther(t *testing.T) {
-	src, dir := everyKind.build(t), t.TempDir()
+	src, dir := everyKind.Build(t), t.TempDir()
 	lock, key := newKey(t)
 	plain := packed(t, PackOptions{}, src)
-	files{"key": key.Identities[0], "plain": string(plain), "locked": string(packed(t, PackOptions{Encryption: lock}, src))}.buildIn(t, dir)
-	if !bytes.Equal(tool(t, dir, "age", "-d", "-i", "key", "locked"), plain) {
+	files{"key": key.Identities[0], "plain": string(plain), "locked": string(packed(t, PackOptions{Encryption: lock}, src))}.BuildIn(t, dir)
+	if !bytes.Equal(tool.Run(t, dir, "age", "-d", "-i", "key", "locked"), plain) {
 		t.Error("age does not get the plain archive")
 	}
 	for _, armor := range []string{"--armor=false", "--armor"} {
-		locked := tool(t, dir, "age", armor, "-r", lock.Recipients[0], "plain")
+		locked := tool.Run(t, dir, "age", armor, "-r", lock.Recipients[0], "plain")
 		bothWays(t, func(t *testing.T, open opener) {
-			sameTree(t, readTree(t, mustUnpack(t, open(locked), UnpackOptions{Keys: key})), readTree(t, src))
+			filetree.Same(t, filetree.Read(t, mustUnpack(t, open(locked), UnpackOptions{Keys: key})), filetree.Read(t, src))
 		})
 	}
 }
@@ -90,13 +93,13 @@ func (m *meteredFile) ReadAt(p []byte, offset int64) (int, error) {
 
 func TestEncryptedArchivesStayRandomAccess(t *testing.T) {
 	lock, key := newKey(t)
-	archive := packed(t, PackOptions{Encryption: lock}, files{"a": string(sample.Noise(1, 4<<20)), "b": "small"}.build(t))
+	archive := packed(t, PackOptions{Encryption: lock}, files{"a": string(sample.Noise(1, 4<<20)), "b": "small"}.Build(t))
 	file := &meteredFile{Reader: bytes.NewReader(archive)}
 	fsys, err := OpenEncrypted(file, file.Size(), key)
-	must(t, err)
+	check.Must(t, err)
 	content, err := fs.ReadFile(fsys, "b")
-	must(t, err)
-	must(t, Cat(t.Context(), io.Discard, file, CatOptions{Keys: key, Jobs: 1, Selection: Selection{Paths: []string{"b"}}}))
+	check.Must(t, err)
+	check.Must(t, Cat(t.Context(), io.Discard, file, CatOptions{Keys: key, Jobs: 1, Selection: Selection{Paths: []string{"b"}}}))
 	if string(content) != "small" || file.read == 0 || file.read > len(archive)/4 {
 		t.Errorf("got %q by reading %d of %d bytes", content, file.read, len(archive))
 	}
@@ -106,32 +109,32 @@ func TestAChangedArchiveKeepsAllItsRecipients(t *testing.T) {
 	lock, key := newKey(t)
 	otherLock, otherKey := newKey(t)
 	both := Encryption{Recipients: append(lock.Recipients, otherLock.Recipients...)}
-	path := packedFile(t, PackOptions{Encryption: both}, files{"a": "a", "b": "b"}.build(t))
+	path := packedFile(t, PackOptions{Encryption: both}, files{"a": "a", "b": "b"}.Build(t))
 	_, err := Remove(t.Context(), path, Selection{Paths: []string{"a"}}, EditOptions{})
-	wantError(t, err, ErrNoKey, "")
+	check.Error(t, err, ErrNoKey, "")
 
 	_, err = Remove(t.Context(), path, Selection{Paths: []string{"a"}}, EditOptions{Keys: key})
-	wantError(t, err, ErrNoKey, "give all its recipients")
+	check.Error(t, err, ErrNoKey, "give all its recipients")
 	_, err = Remove(t.Context(), path, Selection{Paths: []string{"a"}}, EditOptions{Keys: key, PackOptions: PackOptions{Encryption: both}})
-	must(t, err)
+	check.Must(t, err)
 	for _, k := range []Keys{key, otherKey} {
-		sameTree(t, readTree(t, mustUnpack(t, asFile(readFile(t, path)), UnpackOptions{Keys: k})), files{"b": "b"})
+		filetree.Same(t, filetree.Read(t, mustUnpack(t, asFile(filetree.ReadFile(t, path)), UnpackOptions{Keys: k})), files{"b": "b"})
 	}
 }
 
 func TestAChangedArchiveKeepsItsPassphraseAndParity(t *testing.T) {
 	t.Parallel() // a passphrase is slow to try, by design
-	path := packedFile(t, PackOptions{Encryption: Encryption{Passphrase: "right"}, Parity: 7}, files{"a": "a"}.build(t))
-	_, err := Add(t.Context(), path, []string{files{"b": "b"}.build(t)}, EditOptions{Keys: passphrase("right")})
-	must(t, err)
+	path := packedFile(t, PackOptions{Encryption: Encryption{Passphrase: "right"}, Parity: 7}, files{"a": "a"}.Build(t))
+	_, err := Add(t.Context(), path, []string{files{"b": "b"}.Build(t)}, EditOptions{Keys: passphrase("right")})
+	check.Must(t, err)
 	file, err := os.Open(path)
-	must(t, err)
-	defer func() { must(t, file.Close()) }()
+	check.Must(t, err)
+	defer func() { check.Must(t, file.Close()) }()
 	info, err := Inspect(t.Context(), file, ListOptions{Keys: passphrase("right")}, func(Entry) error { return nil })
 	if err != nil || !info.Encrypted || info.Parity != 7 {
 		t.Errorf("got %+v, %v", info, err)
 	}
-	_, err = Test(t.Context(), asFile(readFile(t, path)), TestOptions{Keys: passphrase("wrong")})
-	wantError(t, err, ErrWrongKey, "passphrase")
-	wantPaths(t, readTree(t, filepath.Dir(path)).paths(), "a.harc", "a.harc.parity")
+	_, err = Test(t.Context(), asFile(filetree.ReadFile(t, path)), TestOptions{Keys: passphrase("wrong")})
+	check.Error(t, err, ErrWrongKey, "passphrase")
+	check.Strings(t, filetree.Read(t, filepath.Dir(path)).Paths(), "a.harc", "a.harc.parity")
 }

@@ -2,7 +2,6 @@ package archive
 
 import (
 	"archive/tar"
-	"bytes"
 	"errors"
 	"os"
 	"os/signal"
@@ -11,20 +10,26 @@ import (
 	"time"
 
 	"golang.org/x/sys/unix"
+
+	"harc/internal/testkit/check"
+	"harc/internal/testkit/filetree"
+	"harc/internal/testkit/nobody"
+	"harc/internal/testkit/tartest"
+	"harc/internal/testkit/tool"
 )
 
 func TestContentBehindASizeOfZeroIsStored(t *testing.T) {
 	for _, opts := range []PackOptions{{}, {Compression: Compression{Solid: true, Dedup: true}}, {To: Tar}, {To: Zip}} {
 		dir := mustUnpack(t, asFile(packed(t, opts, "/proc/version")), UnpackOptions{})
-		sameTree(t, readTree(t, dir), files{"version": string(readFile(t, "/proc/version"))})
+		filetree.Same(t, filetree.Read(t, dir), files{"version": string(filetree.ReadFile(t, "/proc/version"))})
 	}
 }
 
 func TestAFileUnderALeaseIsWaitedFor(t *testing.T) {
 	tree := files{"a": "content"}
-	src := tree.build(t)
+	src := tree.Build(t)
 	holder, err := os.OpenFile(src+"/a", os.O_RDWR, 0)
-	must(t, err)
+	check.Must(t, err)
 	asked, released := make(chan os.Signal, 1), make(chan error)
 	signal.Notify(asked, syscall.SIGIO)
 	defer signal.Stop(asked)
@@ -35,13 +40,13 @@ func TestAFileUnderALeaseIsWaitedFor(t *testing.T) {
 		<-asked
 		released <- holder.Close()
 	}()
-	sameTree(t, readTree(t, mustUnpack(t, asFile(packed(t, PackOptions{}, src)), UnpackOptions{})), tree)
-	must(t, <-released)
+	filetree.Same(t, filetree.Read(t, mustUnpack(t, asFile(packed(t, PackOptions{}, src)), UnpackOptions{})), tree)
+	check.Must(t, <-released)
 }
 
 func TestOneFileSystemKeepsTheMountPoint(t *testing.T) {
-	src := files{"a": "", "mounted": "-> /proc/sys"}.build(t)
-	wantPaths(t, packedPaths(t, PackOptions{OneFileSystem: true, FollowSymlinks: true}, src), "a", "mounted/")
+	src := files{"a": "", "mounted": "-> /proc/sys"}.Build(t)
+	check.Strings(t, packedPaths(t, PackOptions{OneFileSystem: true, FollowSymlinks: true}, src), "a", "mounted/")
 }
 
 func TestASetGroupIDFolderPassesOnItsGroup(t *testing.T) {
@@ -49,25 +54,25 @@ func TestASetGroupIDFolderPassesOnItsGroup(t *testing.T) {
 	if err := os.Chown(team, -1, 44); err != nil {
 		t.Skipf("cannot give a folder away: %v", err)
 	}
-	must(t, os.Chmod(team, 0o775|os.ModeSetgid))
-	_, err := Unpack(t.Context(), asFile(packed(t, PackOptions{}, files{"sub/deep/a": ""}.build(t))), team, UnpackOptions{})
-	must(t, err)
+	check.Must(t, os.Chmod(team, 0o775|os.ModeSetgid))
+	_, err := Unpack(t.Context(), asFile(packed(t, PackOptions{}, files{"sub/deep/a": ""}.Build(t))), team, UnpackOptions{})
+	check.Must(t, err)
 	var file, folder unix.Stat_t
-	must(t, errors.Join(unix.Stat(team+"/sub/deep/a", &file), unix.Stat(team+"/sub/deep", &folder)))
+	check.Must(t, errors.Join(unix.Stat(team+"/sub/deep/a", &file), unix.Stat(team+"/sub/deep", &folder)))
 	if file.Gid != 44 || folder.Mode&unix.S_ISGID == 0 {
 		t.Errorf("got the group %d in a folder of mode %o", file.Gid, folder.Mode)
 	}
 }
 
 func TestAttributesGoOnBeforeTheACL(t *testing.T) {
-	if ranAsOrdinaryUser(t) {
+	if nobody.Reran(t) {
 		return
 	}
-	src := files{"a": "a"}.build(t)
+	src := files{"a": "a"}.Build(t)
 	if err := unix.Setxattr(src+"/a", "user.note", []byte("hi"), 0); err != nil {
 		t.Skipf("no attributes here: %v", err)
 	}
-	tool(t, src, "setfacl", "-m", "u::r,u:44:r", "a")
+	tool.Run(t, src, "setfacl", "-m", "u::r,u:44:r", "a")
 	dir := mustUnpack(t, asFile(packed(t, PackOptions{Xattrs: true}, src)), UnpackOptions{Xattrs: true})
 	if n, err := unix.Getxattr(dir+"/a", "user.note", nil); n != 2 {
 		t.Errorf("got %d bytes, %v", n, err)
@@ -76,13 +81,11 @@ func TestAttributesGoOnBeforeTheACL(t *testing.T) {
 
 func TestAClampedTimeIsTold(t *testing.T) {
 	far := time.Unix(1<<40, 0)
-	var archive bytes.Buffer
-	w := tar.NewWriter(&archive)
-	must(t, errors.Join(w.WriteHeader(&tar.Header{Name: "a", Mode: 0o644, ModTime: far}), w.Close()))
+	archive := tartest.Build(t, tartest.Entry{Header: tar.Header{Name: "a", Mode: 0o644, ModTime: far}})
 	var told warnings
-	dir, _ := unpacked(t, &archive, UnpackOptions{Callbacks: told.callbacks()})
+	dir, _ := unpacked(t, asPipe(archive), UnpackOptions{Callbacks: told.callbacks()})
 	info, err := os.Stat(dir + "/a")
-	must(t, err)
+	check.Must(t, err)
 	if info.ModTime().Equal(far) != (len(told) == 0) {
 		t.Errorf("got the time %v and the warnings %q", info.ModTime(), told)
 	}

@@ -19,6 +19,9 @@ import (
 	"golang.org/x/text/unicode/norm"
 
 	"harc/codec"
+	"harc/internal/testkit/check"
+	"harc/internal/testkit/faultfs"
+	"harc/internal/testkit/filetree"
 )
 
 var faultTree = files{"a": "one", "d/b": "two", "d/large": prose(2<<20 + 1), "d/link": "-> b", "d/twin": "=> a", "z": "three"}
@@ -26,13 +29,13 @@ var faultTree = files{"a": "one", "d/b": "two", "d/large": prose(2<<20 + 1), "d/
 // atEveryStep runs an operation once for each of its steps on the disk of the
 // given kinds, and fails that step or cancels there. run gets a function that
 // tells what struck. Steps are counted by kind, since workers interleave them.
-func atEveryStep(t *testing.T, ops string, run func(ctx context.Context, t *testing.T, s *testSystem, struck func() string)) {
+func atEveryStep(t *testing.T, ops string, run func(ctx context.Context, t *testing.T, s *faultfs.System, struck func() string)) {
 	strike := func(op string, step int, cancelling bool) (struck string) {
 		ctx, cancel := context.WithCancel(t.Context())
 		defer cancel()
 		var count atomic.Int64
-		s := &testSystem{before: func(this, _ string) error {
-			if this != op || count.Add(1) != int64(step) {
+		s := &faultfs.System{Before: func(this faultfs.Op, _ string) error {
+			if string(this) != op || count.Add(1) != int64(step) {
 				return nil
 			}
 			if struck = op; !cancelling {
@@ -42,8 +45,8 @@ func atEveryStep(t *testing.T, ops string, run func(ctx context.Context, t *test
 			cancel()
 			return nil
 		}}
-		if run(ctx, t, s, func() string { return struck }); s.open.Load() != 0 || t.Failed() {
-			t.Fatalf("after %s number %d (%s), with %d descriptors open", op, step, struck, s.open.Load())
+		if run(ctx, t, s, func() string { return struck }); s.StillOpen() != 0 || t.Failed() {
+			t.Fatalf("after %s number %d (%s), with %d descriptors open", op, step, struck, s.StillOpen())
 		}
 		return struck
 	}
@@ -64,29 +67,29 @@ func isInjected(err error) bool {
 }
 
 func TestPackSurvivesAFaultAtEveryStep(t *testing.T) {
-	src := faultTree.build(t)
-	original := readTree(t, src)
+	src := faultTree.Build(t)
+	original := filetree.Read(t, src)
 	for _, c := range []Compression{{Method: codec.Store}, {Method: codec.Store, Solid: true}} {
 		whole := string(packed(t, PackOptions{Compression: c}, src))
 		const steps = "opendir lookup sub list open read release create write sync close rename syncdir"
-		atEveryStep(t, steps, func(ctx context.Context, t *testing.T, s *testSystem, struck func() string) {
-			home := files{"a.harc": "earlier"}.build(t)
+		atEveryStep(t, steps, func(ctx context.Context, t *testing.T, s *faultfs.System, struck func() string) {
+			home := files{"a.harc": "earlier"}.Build(t)
 			var w warnings
 			_, err := PackFile(ctx, filepath.Join(home, "a.harc"), []string{src}, PackOptions{Compression: c, Force: true, Jobs: 2, Callbacks: w.callbacks(), system: s})
-			left := readTree(t, home)
+			left := filetree.Read(t, home)
 			switch {
 			case err == nil && !slices.Contains([]string{"", "release", "cancel"}, struck()):
 				t.Error("the fault went unreported")
 			case err == nil || struck() == "syncdir":
-				sameTree(t, left, files{"a.harc": whole})
+				filetree.Same(t, left, files{"a.harc": whole})
 			case errors.Is(err, ErrIncomplete) && isInjected(w[0]):
-				for path, content := range readTree(t, mustUnpack(t, asFile([]byte(left["a.harc"])), UnpackOptions{})) {
+				for path, content := range filetree.Read(t, mustUnpack(t, asFile([]byte(left["a.harc"])), UnpackOptions{})) {
 					if content != original[path] {
 						t.Errorf("%s is in the archive with wrong content", path)
 					}
 				}
 			case isInjected(err):
-				sameTree(t, left, files{"a.harc": "earlier"})
+				filetree.Same(t, left, files{"a.harc": "earlier"})
 			default:
 				t.Errorf("got %v", err)
 			}
@@ -95,26 +98,26 @@ func TestPackSurvivesAFaultAtEveryStep(t *testing.T) {
 }
 
 func TestUnpackSurvivesAFaultAtEveryStep(t *testing.T) {
-	src := faultTree.build(t)
-	archive, original := packed(t, PackOptions{Compression: Compression{Method: codec.Store}}, src), readTree(t, src)
+	src := faultTree.Build(t)
+	archive, original := packed(t, PackOptions{Compression: Compression{Method: codec.Store}}, src), filetree.Read(t, src)
 	for i, earlier := range []files{{}, {"a": "earlier", "d/large": "earlier", "d/link": "earlier", "d/twin": "earlier"}} {
 		steps := "opendir lookup sub release create write setmeta close rename link symlink" + []string{" mkdir", ""}[i]
-		atEveryStep(t, steps, func(ctx context.Context, t *testing.T, s *testSystem, struck func() string) {
-			dir := earlier.build(t)
-			inject := s.before
-			s.before = func(op, name string) error {
+		atEveryStep(t, steps, func(ctx context.Context, t *testing.T, s *faultfs.System, struck func() string) {
+			dir := earlier.Build(t)
+			inject := s.Before
+			s.Before = func(op faultfs.Op, name string) error {
 				if strings.Contains(name, ".tmp") && !strings.HasSuffix(name, ".tmp") {
 					return nil // the test for a file system that ignores case
 				}
 				return inject(op, name)
 			}
 			_, err := Unpack(ctx, []opener{asPipe, asFile}[i](archive), dir, UnpackOptions{Existing: Overwrite, Jobs: 2, system: s})
-			left := readTree(t, dir)
+			left := filetree.Read(t, dir)
 			switch {
 			case err == nil && !slices.Contains([]string{"", "release", "cancel"}, struck()):
 				t.Error("the fault went unreported")
 			case err == nil:
-				sameTree(t, left, original)
+				filetree.Same(t, left, original)
 			case !isInjected(err):
 				t.Errorf("got %v", err)
 			}
@@ -143,7 +146,7 @@ func (w *limitedWriter) Write(data []byte) (int, error) {
 }
 
 func TestFailingStreamsAreReported(t *testing.T) {
-	src := files{"a": prose(900), "b": prose(300_000)}.build(t)
+	src := files{"a": prose(900), "b": prose(300_000)}.Build(t)
 	archive, ctx := packed(t, PackOptions{}, src), t.Context()
 	for _, room := range []int{0, 5, 100, len(archive) / 2, len(archive) - 1} {
 		failing := func() io.Reader { return io.MultiReader(asPipe(archive[:room]), iotest.ErrReader(syscall.ENOSPC)) }
@@ -166,7 +169,7 @@ func TestFailingStreamsAreReported(t *testing.T) {
 
 func TestFilesThatChangeWhilePacked(t *testing.T) {
 	for name, c := range map[string]struct {
-		op     string
+		op     faultfs.Op
 		change func(path string, size int64) error
 		kind   error
 	}{
@@ -182,9 +185,9 @@ func TestFilesThatChangeWhilePacked(t *testing.T) {
 		for _, size := range []int{5000, 3<<20 + 1} {
 			for _, solid := range []bool{false, true} {
 				content := prose(size)
-				src := files{"a": "before", "m": content, "z": "after"}.build(t)
+				src := files{"a": "before", "m": content, "z": "after"}.Build(t)
 				change := sync.OnceValue(func() error { return c.change(filepath.Join(src, "m"), int64(size)) })
-				s := &testSystem{before: func(op, name string) error {
+				s := &faultfs.System{Before: func(op faultfs.Op, name string) error {
 					if op == c.op && name == "m" {
 						return change()
 					}
@@ -192,9 +195,9 @@ func TestFilesThatChangeWhilePacked(t *testing.T) {
 				}}
 				archive, w := packedWithWarnings(t, PackOptions{Compression: Compression{Method: codec.Store, Solid: solid}, system: s}, src)
 				w.want(t, c.kind, "/m: ")
-				got := readTree(t, mustUnpack(t, asPipe(archive), UnpackOptions{}))
-				if _, stored := got["m"]; stored != errors.Is(c.kind, ErrChanged) || !strings.HasPrefix(content, got["m"]) || got["a"] != "before" || got["z"] != "after" || s.open.Load() != 0 {
-					t.Errorf("%s, %d bytes, solid %v: got %q with %d bytes of it", name, size, solid, got.paths(), len(got["m"]))
+				got := filetree.Read(t, mustUnpack(t, asPipe(archive), UnpackOptions{}))
+				if _, stored := got["m"]; stored != errors.Is(c.kind, ErrChanged) || !strings.HasPrefix(content, got["m"]) || got["a"] != "before" || got["z"] != "after" || s.StillOpen() != 0 {
+					t.Errorf("%s, %d bytes, solid %v: got %q with %d bytes of it", name, size, solid, got.Paths(), len(got["m"]))
 				}
 				if _, err := Convert(t.Context(), io.Discard, asFile(archive), ConvertOptions{To: Tar}); err != nil && !errors.Is(err, ErrIncomplete) {
 					t.Errorf("%s: converting gave %v", name, err)
@@ -206,38 +209,38 @@ func TestFilesThatChangeWhilePacked(t *testing.T) {
 
 // An inode that is rewritten is the same to pack as one that is reused.
 func TestChangedInodeIsNotTakenForAHardLink(t *testing.T) {
-	src := files{"a": "old", "z": "=> a"}.build(t)
-	s := &testSystem{before: func(op, name string) error {
+	src := files{"a": "old", "z": "=> a"}.Build(t)
+	s := &faultfs.System{Before: func(op faultfs.Op, name string) error {
 		if op == "lookup" && name == "z" {
 			return os.WriteFile(filepath.Join(src, "z"), []byte("newer"), 0o644)
 		}
 		return nil
 	}}
 	archive, _ := packedWithWarnings(t, PackOptions{system: s}, src)
-	if got := readTree(t, mustUnpack(t, asFile(archive), UnpackOptions{}))["z"]; got != "newer" {
+	if got := filetree.Read(t, mustUnpack(t, asFile(archive), UnpackOptions{}))["z"]; got != "newer" {
 		t.Errorf("got %q", got)
 	}
 }
 
 func TestNamesThatClashWhereCaseIsIgnored(t *testing.T) {
-	archive := packed(t, PackOptions{}, files{"A.txt": "1", "a.txt": "2", "D/x": "3", "d/x": "4", "e\u0301": "5", "\u00e9": "6", "twin": "=> a.txt"}.build(t))
+	archive := packed(t, PackOptions{}, files{"A.txt": "1", "a.txt": "2", "D/x": "3", "d/x": "4", "e\u0301": "5", "\u00e9": "6", "twin": "=> a.txt"}.Build(t))
 	bothWays(t, func(t *testing.T, open opener) {
 		for _, existing := range []Existing{Refuse, Overwrite, Skip} {
 			var w warnings
-			dir, s := t.TempDir(), &testSystem{fold: func(name string) string { return norm.NFC.String(strings.ToLower(name)) }}
+			dir, s := t.TempDir(), &faultfs.System{Fold: func(name string) string { return norm.NFC.String(strings.ToLower(name)) }}
 			_, err := Unpack(t.Context(), open(archive), dir, UnpackOptions{Existing: existing, Callbacks: w.callbacks(), system: s})
-			wantError(t, err, ErrIncomplete, "")
+			check.Error(t, err, ErrIncomplete, "")
 			w.want(t, ErrLeftOut, "a.txt: left out: another entry differs only in case", "d: ", "d/x: ", "\u00e9: ")
-			sameTree(t, readTree(t, dir).withoutFolders(), files{"a.txt": "1", "d/x": "3", "\u00e9": "5", "twin": "2"})
+			filetree.Same(t, filetree.Read(t, dir).WithoutFolders(), files{"a.txt": "1", "d/x": "3", "\u00e9": "5", "twin": "2"})
 		}
 	})
 }
 
 func TestNamesThatWindowsCannotHold(t *testing.T) {
-	archive := packed(t, PackOptions{}, files{"a:b": "", "aux.txt": "1", "auxiliary": "", "con/f": "", `..\up`: "", "twin": "=> aux.txt"}.build(t))
+	archive := packed(t, PackOptions{}, files{"a:b": "", "aux.txt": "1", "auxiliary": "", "con/f": "", `..\up`: "", "twin": "=> aux.txt"}.Build(t))
 	var w warnings
-	out, err := unpacked(t, asFile(archive), UnpackOptions{Callbacks: w.callbacks(), system: &testSystem{goos: "windows"}})
-	wantError(t, err, ErrIncomplete, "")
+	out, err := unpacked(t, asFile(archive), UnpackOptions{Callbacks: w.callbacks(), system: &faultfs.System{GOOS: "windows"}})
+	check.Error(t, err, ErrIncomplete, "")
 	w.want(t, ErrLeftOut, `..\\up: `, "a:b: ", "aux.txt: ", "con: ", "con/f: ")
-	sameTree(t, readTree(t, out), files{"auxiliary": "", "twin": "1"})
+	filetree.Same(t, filetree.Read(t, out), files{"auxiliary": "", "twin": "1"})
 }

@@ -10,7 +10,6 @@ import (
 	"errors"
 	"fmt"
 	"hash/crc32"
-	"io"
 	"os"
 	"path/filepath"
 	"slices"
@@ -19,7 +18,12 @@ import (
 	"time"
 
 	"harc/format"
+	"harc/internal/testkit/check"
+	"harc/internal/testkit/filetree"
 	"harc/internal/testkit/sample"
+	"harc/internal/testkit/tartest"
+	"harc/internal/testkit/tool"
+	"harc/internal/testkit/ziptest"
 )
 
 // portable is a tree that every tar and zip tool can hold.
@@ -31,17 +35,17 @@ var portable = files{
 // gives checks that every way of reading an archive finds the tree in src.
 func gives(t *testing.T, archive []byte, src string) {
 	t.Helper()
-	want := readTree(t, src)
+	want := filetree.Read(t, src)
 	bothWays(t, func(t *testing.T, open opener) {
-		sameTree(t, readTree(t, mustUnpack(t, open(archive), UnpackOptions{})), want)
-		wantPaths(t, slices.Sorted(slices.Values(listed(t, open(archive), Selection{}))), want.paths()...)
+		filetree.Same(t, filetree.Read(t, mustUnpack(t, open(archive), UnpackOptions{})), want)
+		check.Strings(t, slices.Sorted(slices.Values(listed(t, open(archive), Selection{}))), want.Paths()...)
 		var printed strings.Builder
-		must(t, Cat(t.Context(), &printed, open(archive), CatOptions{Selection: Selection{Paths: []string{"a.txt"}}}))
-		sameTree(t, files{"a.txt": printed.String()}, files{"a.txt": want["a.txt"]})
+		check.Must(t, Cat(t.Context(), &printed, open(archive), CatOptions{Selection: Selection{Paths: []string{"a.txt"}}}))
+		filetree.Same(t, files{"a.txt": printed.String()}, files{"a.txt": want["a.txt"]})
 		_, err := Test(t.Context(), open(archive), TestOptions{Against: src})
-		must(t, err)
+		check.Must(t, err)
 		_, err = unpacked(t, open(archive), UnpackOptions{MaxSize: 5000})
-		wantError(t, err, ErrTooLarge, "")
+		check.Error(t, err, ErrTooLarge, "")
 	})
 }
 
@@ -53,13 +57,13 @@ func TestReadsWhatOtherToolsWrite(t *testing.T) {
 	} {
 		t.Run(command, func(t *testing.T) {
 			t.Parallel()
-			src, out := portable.build(t), filepath.Join(t.TempDir(), "out.x")
+			src, out := portable.Build(t), filepath.Join(t.TempDir(), "out.x")
 			words := strings.Fields(command)
 			for i := range words {
 				words[i] = strings.Replace(words[i], "OUT", out, 1)
 			}
-			tool(t, src, words[0], words[1:]...)
-			gives(t, readFile(t, out), src)
+			tool.Run(t, src, words[0], words[1:]...)
+			gives(t, filetree.ReadFile(t, out), src)
 		})
 	}
 }
@@ -70,92 +74,64 @@ func TestOtherToolsReadWhatIsWritten(t *testing.T) {
 		Tar: append(tars, "7zz x -snl IN", "python3 -m tarfile -e IN"), TarGz: tars, TarZst: tars, TarXz: tars,
 		Zip: {"unzip -q IN", "bsdtar -xf IN", "7zz x -snl IN"},
 	} {
-		src := portable.build(t)
+		src := portable.Build(t)
 		in := packedFile(t, PackOptions{To: to}, src)
-		gives(t, readFile(t, in), src)
+		gives(t, filetree.ReadFile(t, in), src)
 		for _, command := range commands {
 			t.Run(string(to)+" "+command, func(t *testing.T) {
 				words, out := strings.Fields(command), t.TempDir()
 				words[slices.Index(words, "IN")] = in
-				tool(t, out, words[0], words[1:]...)
-				sameTree(t, readTree(t, out), portable)
+				tool.Run(t, out, words[0], words[1:]...)
+				filetree.Same(t, filetree.Read(t, out), portable)
 			})
 		}
 	}
 }
 
 func TestAZipCanBeStreamedAndKeepsOldDates(t *testing.T) {
-	src := portable.build(t)
+	src := portable.Build(t)
 	old := time.Date(1975, 3, 4, 5, 6, 7, 0, time.UTC)
-	setTime(t, src+"/noise", old)
+	filetree.SetTime(t, src+"/noise", old)
 	in := packedFile(t, PackOptions{To: Zip}, src)
-	for e, err := range List(t.Context(), asFile(readFile(t, in)), ListOptions{Selection: Selection{Paths: []string{"noise"}}}) {
+	for e, err := range List(t.Context(), asFile(filetree.ReadFile(t, in)), ListOptions{Selection: Selection{Paths: []string{"noise"}}}) {
 		if err != nil || !e.ModTime.Equal(old) {
 			t.Errorf("got %v, %v", e.ModTime, err)
 		}
 	}
 	t.Run("python", func(t *testing.T) {
 		script := "import sys, zipfile; z = zipfile.ZipFile(sys.argv[1]); print(z.testzip(), z.getinfo('noise').date_time[0])"
-		wantPaths(t, strings.Fields(string(tool(t, src, "python3", "-c", script, in))), "None", "1980")
+		check.Strings(t, strings.Fields(string(tool.Run(t, src, "python3", "-c", script, in))), "None", "1980")
 	})
 	t.Run("java", func(t *testing.T) {
-		tool(t, src, "jar", "--version")
-		wantPaths(t, strings.Fields(string(tool(t, src, "sh", "-c", `jar t <"$0"`, in))), portable.paths()...)
+		tool.Run(t, src, "jar", "--version")
+		check.Strings(t, strings.Fields(string(tool.Run(t, src, "sh", "-c", `jar t <"$0"`, in))), portable.Paths()...)
 	})
-}
-
-// tarOfFiles writes files with these names and contents, in this order.
-func tarOfFiles(t testing.TB, namesAndContents ...string) []byte {
-	var out bytes.Buffer
-	w := tar.NewWriter(&out)
-	for pair := range slices.Chunk(namesAndContents, 2) {
-		must(t, w.WriteHeader(&tar.Header{Name: pair[0], Size: int64(len(pair[1])), Mode: 0o644}))
-		_, err := io.WriteString(w, pair[1])
-		must(t, err)
-	}
-	must(t, w.Close())
-	return out.Bytes()
-}
-
-func rawZip(t testing.TB, headers ...zip.FileHeader) []byte {
-	var out bytes.Buffer
-	w := zip.NewWriter(&out)
-	for _, header := range headers {
-		_, err := w.CreateRaw(&header)
-		must(t, err)
-	}
-	must(t, w.Close())
-	return out.Bytes()
-}
-
-func gzipped(t testing.TB, data []byte) []byte {
-	return tool(t, files{"f": string(data)}.build(t), "gzip", "-c", "f")
 }
 
 func TestRaggedArchivesGiveAllTheirFiles(t *testing.T) {
-	plain, want := tarOfFiles(t, "a", "one", "b", "two"), files{"a": "one", "b": "two"}
-	zipped := packed(t, PackOptions{To: Zip}, want.build(t))
+	plain, want := tartest.Build(t, tartest.File("a", "one"), tartest.File("b", "two")), files{"a": "one", "b": "two"}
+	zipped := packed(t, PackOptions{To: Zip}, want.Build(t))
 	for name, c := range map[string]struct {
 		archive []byte
 		warning string
 	}{
-		"a name twice":      {tarOfFiles(t, "a", "old", "b", "two", "./a", "one"), ""},
-		"leading slashes":   {tarOfFiles(t, "/a", "one", "//b", "two"), "leading /"},
+		"a name twice":      {tartest.Build(t, tartest.File("a", "old"), tartest.File("b", "two"), tartest.File("./a", "one")), ""},
+		"leading slashes":   {tartest.Build(t, tartest.File("/a", "one"), tartest.File("//b", "two")), "leading /"},
 		"no end blocks":     {plain[:len(plain)-1024], "end"},
 		"padding":           {slices.Concat(plain, make([]byte, 777)), ""},
 		"bytes after a tar": {slices.Concat(plain, []byte("signature")), "ignored"},
-		"padded gzip":       {slices.Concat(gzipped(t, plain), make([]byte, 5)), ""},
-		"bytes after gzip":  {slices.Concat(gzipped(t, plain), []byte("signature")), "ignored"},
-		"two frames":        {slices.Concat(gzipped(t, plain[:700]), gzipped(t, plain[700:])), ""},
+		"padded gzip":       {slices.Concat(tartest.Gzip(t, plain), make([]byte, 5)), ""},
+		"bytes after gzip":  {slices.Concat(tartest.Gzip(t, plain), []byte("signature")), "ignored"},
+		"two frames":        {slices.Concat(tartest.Gzip(t, plain[:700]), tartest.Gzip(t, plain[700:])), ""},
 		"a launcher":        {slices.Concat([]byte("#!/bin/sh\n"), zipped), ""},
 		"a long launcher":   {slices.Concat([]byte("MZ"), make([]byte, 300_000), zipped), ""},
-		"two zips":          {slices.Concat(rawZip(t, zip.FileHeader{Name: "earlier"}), zipped), "ignored"},
+		"two zips":          {slices.Concat(ziptest.Build(t, ziptest.Entry{FileHeader: zip.FileHeader{Name: "earlier"}, Raw: true}), zipped), "ignored"},
 	} {
 		t.Run(name, func(t *testing.T) {
 			bothWays(t, func(t *testing.T, open opener) {
 				var w warnings
 				dir, err := unpacked(t, open(c.archive), UnpackOptions{Callbacks: w.callbacks()})
-				sameTree(t, readTree(t, dir), want)
+				filetree.Same(t, filetree.Read(t, dir), want)
 				if c.warning == "" && (err != nil || len(w) > 0) || c.warning != "" && (len(w) != 1 || !strings.Contains(w[0].Error(), c.warning)) {
 					t.Errorf("got %v and the warnings %q", err, w)
 				}
@@ -165,12 +141,12 @@ func TestRaggedArchivesGiveAllTheirFiles(t *testing.T) {
 }
 
 func TestACutInsideAFileIsAnError(t *testing.T) {
-	src := files{"a": string(sample.Noise(1, 50_000))}.build(t)
+	src := files{"a": string(sample.Noise(1, 50_000))}.Build(t)
 	for _, to := range []Container{Tar, TarGz, TarZst, TarXz, Zip} {
 		bothWays(t, func(t *testing.T, open opener) {
 			dir, err := unpacked(t, open(packed(t, PackOptions{To: to}, src)[:30_000]), UnpackOptions{})
-			if err == nil || strings.Contains(err.Error(), ErrIncomplete.Error()) || len(readTree(t, dir)) > 0 {
-				t.Errorf("%s: got %v and %q", to, err, readTree(t, dir).paths())
+			if err == nil || strings.Contains(err.Error(), ErrIncomplete.Error()) || len(filetree.Read(t, dir)) > 0 {
+				t.Errorf("%s: got %v and %q", to, err, filetree.Read(t, dir).Paths())
 			}
 		})
 	}
@@ -179,83 +155,69 @@ func TestACutInsideAFileIsAnError(t *testing.T) {
 func TestOneByteAfterBzip2IsNoCut(t *testing.T) {
 	for size := range 12 { // so that the stream ends on various bits
 		want := files{"a": prose(100 + size)}
-		archive := tool(t, files{"f": string(tarOfFiles(t, "a", want["a"]))}.build(t), "bzip2", "-c", "f")
+		archive := tool.Run(t, files{"f": string(tartest.Build(t, tartest.File("a", want["a"])))}.Build(t), "bzip2", "-c", "f")
 		for extra, kind := range map[string]error{"\x00": nil, "\n": ErrIncomplete} {
 			dir, err := unpacked(t, asPipe(slices.Concat(archive, []byte(extra))), UnpackOptions{})
-			if sameTree(t, readTree(t, dir), want); !errors.Is(err, kind) {
+			if filetree.Same(t, filetree.Read(t, dir), want); !errors.Is(err, kind) {
 				t.Errorf("with %q after it: %v", extra, err)
 			}
 		}
 		_, err := unpacked(t, asPipe(archive[:len(archive)-1]), UnpackOptions{})
-		wantError(t, err, format.ErrTruncated, "")
+		check.Error(t, err, format.ErrTruncated, "")
 	}
 }
 
 func TestAllFilesBeforeACutArrive(t *testing.T) {
 	want := files{"a": string(sample.Noise(1, 3<<20)), "b": "b", "c": string(sample.Noise(2, 1<<20+1))}
-	plain := tarOfFiles(t, "a", want["a"], "b", want["b"], "c", want["c"], "d", string(sample.Noise(3, 500_000)))
-	for _, archive := range [][]byte{plain, gzipped(t, plain)} {
+	plain := tartest.Build(t, tartest.File("a", want["a"]), tartest.File("b", want["b"]), tartest.File("c", want["c"]),
+		tartest.File("d", string(sample.Noise(3, 500_000))))
+	for _, archive := range [][]byte{plain, tartest.Gzip(t, plain)} {
 		bothWays(t, func(t *testing.T, open opener) {
 			dir, err := unpacked(t, open(archive[:len(archive)-400_000]), UnpackOptions{Jobs: 4})
-			wantError(t, err, format.ErrTruncated, "")
-			sameTree(t, readTree(t, dir), want)
+			check.Error(t, err, format.ErrTruncated, "")
+			filetree.Same(t, filetree.Read(t, dir), want)
 		})
 	}
 }
 
-func tarOfHeaders(t testing.TB, headers ...tar.Header) []byte {
-	var out bytes.Buffer
-	w := tar.NewWriter(&out)
-	for _, h := range headers {
-		must(t, w.WriteHeader(&h))
-		_, err := io.WriteString(w, prose(int(h.Size)))
-		must(t, err)
-	}
-	must(t, w.Close())
-	return out.Bytes()
-}
-
 func TestGlobalHeadersCountUnlessAnEntryHasItsOwn(t *testing.T) {
-	archive := tarOfHeaders(t, tar.Header{Name: "before", Uid: 1, ModTime: time.Unix(1, 0)},
-		tar.Header{Typeflag: tar.TypeXGlobalHeader, PAXRecords: map[string]string{"uid": "77", "mtime": "1000.5"}},
-		tar.Header{Name: "after", Uid: 1, ModTime: time.Unix(1, 0)}, tar.Header{Name: "own", Uid: 1 << 30, ModTime: time.Unix(1, 0), Format: tar.FormatPAX})
+	archive := tartest.Build(t, tartest.Entry{Header: tar.Header{Name: "before", Uid: 1, ModTime: time.Unix(1, 0)}},
+		tartest.Entry{Header: tar.Header{Typeflag: tar.TypeXGlobalHeader, PAXRecords: map[string]string{"uid": "77", "mtime": "1000.5"}}},
+		tartest.Entry{Header: tar.Header{Name: "after", Uid: 1, ModTime: time.Unix(1, 0)}}, tartest.Entry{Header: tar.Header{Name: "own", Uid: 1 << 30, ModTime: time.Unix(1, 0), Format: tar.FormatPAX}})
 	var got []string
 	for e, err := range List(t.Context(), asFile(archive), ListOptions{}) {
-		must(t, err)
+		check.Must(t, err)
 		got = append(got, fmt.Sprint(e.Path, " ", e.Owner.UID, " ", e.ModTime.UnixMilli()))
 	}
-	wantPaths(t, got, "before 1 1000", "after 77 1000500", "own 1073741824 1000500")
+	check.Strings(t, got, "before 1 1000", "after 77 1000500", "own 1073741824 1000500")
 }
 
 func TestALinkNeverGetsContentThatReplacedItsOwn(t *testing.T) {
-	link := func(name, target string) tar.Header {
-		return tar.Header{Typeflag: tar.TypeLink, Name: name, Linkname: target}
-	}
-	archive := tarOfHeaders(t, tar.Header{Name: "a", Size: 10}, link("b", "a"), tar.Header{Name: "a", Size: 20}, link("c", "b"))
+	archive := tartest.Build(t, tartest.File("a", prose(10)), tartest.HardLink("b", "a"), tartest.File("a", prose(20)), tartest.HardLink("c", "b"))
 	bothWays(t, func(t *testing.T, open opener) {
 		_, err := unpacked(t, open(archive), UnpackOptions{})
-		wantError(t, err, format.ErrUnsafePath, "c")
+		check.Error(t, err, format.ErrUnsafePath, "c")
 	})
 }
 
 func TestWhatCannotBeReadIsNamed(t *testing.T) {
 	var w warnings
-	archive := rawZip(t, zip.FileHeader{Name: "a", Method: 98, UncompressedSize64: 1}, zip.FileHeader{Name: "b", Flags: 1, UncompressedSize64: 1}, zip.FileHeader{Name: "c"})
+	archive := ziptest.Build(t, ziptest.Entry{FileHeader: zip.FileHeader{Name: "a", Method: 98, UncompressedSize64: 1}, Raw: true}, ziptest.Entry{FileHeader: zip.FileHeader{Name: "b", Flags: 1, UncompressedSize64: 1}, Raw: true}, ziptest.Entry{FileHeader: zip.FileHeader{Name: "c"}, Raw: true})
 	dir, err := unpacked(t, asFile(archive), UnpackOptions{Callbacks: w.callbacks()})
-	wantError(t, err, ErrIncomplete, "")
+	check.Error(t, err, ErrIncomplete, "")
 	w.want(t, ErrLeftOut, "PPMd", "encrypted")
-	sameTree(t, readTree(t, dir), files{"c": ""})
+	filetree.Same(t, filetree.Read(t, dir), files{"c": ""})
 	_, err = unpacked(t, asFile(archive), UnpackOptions{DryRun: true})
-	wantError(t, err, ErrIncomplete, "")
+	check.Error(t, err, ErrIncomplete, "")
 
 	for start, name := range map[string]string{"7z\xbc\xaf\x27\x1c": "7z", "Rar!\x1a\x07\x01\x00": "RAR"} {
 		_, err := unpacked(t, asPipe([]byte(start+prose(600))), UnpackOptions{})
-		wantError(t, err, format.ErrNotArchive, name)
+		check.Error(t, err, format.ErrNotArchive, name)
 	}
 }
 
 func TestHugeWindowsAreRefused(t *testing.T) {
-	xz := packed(t, PackOptions{To: TarXz}, portable.build(t))
+	xz := packed(t, PackOptions{To: TarXz}, portable.Build(t))
 	block := xz[12:][:4*(int(xz[12])+1)]
 	block[bytes.Index(block, []byte{0x21, 1})+2] = 40 // a dictionary of 4 GiB
 	binary.LittleEndian.PutUint32(block[len(block)-4:], crc32.ChecksumIEEE(block[:len(block)-4]))
@@ -268,28 +230,28 @@ func TestHugeWindowsAreRefused(t *testing.T) {
 }
 
 func TestACLsPassThroughTar(t *testing.T) {
-	src, out := files{"a": "a"}.build(t), t.TempDir()
-	tool(t, src, "setfacl", "-m", "u:44:r", "a")
-	want := string(tool(t, src, "getfacl", "-n", "a"))
-	dir := mustUnpack(t, asPipe(tool(t, src, "tar", "-c", "--acls", "--numeric-owner", "a")), UnpackOptions{Xattrs: true})
-	tool(t, out, "tar", "-x", "--acls", "-f", packedFile(t, PackOptions{To: Tar, Xattrs: true}, src))
-	wantPaths(t, []string{string(tool(t, dir, "getfacl", "-n", "a")), string(tool(t, out, "getfacl", "-n", "a"))}, want, want)
+	src, out := files{"a": "a"}.Build(t), t.TempDir()
+	tool.Run(t, src, "setfacl", "-m", "u:44:r", "a")
+	want := string(tool.Run(t, src, "getfacl", "-n", "a"))
+	dir := mustUnpack(t, asPipe(tool.Run(t, src, "tar", "-c", "--acls", "--numeric-owner", "a")), UnpackOptions{Xattrs: true})
+	tool.Run(t, out, "tar", "-x", "--acls", "-f", packedFile(t, PackOptions{To: Tar, Xattrs: true}, src))
+	check.Strings(t, []string{string(tool.Run(t, dir, "getfacl", "-n", "a")), string(tool.Run(t, out, "getfacl", "-n", "a"))}, want, want)
 }
 
 // FuzzForeign also holds that nothing is written outside the destination.
 func TestTheMaskOfAnACLFromBsdtarCounts(t *testing.T) {
-	src := files{"a": "a"}.build(t)
-	tool(t, src, "setfacl", "-m", "u:44:rw,g::rw,m::-", "a")
-	dir := mustUnpack(t, asPipe(tool(t, src, "bsdtar", "-cf-", "a")), UnpackOptions{Xattrs: true})
-	wantPaths(t, []string{string(tool(t, dir, "getfacl", "-n", "a"))}, string(tool(t, src, "getfacl", "-n", "a")))
+	src := files{"a": "a"}.Build(t)
+	tool.Run(t, src, "setfacl", "-m", "u:44:rw,g::rw,m::-", "a")
+	dir := mustUnpack(t, asPipe(tool.Run(t, src, "bsdtar", "-cf-", "a")), UnpackOptions{Xattrs: true})
+	check.Strings(t, []string{string(tool.Run(t, dir, "getfacl", "-n", "a"))}, string(tool.Run(t, src, "getfacl", "-n", "a")))
 }
 
 func FuzzForeign(f *testing.F) {
-	src := files{"a": prose(200), "d/link": "-> ../a"}.build(f)
+	src := files{"a": prose(200), "d/link": "-> ../a"}.Build(f)
 	for _, to := range []Container{Tar, TarGz, TarZst, TarXz, Zip} {
 		f.Add(packed(f, PackOptions{To: to}, src))
 	}
-	f.Add(tarOfFiles(f, "../up", "x", strings.Repeat("long/", 60)+"name", "y"))
+	f.Add(tartest.Build(f, tartest.File("../up", "x"), tartest.File(strings.Repeat("long/", 60)+"name", "y")))
 	f.Fuzz(func(t *testing.T, archive []byte) {
 		dir, _ := unpacked(t, asFile(archive), UnpackOptions{MaxSize: 1 << 20, Jobs: 1})
 		if beside, err := os.ReadDir(filepath.Dir(dir)); err != nil || len(beside) > 1 {

@@ -9,6 +9,9 @@ import (
 	"slices"
 	"strings"
 	"testing"
+
+	"harc/internal/testkit/check"
+	"harc/internal/testkit/tool"
 )
 
 var ignoreRules = []string{
@@ -27,9 +30,9 @@ func TestGitIgnoreAgreesWithGit(t *testing.T) {
 		}
 	}
 	tree["build/x.c"], tree["sub/build"], tree["sub/link"] = "", "", "-> deep"
-	repo := tree.build(t)
-	tool(t, repo, "git", "init", "-q", "--template=")
-	must(t, os.Mkdir(filepath.Join(repo, ".git/info"), 0o755))
+	repo := tree.Build(t)
+	tool.Run(t, repo, "git", "init", "-q", "--template=")
+	check.Must(t, os.Mkdir(filepath.Join(repo, ".git/info"), 0o755))
 
 	r := rand.New(rand.NewPCG(1, 1))
 	for round := range 2 * len(ignoreRules) {
@@ -42,11 +45,11 @@ func TestGitIgnoreAgreesWithGit(t *testing.T) {
 			if i == 0 {
 				rules = append(rules, ignoreRules[round%len(ignoreRules)])
 			}
-			must(t, os.WriteFile(filepath.Join(repo, name), []byte(strings.Join(rules, []string{"\n", "\r\n"}[round%2])+"\n"), 0o644))
+			check.Must(t, os.WriteFile(filepath.Join(repo, name), []byte(strings.Join(rules, []string{"\n", "\r\n"}[round%2])+"\n"), 0o644))
 			all = append(append(all, name+":"), rules...)
 		}
 		for _, folder := range []string{repo, filepath.Join(repo, "sub")} {
-			want := strings.FieldsFunc(string(tool(t, folder, "git", "ls-files", "-z", "--others", "--exclude-standard")), func(r rune) bool { return r == 0 })
+			want := strings.FieldsFunc(string(tool.Run(t, folder, "git", "ls-files", "-z", "--others", "--exclude-standard")), func(r rune) bool { return r == 0 })
 			if folder != repo && len(want) == 0 {
 				continue // perhaps the folder itself is ignored, and then it is packed
 			}
@@ -59,6 +62,6 @@ func TestGitIgnoreAgreesWithGit(t *testing.T) {
 }
 
 func TestIgnoredFolderIsPackedWhenNamed(t *testing.T) {
-	repo := files{".git/HEAD": "", ".gitignore": "*", "out/a": "", "out/b": "", "out/.gitignore": "\xFF\xFEb\x00\r\x00\n\x00"}.build(t)
-	wantPaths(t, packedPaths(t, PackOptions{GitIgnore: true}, filepath.Join(repo, "out")), ".gitignore", "a")
+	repo := files{".git/HEAD": "", ".gitignore": "*", "out/a": "", "out/b": "", "out/.gitignore": "\xFF\xFEb\x00\r\x00\n\x00"}.Build(t)
+	check.Strings(t, packedPaths(t, PackOptions{GitIgnore: true}, filepath.Join(repo, "out")), ".gitignore", "a")
 }

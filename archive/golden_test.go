@@ -12,6 +12,8 @@ import (
 	"testing"
 
 	"harc/format"
+	"harc/internal/testkit/check"
+	"harc/internal/testkit/filetree"
 	"harc/internal/testkit/specreader"
 	"harc/internal/unixmode"
 )
@@ -53,17 +55,17 @@ func asSpecEntry(e *Entry, content string) *specreader.Entry {
 
 func TestGoldenArchives(t *testing.T) {
 	paths, err := filepath.Glob("../testdata/v*/*.harc")
-	must(t, err)
+	check.Must(t, err)
 	kinds, methods := map[int]bool{}, map[int]bool{}
 	for _, path := range paths {
 		t.Run(filepath.Base(path), func(t *testing.T) {
 			archive, err := os.ReadFile(path)
-			must(t, err)
+			check.Must(t, err)
 			want, err := os.ReadFile(strings.TrimSuffix(path, ".harc") + ".expected")
-			must(t, err)
+			check.Must(t, err)
 
 			plain, err := specreader.Read(archive)
-			must(t, err)
+			check.Must(t, err)
 			var bySpec strings.Builder
 			for i := range plain.Entries {
 				if plain.Entries[i].Path != format.Root {
@@ -81,17 +83,17 @@ func TestGoldenArchives(t *testing.T) {
 			}
 
 			bothWays(t, func(t *testing.T, open opener) {
-				restored := readTree(t, mustUnpack(t, open(archive), UnpackOptions{}))
+				restored := filetree.Read(t, mustUnpack(t, open(archive), UnpackOptions{}))
 				var got bytes.Buffer
 				for e, err := range List(t.Context(), open(archive), ListOptions{}) {
-					must(t, err)
+					check.Must(t, err)
 					got.WriteString(describeEntry(asSpecEntry(&e, restored[e.Path])))
 				}
 				if !bytes.Equal(got.Bytes(), want) {
 					t.Errorf("got\n%s", &got)
 				}
 				_, err := Test(t.Context(), open(archive), TestOptions{})
-				must(t, err)
+				check.Must(t, err)
 			})
 		})
 	}
@@ -101,7 +103,7 @@ func TestGoldenArchives(t *testing.T) {
 }
 
 func TestGoldenArchiveIsRepaired(t *testing.T) {
-	archive := readFile(t, "../testdata/v1/parity.harc")
+	archive := filetree.ReadFile(t, "../testdata/v1/parity.harc")
 	if percent, err := specreader.CheckParity(nil, archive); percent != 1 || err != nil {
 		t.Errorf("the spec's reader finds %d %% of parity: %v", percent, err)
 	}
@@ -111,9 +113,9 @@ func TestGoldenArchiveIsRepaired(t *testing.T) {
 }
 
 func TestGoldenArchiveIsDecrypted(t *testing.T) {
-	keys := Keys{Identities: []string{string(readFile(t, "../testdata/v1/encrypted.key"))}}
-	want := snapshot(t, mustUnpack(t, asFile(readFile(t, "../testdata/v1/parity.harc")), UnpackOptions{}))
+	keys := Keys{Identities: []string{string(filetree.ReadFile(t, "../testdata/v1/encrypted.key"))}}
+	want := filetree.Snapshot(t, mustUnpack(t, asFile(filetree.ReadFile(t, "../testdata/v1/parity.harc")), UnpackOptions{}))
 	bothWays(t, func(t *testing.T, open opener) {
-		sameTree(t, snapshot(t, mustUnpack(t, open(readFile(t, "../testdata/v1/encrypted.age")), UnpackOptions{Keys: keys})), want)
+		filetree.Same(t, filetree.Snapshot(t, mustUnpack(t, open(filetree.ReadFile(t, "../testdata/v1/encrypted.age")), UnpackOptions{Keys: keys})), want)
 	})
 }

@@ -14,6 +14,8 @@ import (
 	"testing"
 
 	"harc/format"
+	"harc/internal/testkit/check"
+	"harc/internal/testkit/filetree"
 	"harc/internal/testkit/sample"
 )
 
@@ -22,10 +24,10 @@ const sector = 4096
 // repaired mends a copy of the damaged bytes, and checks that the copy stays as it is.
 func repaired(t testing.TB, damaged []byte) ([]byte, error) {
 	t.Helper()
-	dir := files{"damaged": string(damaged)}.buildIn(t, t.TempDir())
-	defer func() { must(t, os.RemoveAll(dir)) }()
+	dir := files{"damaged": string(damaged)}.BuildIn(t, t.TempDir())
+	defer func() { check.Must(t, os.RemoveAll(dir)) }()
 	_, err := Repair(t.Context(), dir+"/damaged", dir+"/mended", RepairOptions{})
-	if !bytes.Equal(readFile(t, dir+"/damaged"), damaged) {
+	if !bytes.Equal(filetree.ReadFile(t, dir+"/damaged"), damaged) {
 		t.Error("the damaged archive was changed")
 	}
 	mended, _ := os.ReadFile(dir + "/mended") // absent after some errors
@@ -33,7 +35,7 @@ func repaired(t testing.TB, damaged []byte) ([]byte, error) {
 }
 
 func noiseWithParity(t testing.TB, size, percent int) []byte {
-	return packed(t, PackOptions{Parity: percent}, files{"a": string(sample.Noise(1, size)), "b": prose(300)}.build(t))
+	return packed(t, PackOptions{Parity: percent}, files{"a": string(sample.Noise(1, size)), "b": prose(300)}.Build(t))
 }
 
 func overwritten(archive []byte, start, length int) []byte {
@@ -125,35 +127,35 @@ func TestTestSaysWhetherDamageIsRepairable(t *testing.T) {
 func TestTooMuchDamageIsToldAndSalvaged(t *testing.T) {
 	archive := noiseWithParity(t, 2<<20, 5)
 	mended, err := repaired(t, overwritten(archive, 5000, 1<<20))
-	wantError(t, err, ErrIncomplete, "")
+	check.Error(t, err, ErrIncomplete, "")
 	dir, err := unpacked(t, asFile(mended), UnpackOptions{Salvage: true})
-	wantError(t, err, ErrIncomplete, "")
-	if readTree(t, dir)["b"] != prose(300) {
+	check.Error(t, err, ErrIncomplete, "")
+	if filetree.Read(t, dir)["b"] != prose(300) {
 		t.Error("the intact file was lost")
 	}
 	_, err = repaired(t, noiseWithParity(t, 100, 0))
-	wantError(t, err, format.ErrDamaged, "no recovery data")
+	check.Error(t, err, format.ErrDamaged, "no recovery data")
 }
 
 func TestAnEncryptedArchiveIsRepairedWithoutItsKey(t *testing.T) {
 	lock, _ := newKey(t)
-	path := packedFile(t, PackOptions{Encryption: lock, Parity: 5}, files{"a": string(sample.Noise(1, 500_000))}.build(t))
-	archive, mended := readFile(t, path), filepath.Join(t.TempDir(), "mended")
-	must(t, os.WriteFile(path, overwritten(archive, 0, 9000), 0o644))
+	path := packedFile(t, PackOptions{Encryption: lock, Parity: 5}, files{"a": string(sample.Noise(1, 500_000))}.Build(t))
+	archive, mended := filetree.ReadFile(t, path), filepath.Join(t.TempDir(), "mended")
+	check.Must(t, os.WriteFile(path, overwritten(archive, 0, 9000), 0o644))
 	_, err := Repair(t.Context(), path, mended, RepairOptions{})
-	must(t, err)
-	sameTree(t, readTree(t, filepath.Dir(mended)), files{"mended": string(archive), "mended.parity": string(readFile(t, path+".parity"))})
+	check.Must(t, err)
+	filetree.Same(t, filetree.Read(t, filepath.Dir(mended)), files{"mended": string(archive), "mended.parity": string(filetree.ReadFile(t, path+".parity"))})
 	_, err = Repair(t.Context(), path, path, RepairOptions{Force: true})
-	wantError(t, err, ErrOptions, "")
+	check.Error(t, err, ErrOptions, "")
 	_, err = Pack(t.Context(), io.Discard, []string{path}, PackOptions{Encryption: lock, Parity: 5})
-	wantError(t, err, ErrOptions, "")
+	check.Error(t, err, ErrOptions, "")
 }
 
 func TestAChangedArchiveKeepsItsParity(t *testing.T) {
-	path := packedFile(t, PackOptions{Parity: 9}, files{"a": prose(90_000), "b": "b"}.build(t))
+	path := packedFile(t, PackOptions{Parity: 9}, files{"a": prose(90_000), "b": "b"}.Build(t))
 	_, err := Remove(t.Context(), path, Selection{Paths: []string{"b"}}, EditOptions{})
-	must(t, err)
-	archive := readFile(t, path)
+	check.Must(t, err)
+	archive := filetree.ReadFile(t, path)
 	bothWays(t, func(t *testing.T, open opener) {
 		if info, err := Inspect(t.Context(), open(archive), ListOptions{}, func(Entry) error { return nil }); err != nil || info.Parity != 9 {
 			t.Errorf("got %+v, %v", info, err)
@@ -165,7 +167,7 @@ func TestAChangedArchiveKeepsItsParity(t *testing.T) {
 }
 
 func TestTestFindsEveryDamagedByteOfTheParity(t *testing.T) {
-	archive := packed(t, PackOptions{Parity: 1}, files{"a": "text"}.build(t))
+	archive := packed(t, PackOptions{Parity: 1}, files{"a": "text"}.Build(t))
 	for i := range archive {
 		archive[i] ^= 1 << (i % 8)
 		_, flipped := Test(t.Context(), asFile(archive), TestOptions{Jobs: 1})
@@ -178,10 +180,10 @@ func TestTestFindsEveryDamagedByteOfTheParity(t *testing.T) {
 
 func TestParityFollowsAnArchiveThatIsChangedThroughALink(t *testing.T) {
 	lock, key := newKey(t)
-	path, link := packedFile(t, PackOptions{Encryption: lock, Parity: 5}, files{"a": "a"}.build(t)), filepath.Join(t.TempDir(), "latest")
-	must(t, os.Symlink(path, link))
-	_, err := Add(t.Context(), link, []string{files{"b": "b"}.build(t)}, EditOptions{Keys: key})
-	must(t, err)
+	path, link := packedFile(t, PackOptions{Encryption: lock, Parity: 5}, files{"a": "a"}.Build(t)), filepath.Join(t.TempDir(), "latest")
+	check.Must(t, os.Symlink(path, link))
+	_, err := Add(t.Context(), link, []string{files{"b": "b"}.Build(t)}, EditOptions{Keys: key})
+	check.Must(t, err)
 	for _, name := range []string{path, link} {
 		if sum, err := Repair(t.Context(), name, filepath.Join(t.TempDir(), "mended"), RepairOptions{}); err != nil || sum != (RepairSummary{}) {
 			t.Errorf("%s: %+v, %v; want nothing to mend", name, sum, err)
@@ -190,17 +192,17 @@ func TestParityFollowsAnArchiveThatIsChangedThroughALink(t *testing.T) {
 }
 
 func TestConvertKeepsParityInPlaceAndElseWarns(t *testing.T) {
-	path := packedFile(t, PackOptions{Parity: 9}, files{"a": prose(9000)}.build(t))
-	before := readFile(t, path)
+	path := packedFile(t, PackOptions{Parity: 9}, files{"a": prose(9000)}.Build(t))
+	before := filetree.ReadFile(t, path)
 	file, err := os.Open(path)
-	must(t, err)
-	defer func() { must(t, file.Close()) }()
+	check.Must(t, err)
+	defer func() { check.Must(t, file.Close()) }()
 	var w warnings
 	_, err = Convert(t.Context(), io.Discard, file, ConvertOptions{Callbacks: w.callbacks()})
-	must(t, err)
+	check.Must(t, err)
 	w.want(t, ErrApproximated, "has parity")
 	_, err = ConvertFile(t.Context(), path, file, ConvertOptions{Force: true})
-	if must(t, err); !bytes.Equal(readFile(t, path), before) {
+	if check.Must(t, err); !bytes.Equal(filetree.ReadFile(t, path), before) {
 		t.Error("converted with the same settings, it differs")
 	}
 }
