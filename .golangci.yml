@@ -1,26 +1,62 @@
 version: "2"
 linters:
   default: standard
-  enable: [depguard, errorlint, gocritic, misspell, nilerr, nolintlint, revive, unconvert, unparam]
+  enable: [depguard, errorlint, gocritic, lll, misspell, nilerr, nolintlint, revive, unconvert, unparam]
   settings:
     depguard:
       rules:
-        # Stages meet only in package archive. They share the entry and a few plain helpers.
-        stages:
-          files: ["**/archive/internal/**"]
+        # The layers below archive/internal. Each may import only what is listed, and they meet in package archive.
+        core:
+          files: ["**/archive/internal/core/**", "!$test"]
           list-mode: lax
-          deny:
-            - {pkg: harc/archive, desc: stages do not import each other}
+          deny: [{pkg: harc/archive, desc: core lies below all layers}]
+          allow: [harc/archive/internal/core]
+        storage:
+          files: ["**/archive/internal/storage/**", "!$test"]
+          list-mode: lax
+          deny: [{pkg: harc/archive, desc: storage knows bytes and nothing of entries or formats}]
           allow:
-            - harc/archive/internal/entry
-            - harc/archive/internal/pipeline
-            - harc/archive/internal/pattern
-            - harc/archive/internal/nameset
-            - harc/archive/internal/account
+            - harc/archive/internal/storage
+            - harc/archive/internal/core/byteio
+            - harc/archive/internal/core/damage
+            - harc/archive/internal/core/pipeline
+            - harc/archive/internal/core/problem
+            - harc/archive/internal/core/reporting
+        formats:
+          files: ["**/archive/internal/formats/*/**", "!**/formats/harcfile/**", "!$test"]
+          list-mode: lax
+          deny: [{pkg: harc/archive, desc: a format knows no stage and no other format}]
+          allow:
+            - harc/archive/internal/core
+            - harc/archive/internal/storage$
+            - harc/archive/internal/storage/spill
+            - harc/archive/internal/formats/driver
+            - harc/archive/internal/formats/compressor
+        harcfile:
+          files: ["**/archive/internal/formats/harcfile/**", "!$test"]
+          list-mode: lax
+          deny: [{pkg: harc/archive, desc: a format knows no stage and no other format}]
+          allow:
+            - harc/archive/internal/core
+            - harc/archive/internal/storage$
+            - harc/archive/internal/storage/realign
+            - harc/archive/internal/formats/driver
+            - harc/archive/internal/formats/harcfile
+        table:
+          files: ["**/archive/internal/formats/*.go", "!$test"]
+          list-mode: lax
+          deny: [{pkg: harc/archive, desc: the table of formats knows no stage}]
+          allow: [harc/archive/internal/core, harc/archive/internal/storage$, harc/archive/internal/formats]
+        stages:
+          files: ["**/archive/internal/stages/**", "!$test"]
+          list-mode: lax
+          deny: [{pkg: harc/archive, desc: "a stage knows no other stage, no format and no storage"}]
+          allow: [harc/archive/internal/core]
         testkit:
           files: ["!$test", "!**/internal/testkit/**", "!**/bench/**"]
           deny:
             - {pkg: harc/internal/testkit, desc: is for tests only}
+    lll: {line-length: 130, tab-width: 4}
     errcheck:
       # A bufio.Writer keeps its first error for Flush, a strings.Builder has none,
       # and a failure of standard error has nowhere to be reported.

@@ -16,9 +16,10 @@
 // # Errors and warnings
 //
 // A fault in a harc archive is a [*format.Error]. One with a file on disk, or
-// with an entry of a tar or zip, is a [*FileError]. Trouble with a single entry that need not stop the work goes to
-// [Callbacks.OnWarning], and the function finishes and returns [ErrIncomplete].
-// So a nil error always means that everything was done.
+// with an entry of a tar or zip, is a [*FileError]. Trouble with a single entry
+// that need not stop the work goes to [Callbacks.OnWarning], and the function
+// finishes and returns [ErrIncomplete]. So a nil error always means that
+// everything was done.
 //
 // Cancelling the context stops the work and removes what is half written. It
 // cannot interrupt a blocked Read or Write of the caller's.
@@ -27,7 +28,8 @@ package archive
 import (
 	"io/fs"
 
-	"harc/archive/internal/entry"
+	"harc/archive/internal/core/entry"
+	"harc/archive/internal/core/reporting"
 	"harc/codec"
 	"harc/format"
 	"harc/internal/disk"
@@ -69,20 +71,6 @@ type Compression struct {
 	// for each section, and excludes Method and Level.
 	Best bool
 }
-
-// A Container is a format of archive.
-type Container string
-
-// The containers. All can be read, and all but TarBz2 written.
-const (
-	Harc   Container = "harc"
-	Tar    Container = "tar"
-	TarGz  Container = "tar.gz"
-	TarZst Container = "tar.zst"
-	TarXz  Container = "tar.xz"
-	TarBz2 Container = "tar.bz2"
-	Zip    Container = "zip"
-)
 
 // Encryption makes a harc archive an age file (age-encryption.org/v1). Set one
 // field. The zero value does not encrypt.
@@ -131,17 +119,14 @@ type Selection struct {
 	Exclude []string
 }
 
-func newReport(c Callbacks) *entry.Report {
-	if onWarning := c.OnWarning; onWarning != nil {
-		c.OnWarning = func(err error) { onWarning(exported(err)) }
-	}
-	return &entry.Report{Callbacks: entry.Callbacks(c)}
+func newReport(c Callbacks) *reporting.Report {
+	return &reporting.Report{Callbacks: reporting.Callbacks(c)}
 }
 
-// finish gives the results of an operation that ended with err.
-func finish(report *entry.Report, stored int64, err error) (Summary, error) {
+// finish gives the results of an operation that read or wrote stored bytes, and ended with err.
+func finish(report *reporting.Report, stored int64, err error) (Summary, error) {
 	summary, err := report.Finish(stored, err)
-	return Summary(summary), exported(err)
+	return Summary(summary), err
 }
 
 // orOS returns the real file system unless a test has put in its own.

@@ -7,9 +7,12 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"slices"
 
-	"harc/archive/internal/entry"
-	"harc/archive/internal/filter"
+	"harc/archive/internal/core/deliver"
+	"harc/archive/internal/core/entry"
+	"harc/archive/internal/core/problem"
+	"harc/archive/internal/stages/pick"
 	"harc/format"
 	"harc/internal/escape"
 )
@@ -32,71 +35,110 @@ type CatOptions struct {
 //
 // Folders and symlinks have no content, and it is an error if a path selects nothing else.
 func Cat(ctx context.Context, w io.Writer, r io.Reader, opts CatOptions) error {
-	var lost error
-	report := newReport(Callbacks{OnWarning: func(err error) {
-		// A file that is missing from the output is a failure, whoever listens.
-		if entry.WhyLeftOut(err) != nil || opts.OnWarning == nil && !errors.Is(err, ErrApproximated) {
-			lost = cmp.Or(lost, err)
-		} else if opts.OnWarning != nil {
-			opts.OnWarning(err)
-		}
-	}})
-	in, err := openInput(ctx, r, reading{keys: opts.Keys, zipCharset: opts.ZipCharset}, report)
+	warnings := &catWarnings{onWarning: opts.OnWarning}
+	report := newReport(Callbacks{OnWarning: warnings.sort})
+	in, err := openInput(ctx, r, reading{Selection: opts.Selection, keys: opts.Keys, zipCharset: opts.ZipCharset}, report)
 	if err != nil {
 		return err
 	}
 	defer in.close()
-	entries, err := filter.New(in, filter.Options{Paths: opts.Paths, Exclude: opts.Exclude, Shelf: in.shelf}, report)
+	entries, err := in.pick(ctx, pick.Needs{Survey: pick.IfPossible, Final: true})
 	if err != nil {
 		return err
 	}
 	source := entries.Scan
-	switch stream := entries.Rescan() == entry.Never; {
-	case stream && in.Traits().Foreign:
-		entries.Hold(ctx, true) // what is printed cannot be replaced by a later entry
-	case !stream && len(opts.Paths) > 1:
-		source = entries.ByPath(noContent)
+	if len(opts.Paths) > 1 && in.entries.Traits().Rescan != entry.Never {
+		source = pathByPath(entries)
 	}
-	if err := entries.Survey(ctx, nil); err != nil {
-		return err
+
+	p := &printer{ctx: ctx, out: bufio.NewWriterSize(w, 64<<10)}
+	err = p.print(source, in.delivery(opts.Jobs))
+	unexplained := err == nil && report.Warnings() == 0
+	if unexplained && len(opts.Paths) > 0 && p.first != nil && !p.anyFile {
+		err = noContent(p.first)
 	}
-	_, err = report.Finish(0, cmp.Or(cat(ctx, w, source, &opts, report), lost))
+	_, err = report.Finish(0, cmp.Or(err, warnings.failure))
 	return err
 }
 
-func cat(ctx context.Context, w io.Writer, source entry.Source, opts *CatOptions, report *entry.Report) error {
-	out := bufio.NewWriterSize(w, 64<<10)
-	var first *format.Entry
-	anyFile := false
-	err := entry.Deliver(ctx, source, entry.Sink[struct{}]{
-		NoLinks: true,
-		Accept: func(p *entry.Piece, _ func() error) (struct{}, bool, error) {
-			if anyFile = anyFile || p.Type == format.File; first == nil {
-				first = new(p.Entry)
-			}
-			return struct{}{}, p.Type == format.File, nil
-		},
-		Commit: func(d *entry.Delivery[struct{}]) error {
-			zeros := make([]byte, min(d.Hole, 256<<10))
-			for left := d.Hole; left > 0 && ctx.Err() == nil; left -= int64(len(zeros)) {
-				if _, err := out.Write(zeros[:min(left, int64(len(zeros)))]); err != nil {
-					return err
-				}
-			}
-			_, err := out.Write(d.Data)
-			return cmp.Or(err, ctx.Err())
-		},
-	}, opts.Jobs, report)
-	if err = cmp.Or(err, out.Flush()); err != nil || anyFile || first == nil || len(opts.Paths) == 0 || report.Warnings() > 0 {
-		return err
+// catWarnings sorts out the warnings that make Cat fail.
+type catWarnings struct {
+	onWarning func(error)
+	failure   error // the first
+}
+
+func (w *catWarnings) sort(warning error) {
+	// A file that is missing from the output is a failure, whoever listens.
+	missing := problem.WhyLeftOut(warning) != nil
+	switch {
+	case !missing && w.onWarning != nil:
+		w.onWarning(warning)
+	case w.failure == nil && !errors.Is(warning, ErrApproximated):
+		w.failure = warning
 	}
-	return noContent(first)
+}
+
+// pathByPath is the source of the entries in the order of the paths that select them.
+func pathByPath(entries *pick.Picker) entry.Source {
+	isFile := func(pieces []entry.Piece) bool { return pieces[0].Type == format.File }
+	return func(ctx context.Context, to entry.Consumer) error {
+		lists, err := entries.ByPath(ctx, to)
+		if err != nil {
+			return err
+		}
+		for _, list := range lists {
+			if len(list) > 0 && !slices.ContainsFunc(list, isFile) {
+				return noContent(&list[0][0].Entry)
+			}
+			if err := list.Scan(ctx, to); err != nil {
+				return err
+			}
+		}
+		return nil
+	}
+}
+
+// A printer is the sink of Cat.
+type printer struct {
+	ctx     context.Context
+	out     *bufio.Writer
+	first   *format.Entry // of any type
+	anyFile bool
+}
+
+func (p *printer) print(source entry.Source, how deliver.Options) error {
+	err := deliver.Run(p.ctx, source, deliver.Sink[struct{}]{Accept: p.accept, Commit: p.commit, NoLinks: true}, how)
+	flushErr := p.out.Flush() // What came before an error is printed too.
+	return cmp.Or(err, flushErr)
+}
+
+func (p *printer) accept(first *entry.Piece) (_ struct{}, isFile bool, _ error) {
+	if p.first == nil {
+		p.first = new(first.Entry)
+	}
+	isFile = first.Type == format.File
+	p.anyFile = p.anyFile || isFile
+	return struct{}{}, isFile, nil
+}
+
+func (p *printer) commit(d *deliver.Delivery[struct{}]) error {
+	zeros := make([]byte, min(d.Hole, 256<<10))
+	for left := d.Hole; left > 0; left -= int64(len(zeros)) {
+		if err := p.ctx.Err(); err != nil {
+			return err
+		}
+		if _, err := p.out.Write(zeros[:min(left, int64(len(zeros)))]); err != nil {
+			return err
+		}
+	}
+	_, err := p.out.Write(d.Data)
+	return err
 }
 
 // noContent is the error for a path that selects e and no file.
 func noContent(e *format.Entry) error {
 	if e.Type == format.Symlink {
-		return &entry.FileError{Path: e.Path, Err: fmt.Errorf("is a symlink to %s, not a file", escape.Name(e.Target))}
+		return &FileError{Path: e.Path, Err: fmt.Errorf("is a symlink to %s, not a file", escape.Name(e.Target))}
 	}
-	return &entry.FileError{Path: e.Path, Err: errors.New("is a folder without files")}
+	return &FileError{Path: e.Path, Err: errors.New("is a folder without files")}
 }

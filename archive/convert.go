@@ -2,13 +2,12 @@ package archive
 
 import (
 	"context"
-	"errors"
-	"fmt"
 	"io"
 
-	"harc/archive/internal/entry"
-	"harc/archive/internal/filter"
-	"harc/format"
+	"harc/archive/internal/core/problem"
+	"harc/archive/internal/formats"
+	"harc/archive/internal/stages/pick"
+	"harc/archive/internal/storage"
 	"harc/internal/disk"
 )
 
@@ -37,13 +36,6 @@ type ConvertOptions struct {
 	system disk.System
 }
 
-func (opts *ConvertOptions) output() *output {
-	return &output{
-		Compression: opts.Compression, to: opts.To, jobs: opts.Jobs, parity: opts.Parity, encryption: opts.Encryption,
-		findHoles: true, exactTimes: true,
-	}
-}
-
 // Convert reads an archive from r and writes its entries to w in another
 // container, without unpacking them. It refuses the paths that [Unpack] refuses.
 //
@@ -51,148 +43,107 @@ func (opts *ConvertOptions) output() *output {
 // [ErrApproximated] of properties. A zip from a stream is first copied to a
 // temporary file, since its directory comes last.
 func Convert(ctx context.Context, w io.Writer, r io.Reader, opts ConvertOptions) (Summary, error) {
-	out := opts.output()
-	out.stream = w
-	return convert(ctx, out, r, &opts)
+	return convert(ctx, target{stream: w}, r, &opts)
 }
 
 // ConvertFile is [Convert] to the file at path, which it writes as [PackFile] does.
 func ConvertFile(ctx context.Context, path string, r io.Reader, opts ConvertOptions) (Summary, error) {
-	out := opts.output()
-	out.file = fileOutput(opts.system, path, opts.Force)
-	return convert(ctx, out, r, &opts)
+	return convert(ctx, fileTarget(opts.system, path, opts.Force), r, &opts)
 }
 
-func convert(ctx context.Context, out *output, r io.Reader, opts *ConvertOptions) (Summary, error) {
-	if opts.From != "" && kinds[opts.From] == "" {
-		return Summary{}, entry.BadOptions(fmt.Sprintf("unknown format %q: choose from harc, tar, tar.gz, tar.zst, tar.xz, tar.bz2, zip", opts.From))
-	}
+func (opts *ConvertOptions) reading() reading {
+	return reading{keys: opts.Keys, zipCharset: opts.ZipCharset, from: opts.From}
+}
+
+func (opts *ConvertOptions) writing() writing {
+	return writing{Compression: opts.Compression, to: opts.To, jobs: opts.Jobs, parity: opts.Parity, encryption: opts.Encryption}
+}
+
+// A conversion joins an input to an output.
+type conversion struct {
+	in  *input
+	out *output
+}
+
+func convert(ctx context.Context, to target, r io.Reader, opts *ConvertOptions) (Summary, error) {
 	report := newReport(opts.Callbacks)
-	if err := out.prepare(report); err != nil {
+	out, err := newOutput(opts.writing(), report)
+	if err != nil {
 		return Summary{}, err
 	}
-	in, err := openInput(ctx, r, reading{keys: opts.Keys, zipCharset: opts.ZipCharset, from: opts.From}, report)
+	out.options.FindHoles = true
+	out.options.ExactTimes = true
+	in, err := openInput(ctx, r, opts.reading(), report)
 	if err != nil {
 		return Summary{}, err
 	}
 	defer in.close()
-	if err := guardProtection(in, r, out); err != nil {
+	if out.lock != nil {
+		in.spill.MakeSecret()
+	}
+
+	c := conversion{in, out}
+	inPlace := to.stream == nil && disk.IsAt(r, to.file.Path)
+	if err := c.guardProtection(inPlace); err != nil {
 		return Summary{}, err
 	}
-	in.secret = in.secret || out.lock != nil
-	entries, err := filter.New(in, filter.Options{Shelf: in.shelf}, report)
-	if err != nil {
-		return Summary{}, err
-	}
-	err = (&conversion{output: out, in: in, entries: entries}).run(ctx)
+	err = to.write(ctx, report, func(draft storage.Draft) error {
+		// The input was opened before the lock was taken, so a change may have come in between.
+		if inPlace && !disk.IsAt(r, to.file.Path) {
+			return problem.OnFile(to.file.Path, disk.ErrChangedMeanwhile)
+		}
+		return c.write(ctx, draft)
+	})
 	return finish(report, out.stored, err)
 }
 
 // guardProtection warns of encryption and parity that the output will lack. An
 // archive that replaces itself loses neither.
-func guardProtection(in *input, r io.Reader, out *output) error {
-	inPlace := out.stream == nil && disk.IsAt(r, out.file.Path)
-	if in.keyring != nil && out.lock == nil {
+func (c conversion) guardProtection(inPlace bool) error {
+	if c.in.keyring != nil && c.out.lock == nil {
 		if inPlace {
-			return entry.BadOptions("the archive is encrypted, and would be replaced by one that is not; encrypt the output or give it another name")
+			return problem.BadOptions("the archive is encrypted, and would be replaced by one that is not; " +
+				"encrypt the output or give it another name")
 		}
-		out.report.Warn(entry.Remark("the input is encrypted, but the output is not"))
+		c.in.report.Warn(problem.Remark("the input is encrypted, but the output is not"))
 	}
-	if out.parity > 0 || in.raw.File == nil { // A stream shows its parity only at its end.
+	if c.out.parity > 0 || c.in.stored.Blob == nil { // A stream shows its parity only at its end.
 		return nil
 	}
-	if percent := in.parityPercent(r); inPlace && out.to == Harc {
-		out.parity = percent
+	percent := c.in.parityPercent()
+	if inPlace && c.out.format.Has(formats.Extras) {
+		c.out.parity = percent
 	} else if percent > 0 {
-		out.report.Warn(entry.Remark("the input has parity, but the output does not"))
+		c.in.report.Warn(problem.Remark("the input has parity, but the output does not"))
 	}
 	return nil
 }
 
-// A conversion has one difficulty. In a tar, a later entry replaces an earlier
-// one of the same path, but harc and zip cannot take back what they have written.
-type conversion struct {
-	*output
-	in      *input
-	entries *filter.Filter
-	repeats bool // a path has come again, and is now in the output twice
-}
+func (c conversion) write(ctx context.Context, draft storage.Draft) error {
+	revisable, canStartOver := draft.(storage.Revisable)
+	canStartOver = canStartOver && c.out.lock == nil // An encrypted draft cannot be read back.
 
-func (c *conversion) run(ctx context.Context) error {
-	// A file can be written over again, so then a compressed tar need not be read twice.
-	redoable := c.stream == nil && c.lock == nil && !disk.IsDevice(c.file.Path)
-	source := entry.Source(c.entries.Scan)
-	switch rescan := c.entries.Rescan(); {
-	case c.Dedup && rescan != entry.Cheap:
-		c.entries.Hold(ctx, true)
-	case c.to != Harc && c.to != Zip && rescan != entry.Cheap: // a tar keeps both
-		return c.write(ctx, func(disk.OwnFiles) (entry.Source, error) { return source, nil })
-	case c.in.Traits().Foreign && (rescan == entry.Never || rescan == entry.Slow && redoable && c.to == Harc):
-		return c.writeUnsurveyed(ctx, redoable)
+	// A survey tells which entries are replaced later, and which have hard links.
+	// It is worth decompressing everything twice only if the output cannot do without.
+	keepsRepeats := c.out.format.Has(formats.Repeats)
+	needs := pick.Needs{Survey: pick.IfPossible, AnyOrder: c.out.options.Dedup}
+	if c.out.format.Has(formats.HardLinks) && (keepsRepeats || canStartOver) {
+		needs.Survey = pick.IfCheap
 	}
-	return c.write(ctx, func(disk.OwnFiles) (entry.Source, error) {
-		if err := c.entries.Survey(ctx, nil); err != nil || !c.Dedup {
-			return source, err
-		}
-		arranged, err := c.arranged(ctx, source, c.in.shelf)
-		return arranged.Scan, err
-	})
-}
+	entries, err := c.in.pick(ctx, needs)
+	if err != nil {
+		return err
+	}
 
-var errRedo = errors.New("a path came twice")
-
-// writeUnsurveyed writes every entry as it comes. If a path came twice, it keeps
-// that draft aside, and converts it once more by the rules of tar.
-func (c *conversion) writeUnsurveyed(ctx context.Context, redoable bool) error {
-	var draft *io.SectionReader
-	c.review = func(d disk.Draft) (err error) {
-		if !c.repeats {
-			return nil
-		}
-		if draft, err = c.in.spool.AddAll(ctx, io.NewSectionReader(d.File, 0, c.stored)); err != nil {
+	switch {
+	case c.out.options.Dedup:
+		arranged, err := c.out.arranged(ctx, entries.Scan, c.in.spill.Keep)
+		if err != nil {
 			return err
 		}
-		return errRedo
+		return c.out.write(ctx, draft, arranged.Scan)
+	case canStartOver && !keepsRepeats:
+		return c.out.writeLastWins(ctx, revisable, entries.Scan)
 	}
-	err := c.write(ctx, func(disk.OwnFiles) (entry.Source, error) { return c.noteRepeats(redoable), nil })
-	if !errors.Is(err, errRedo) {
-		return err
-	}
-	c.review, c.report = nil, new(entry.Report) // all has been told
-	again, err := openInput(ctx, draft, reading{from: c.to}, c.report)
-	if err != nil {
-		return err
-	}
-	entries, err := filter.New(asForeign{again}, filter.Options{}, c.report)
-	if err != nil {
-		return err
-	}
-	return c.write(ctx, func(disk.OwnFiles) (entry.Source, error) { return entries.Scan, entries.Survey(ctx, nil) })
+	return c.out.write(ctx, draft, entries.Scan)
 }
-
-func (c *conversion) noteRepeats(redoable bool) entry.Source {
-	return func(ctx context.Context, to entry.Consumer) error {
-		folders, accept := map[string]bool{}, to.Accept
-		to.Accept = func(first *entry.Piece) (bool, error) {
-			harmless := folders[first.Path] && first.Type == format.Folder
-			if first.Type == format.Folder || folders[first.Path] {
-				folders[first.Path] = first.Type == format.Folder
-			}
-			switch {
-			case !first.Replaces:
-			case redoable:
-				c.repeats = true
-			case harmless:
-				return false, nil
-			default:
-				return false, &entry.FileError{Path: first.Path, Err: errors.New("comes twice, and what is written cannot be taken back; read the tar from a file")}
-			}
-			return accept(first)
-		}
-		return c.entries.Scan(ctx, to)
-	}
-}
-
-type asForeign struct{ entry.Archive }
-
-func (asForeign) Traits() entry.Traits { return entry.Traits{Rescan: entry.Cheap, Foreign: true} }

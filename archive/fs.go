@@ -5,9 +5,10 @@ import (
 	"io"
 	"io/fs"
 
-	"harc/archive/internal/entry"
-	"harc/archive/internal/filter"
-	"harc/archive/internal/view"
+	"harc/archive/internal/core/entry"
+	"harc/archive/internal/core/reporting"
+	"harc/archive/internal/stages/pick"
+	"harc/archive/internal/stages/view"
 )
 
 // An FS is a read-only view of an archive. It implements [fs.ReadDirFS],
@@ -25,16 +26,20 @@ func Open(r io.ReaderAt, size int64) (*FS, error) { return OpenEncrypted(r, size
 
 // OpenEncrypted is [Open] for an archive that may be encrypted.
 func OpenEncrypted(r io.ReaderAt, size int64, keys Keys) (*FS, error) {
-	ctx, report := context.Background(), new(entry.Report)
-	in, err := openInput(ctx, io.NewSectionReader(r, 0, size), reading{keys: keys, from: Harc, indexed: true}, report)
+	ctx := context.Background()
+	in, err := openInput(ctx, io.NewSectionReader(r, 0, size), reading{keys: keys, from: Harc}, new(reporting.Report))
 	if err != nil {
 		return nil, err
 	}
-	entries, err := filter.New(in, filter.Options{}, report)
+	// With an index nothing goes to the spill file, so the input needs no closing.
+	if err := in.requireIndex(); err != nil {
+		return nil, err
+	}
+	entries, err := in.pick(ctx, pick.Needs{Final: true})
 	if err != nil {
 		return nil, err
 	}
-	v, err := view.New(ctx, entries.Scan, func(e entry.Listed) any { return Entry(e) })
+	v, err := view.New(ctx, entries.Scan, in.spill.Keep, func(e entry.Listed) any { return Entry(e) })
 	if err != nil {
 		return nil, err
 	}

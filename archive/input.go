@@ -6,163 +6,148 @@ import (
 	"fmt"
 	"io"
 
-	"golang.org/x/text/encoding"
-
-	"harc/archive/internal/crypt"
-	"harc/archive/internal/decode"
-	"harc/archive/internal/entry"
-	"harc/archive/internal/intake"
-	"harc/archive/internal/tarfile"
-	"harc/archive/internal/zipfile"
+	"harc/archive/internal/core/damage"
+	"harc/archive/internal/core/deliver"
+	"harc/archive/internal/core/entry"
+	"harc/archive/internal/core/reporting"
+	"harc/archive/internal/formats"
+	"harc/archive/internal/formats/driver"
+	"harc/archive/internal/stages/check"
+	"harc/archive/internal/stages/pick"
+	"harc/archive/internal/stages/tidy"
+	"harc/archive/internal/storage"
+	"harc/archive/internal/storage/crypt"
+	"harc/archive/internal/storage/parity"
+	"harc/archive/internal/storage/spill"
 	"harc/format"
-	"harc/internal/disk"
-	"harc/internal/sniff"
 )
 
-// reading says how to open an archive.
+// reading is the one set of options for reading an archive. Each command fills in those that it offers.
 type reading struct {
+	Selection
 	keys       Keys
 	zipCharset string
 	from       Container // empty to tell by content
-	indexed    bool      // nothing but random access will do
-	salvage    bool      // sections may have moved, and the front may be missing
+	onDamage   driver.DamagePolicy
+	// listing says that entries will only be shown, so that they need not form a safe tree.
+	listing bool
+	// parents also selects the folders above selected entries.
+	parents bool
 }
 
-// kinds gives what the files of each container start like.
-var kinds = map[Container]sniff.Kind{
-	Harc: sniff.Harc, Tar: sniff.Tar, TarGz: sniff.Gzip, TarZst: sniff.Zstd, TarXz: sniff.Xz, TarBz2: sniff.Bzip2, Zip: sniff.Zip,
-}
-
-// An input is an archive of any format, opened as a source.
+// An input is an archive of any format, opened through all three layers.
 type input struct {
-	entry.Archive
-	container Container
-	keyring   *crypt.Keyring // nil unless it is encrypted
-	raw       *intake.Bytes  // as it was given
-	charset   encoding.Encoding
-	temporary
+	how    reading
+	report *reporting.Report
+	faults *damage.Log // nil if the first fault stops the work
+	spill  spill.File
+
+	stored  *storage.Input // the bytes as they were given
+	keyring *crypt.Keyring // nil unless they are encrypted
+	format  *formats.Format
+	entries entry.Archive // keeps harc's rules, whatever the format
 }
 
-// temporary is a temporary file that exists once something is put on its shelf.
-type temporary struct {
-	spool  disk.Spool
-	secret bool
-}
-
-func (s *temporary) shelf(data []byte) (io.ReaderAt, error) {
-	plain := func(data []byte) (io.ReaderAt, error) { return s.spool.Add(data) }
-	if s.secret {
-		return crypt.Sealed(plain)(data)
+func openInput(ctx context.Context, r io.Reader, how reading, report *reporting.Report) (*input, error) {
+	in := &input{how: how, report: report, stored: storage.NewInput(r)}
+	if how.onDamage != driver.Stop {
+		in.faults = new(damage.Log)
 	}
-	return plain(data)
-}
-
-func (s *temporary) close() { s.spool.Close() }
-
-// openInput reads past damage if the report is tolerant.
-func openInput(ctx context.Context, r io.Reader, how reading, report *entry.Report) (_ *input, err error) {
-	in := &input{raw: intake.New(r)}
-	if in.charset, err = zipfile.Charset(how.zipCharset); err != nil {
-		return nil, err
-	}
-	if err := in.open(ctx, in.raw, how, report); err != nil {
+	if err := in.open(ctx); err != nil {
 		in.close()
 		return nil, err
 	}
 	return in, nil
 }
 
-func (in *input) open(ctx context.Context, b *intake.Bytes, how reading, report *entry.Report) error {
-	kind, err := b.Kind(how.salvage, isZip)
+func (in *input) close() { in.spill.Close() }
+
+func (in *input) open(ctx context.Context) (err error) {
+	opts := driver.ReadOptions{OnDamage: in.how.onDamage, Spill: &in.spill}
+	if opts.Charset, err = driver.Charset(in.how.zipCharset); err != nil {
+		return err
+	}
+	if in.how.from != "" {
+		if in.format, err = formats.ForReading(string(in.how.from)); err != nil {
+			return err
+		}
+	}
+	plain, err := in.decrypt()
 	if err != nil {
 		return err
 	}
-	if (kind == sniff.Age || kind == sniff.ArmoredAge) && in.keyring == nil {
-		if b, err = in.decrypt(b, kind == sniff.ArmoredAge, how.keys, report); err != nil {
-			return err
-		}
-		return in.open(ctx, b, how, report)
+	var raw entry.Archive
+	if in.format != nil {
+		raw, err = in.format.Open(ctx, plain, opts)
+	} else {
+		raw, in.format, err = formats.Open(ctx, plain, opts)
 	}
-	if how.from != "" {
-		kind = kinds[how.from]
-	}
-	switch {
-	case kind == sniff.Zip:
-		return in.openZip(ctx, b)
-	case tarfile.Reads(kind):
-		tar := tarfile.Open(b.Reader(), kind)
-		in.Archive, in.container = tar, Container(tar.Container())
-		return nil
-	case kind == sniff.Harc, kind == sniff.Unknown, how.salvage: // the reader tells what is wrong with the header
-		return in.openHarc(ctx, b, how, report)
-	}
-	return fmt.Errorf("%w: it is %s, which harc cannot read", format.ErrNotArchive, kind.Phrase())
-}
-
-func (in *input) decrypt(b *intake.Bytes, armored bool, keys Keys, report *entry.Report) (_ *intake.Bytes, err error) {
-	if in.keyring, err = crypt.NewKeyring(keys.Identities, keys.Passphrase); err != nil {
-		return nil, err
-	}
-	in.secret = true
-	if b.File != nil && !armored {
-		// Random access needs an intact end. Without that, the front may still be saved.
-		if plain, err := in.keyring.File(b.File, report); !report.Tolerant || !entry.IsFault(err) {
-			return &intake.Bytes{File: plain}, err
-		}
-	}
-	plain, err := in.keyring.Stream(b.Reader(), armored, report)
-	return intake.New(plain), err
-}
-
-func (in *input) openZip(ctx context.Context, b *intake.Bytes) (err error) {
-	file := b.File
-	switch {
-	case file == nil && in.secret:
-		return errors.New("an encrypted zip can be read only from a file that is not armored")
-	case file == nil: // Its directory comes last.
-		if file, err = in.spool.AddAll(ctx, b.Stream); err != nil {
-			return err
-		}
-	}
-	zip, err := zipfile.Open(file, in.charset)
-	in.Archive, in.container = zip, Zip
-	return err
-}
-
-func (in *input) openHarc(ctx context.Context, b *intake.Bytes, how reading, report *entry.Report) (err error) {
-	in.container = Harc
-	switch {
-	case b.File != nil && !report.Tolerant:
-		in.Archive, err = decode.Indexed(b.File)
+	if err != nil {
 		return err
-	case how.indexed:
-		return errors.New("is armored, so it can be read only from front to back")
-	case !report.Tolerant:
-		in.Archive = decode.Streamed(format.NewReader(b.Stream), 0, in.shelf)
-		return nil
 	}
-	var missing int64
-	if how.salvage && !in.secret { // Nothing decrypts once it has moved.
-		file := b.File
-		if file == nil {
-			if file, err = in.spool.AddAll(ctx, b.Stream); err != nil {
-				return err
-			}
-		}
-		if file, missing, err = decode.Realign(ctx, file); err != nil {
-			return err
-		}
-		b = &intake.Bytes{File: io.NewSectionReader(file, missing, file.Size()-missing)}
+	switch {
+	case !in.format.Has(formats.StrictRules):
+		in.entries = tidy.New(raw, in.how.listing)
+	case in.how.listing:
+		in.entries = raw
+	default:
+		in.entries = check.New(raw)
 	}
-	var size int64
-	if b.File != nil {
-		size = missing + b.File.Size()
-	}
-	in.Archive = decode.Streamed(format.NewSalvageReader(entry.Cancellable(ctx, b.Reader()), missing), size, in.shelf)
 	return nil
 }
 
-func isZip(file *io.SectionReader) bool {
-	_, err := zipfile.Open(file, nil)
-	return err == nil
+// decrypt returns the stored bytes as they are, unless they are an age file.
+func (in *input) decrypt() (*storage.Input, error) {
+	encrypted, err := isEncrypted(in.stored)
+	if err != nil || !encrypted {
+		return in.stored, err
+	}
+	if in.keyring, err = crypt.NewKeyring(in.how.keys.Identities, in.how.keys.Passphrase); err != nil {
+		return nil, err
+	}
+	in.spill.MakeSecret()
+	plain, err := in.keyring.Decrypt(in.stored, in.faults)
+	if err != nil {
+		return nil, err
+	}
+	if twice, err := isEncrypted(plain); err != nil || !twice {
+		return plain, err
+	}
+	return nil, fmt.Errorf("%w: it holds another age file, which harc cannot read", format.ErrNotArchive)
+}
+
+func isEncrypted(bytes *storage.Input) (bool, error) {
+	start, err := bytes.Peek(driver.StartSize)
+	_, encrypted := Detect(start)
+	return encrypted, err
+}
+
+// pick returns the source of the selected entries, for a sink with these needs.
+func (in *input) pick(ctx context.Context, needs pick.Needs) (*pick.Picker, error) {
+	opts := pick.Options{
+		Paths: in.how.Paths, Exclude: in.how.Exclude, Parents: in.how.parents,
+		Spill: in.spill.Keep, Report: in.report, Faults: in.faults,
+	}
+	return pick.Open(ctx, in.entries, opts, needs)
+}
+
+// delivery returns the options for a sink of this input.
+func (in *input) delivery(workers int) deliver.Options {
+	return deliver.Options{Workers: workers, Report: in.report, Faults: in.faults}
+}
+
+// requireIndex is for work that reads a harc archive in any order.
+func (in *input) requireIndex() error {
+	if in.entries.Traits().Rescan != entry.Cheap {
+		return errors.New("is armored, so it can be read only from front to back")
+	}
+	return nil
+}
+
+// parityPercent returns 0 if there is no parity. A stream must have been read to its end.
+func (in *input) parityPercent() int {
+	if !in.format.Has(formats.Extras) {
+		return 0
+	}
+	return parity.Percent(in.stored, in.keyring != nil)
 }

@@ -6,8 +6,9 @@ import (
 	"io"
 	"iter"
 
-	"harc/archive/internal/entry"
-	"harc/archive/internal/filter"
+	"harc/archive/internal/core/entry"
+	"harc/archive/internal/core/problem"
+	"harc/archive/internal/stages/pick"
 	"harc/format"
 )
 
@@ -54,12 +55,13 @@ type Info struct {
 // the archive. It stops at an error from visit, and returns that.
 func Inspect(ctx context.Context, r io.Reader, opts ListOptions, visit func(Entry) error) (Info, error) {
 	report := newReport(Callbacks{OnWarning: opts.OnWarning})
-	in, err := openInput(ctx, r, reading{keys: opts.Keys, zipCharset: opts.ZipCharset}, report)
+	how := reading{Selection: opts.Selection, keys: opts.Keys, zipCharset: opts.ZipCharset, listing: true}
+	in, err := openInput(ctx, r, how, report)
 	if err != nil {
 		return Info{}, err
 	}
 	defer in.close()
-	entries, err := filter.New(in, filter.Options{Paths: opts.Paths, Exclude: opts.Exclude, Listing: true}, report)
+	entries, err := in.pick(ctx, pick.Needs{Listing: true, Final: true})
 	if err != nil {
 		return Info{}, err
 	}
@@ -67,15 +69,21 @@ func Inspect(ctx context.Context, r io.Reader, opts ListOptions, visit func(Entr
 	err = entries.Scan(ctx, entry.Consumer{
 		NoContent: true,
 		Accept: func(first *entry.Piece) (bool, error) {
-			return first.Path != format.Root && !errors.Is(first.Err, entry.ErrSpecial), nil
+			return first.Path != format.Root && !errors.Is(first.Err, problem.ErrSpecial), nil
 		},
 		Take: func(p *entry.Piece) error {
-			if current.Add(p); p.Last() {
-				return visit(Entry(current))
+			current.Add(p)
+			if !p.Last() {
+				return nil
 			}
-			return nil
+			return visit(Entry(current))
 		},
 	})
 	_, err = report.Finish(0, err)
-	return Info{Container: in.container, Size: in.raw.Size(), Encrypted: in.keyring != nil, Parity: in.parityPercent(r)}, err
+	return Info{
+		Container: Container(in.format.Name),
+		Size:      in.stored.Size(),
+		Encrypted: in.keyring != nil,
+		Parity:    in.parityPercent(),
+	}, err
 }

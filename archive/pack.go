@@ -6,8 +6,13 @@ import (
 	"sync"
 	"time"
 
-	"harc/archive/internal/entry"
-	"harc/archive/internal/walk"
+	"harc/archive/internal/core/entry"
+	"harc/archive/internal/core/load"
+	"harc/archive/internal/core/problem"
+	"harc/archive/internal/core/reporting"
+	"harc/archive/internal/stages/walk"
+	"harc/archive/internal/storage"
+	"harc/archive/internal/storage/spill"
 	"harc/internal/disk"
 )
 
@@ -60,21 +65,35 @@ type PackOptions struct {
 	system disk.System
 }
 
-func (opts *PackOptions) output() *output {
-	return &output{
-		Compression: opts.Compression, to: opts.To, jobs: opts.Jobs, parity: opts.Parity, encryption: opts.Encryption,
-		findHoles: opts.Reproducible,
+func (opts *PackOptions) output(report *reporting.Report) (*output, error) {
+	how := writing{Compression: opts.Compression, to: opts.To, jobs: opts.Jobs, parity: opts.Parity, encryption: opts.Encryption}
+	out, err := newOutput(how, report)
+	if err != nil {
+		return nil, err
 	}
+	out.options.FindHoles = opts.Reproducible // A copy of a sparse file may have its holes elsewhere.
+	return out, nil
 }
 
-func (opts *PackOptions) tree(sources []string, shelf entry.Shelf) (*walk.Tree, error) {
+func (opts *PackOptions) tree(sources []string, spill load.Spill) (*walk.Tree, error) {
 	if opts.Reproducible && (opts.Owner || opts.OwnerNames || opts.Xattrs) {
-		return nil, entry.BadOptions("a reproducible archive cannot hold owners or extended attributes")
+		return nil, problem.BadOptions("a reproducible archive cannot hold owners or extended attributes")
 	}
 	return walk.Open(sources, walk.Options{
-		System: orOS(opts.system), Shelf: shelf, KeepRoot: opts.KeepRoot, Exclude: opts.Exclude, Files: opts.Files, GitIgnore: opts.GitIgnore,
-		FollowSymlinks: opts.FollowSymlinks, OneFileSystem: opts.OneFileSystem, ExcludeCaches: opts.ExcludeCaches,
-		Owner: opts.Owner, OwnerNames: opts.OwnerNames, Xattrs: opts.Xattrs, Reproducible: opts.Reproducible, ModTime: opts.ModTime,
+		System:         orOS(opts.system),
+		KeepRoot:       opts.KeepRoot,
+		Exclude:        opts.Exclude,
+		Files:          opts.Files,
+		GitIgnore:      opts.GitIgnore,
+		FollowSymlinks: opts.FollowSymlinks,
+		OneFileSystem:  opts.OneFileSystem,
+		ExcludeCaches:  opts.ExcludeCaches,
+		Owner:          opts.Owner,
+		OwnerNames:     opts.OwnerNames,
+		Xattrs:         opts.Xattrs,
+		Reproducible:   opts.Reproducible,
+		ModTime:        opts.ModTime,
+		Spill:          spill,
 	})
 }
 
@@ -86,69 +105,85 @@ func (opts *PackOptions) tree(sources []string, shelf entry.Shelf) (*walk.Tree, 
 // read. Anything else that cannot be, and any FIFO, socket or device, is left
 // out with a warning.
 func Pack(ctx context.Context, w io.Writer, sources []string, opts PackOptions) (Summary, error) {
-	out := opts.output()
-	out.stream = w
-	return pack(ctx, out, sources, &opts)
+	return pack(ctx, target{stream: w}, sources, &opts)
 }
 
 // PackFile is [Pack] to the file at path. It writes a temporary file beside it,
-// syncs that and renames it, so the file is either complete or untouched.
+// syncs that and renames it, so the file is either complete or untouched. It
+// waits while another harc is changing the file that it is to replace.
 func PackFile(ctx context.Context, path string, sources []string, opts PackOptions) (Summary, error) {
-	out := opts.output()
-	out.file = fileOutput(opts.system, path, opts.Force)
-	return pack(ctx, out, sources, &opts)
+	return pack(ctx, fileTarget(opts.system, path, opts.Force), sources, &opts)
 }
 
-func pack(ctx context.Context, out *output, sources []string, opts *PackOptions) (Summary, error) {
+func pack(ctx context.Context, to target, sources []string, opts *PackOptions) (Summary, error) {
 	report := newReport(opts.Callbacks)
-	if err := out.prepare(report); err != nil {
+	out, err := opts.output(report)
+	if err != nil {
 		return Summary{}, err
 	}
-	kept := temporary{secret: out.lock != nil}
-	defer kept.close()
-	tree, err := opts.tree(sources, kept.shelf)
+	var unsized spill.File // for files that do not tell their size
+	defer unsized.Close()
+	if out.lock != nil {
+		unsized.MakeSecret()
+	}
+	tree, err := opts.tree(sources, unsized.Keep)
 	if err != nil {
 		return Summary{}, err
 	}
 	if opts.DryRun {
-		tree.Own = disk.OwnPath(out.file.Path)
-		return finish(report, 0, tell(ctx, tree.Scan, report))
+		tree.Own = disk.OwnPath(to.file.Path)
+		return finish(report, 0, dryRun(ctx, tree.Scan, report))
 	}
 
-	counting, stopCounting := context.WithCancel(ctx)
-	var counter sync.WaitGroup
-	err = out.write(ctx, func(own disk.OwnFiles) (entry.Source, error) {
-		if err := tree.Into(own); err != nil {
-			return nil, err
+	err = to.write(ctx, report, func(draft storage.Draft) error {
+		if err := tree.Into(draft.Own(), startsLikeArchive); err != nil {
+			return err
 		}
-		if opts.OnProgress != nil {
-			// A second walk, in the background, gives the progress its total.
-			counter.Go(func() {
-				if total, err := tree.Size(counting); err == nil {
-					report.Expect(total)
-				}
-			})
-		}
-		if !out.Dedup {
-			tree.Prefetch = true
-			return tree.Scan, nil
-		}
-		arranged, err := out.arranged(ctx, tree.Scan, kept.shelf)
-		return arranged.Scan, err
+		return packTree(ctx, tree, out, draft)
 	})
-	stopCounting()
-	counter.Wait()
 	return finish(report, out.stored, err)
 }
 
-// tell is the sink of a dry run. It only counts and names the entries.
-func tell(ctx context.Context, source entry.Source, report *entry.Report) error {
-	return source(ctx, entry.Consumer{Report: report, NoContent: true, Accept: func(first *entry.Piece) (bool, error) {
+func packTree(ctx context.Context, tree *walk.Tree, out *output, draft storage.Draft) error {
+	if report := out.options.Report; report.OnProgress != nil {
+		stop := countInBackground(ctx, tree, report)
+		defer stop()
+	}
+	if !out.options.Dedup {
+		tree.Prefetch = true
+		return out.write(ctx, draft, tree.Scan)
+	}
+	arranged, err := out.arranged(ctx, tree.Scan, tree.Spill)
+	if err != nil {
+		return err
+	}
+	return out.write(ctx, draft, arranged.Scan)
+}
+
+// countInBackground gives the progress its total by a second walk. It returns the function that ends that.
+func countInBackground(ctx context.Context, tree *walk.Tree, report *reporting.Report) (stop func()) {
+	ctx, cancel := context.WithCancel(ctx)
+	var counter sync.WaitGroup
+	counter.Go(func() {
+		if total, err := tree.Size(ctx); err == nil {
+			report.Expect(total)
+		}
+	})
+	return func() {
+		cancel()
+		counter.Wait()
+	}
+}
+
+// dryRun is the sink that only counts and names the entries.
+func dryRun(ctx context.Context, source entry.Source, report *reporting.Report) error {
+	accept := func(first *entry.Piece) (bool, error) {
 		if first.Err != nil {
 			report.Warn(first.Err)
 		} else {
 			report.Done(&first.Entry, first.Size())
 		}
-		return first.Linked, nil // later names of the file are links only if it is taken
-	}, Take: func(*entry.Piece) error { return nil }})
+		return first.Linked, nil // Later names of the file are links only if it is taken.
+	}
+	return source(ctx, entry.Consumer{Accept: accept, Take: entry.TakeNothing, Report: report, NoContent: true})
 }

@@ -4,9 +4,12 @@ import (
 	"context"
 	"io"
 
-	"harc/archive/internal/entry"
-	"harc/archive/internal/filter"
-	"harc/archive/internal/restore"
+	"harc/archive/internal/core/entry"
+	"harc/archive/internal/core/problem"
+	"harc/archive/internal/core/reporting"
+	"harc/archive/internal/formats/driver"
+	"harc/archive/internal/stages/pick"
+	"harc/archive/internal/stages/restore"
 	"harc/internal/disk"
 )
 
@@ -60,59 +63,69 @@ type UnpackOptions struct {
 //
 // After an error, the files that were complete remain and no others do.
 func Unpack(ctx context.Context, r io.Reader, dir string, opts UnpackOptions) (Summary, error) {
-	if opts.StripComponents < 0 || opts.MaxSize < 0 || opts.Existing < Refuse || opts.Existing > Skip {
-		return Summary{}, entry.BadOptions("StripComponents, MaxSize or Existing is out of range")
+	knownExisting := opts.Existing >= Refuse && opts.Existing <= Skip
+	if opts.StripComponents < 0 || opts.MaxSize < 0 || !knownExisting {
+		return Summary{}, problem.BadOptions("StripComponents, MaxSize or Existing is out of range")
 	}
 	report := newReport(opts.Callbacks)
-	report.Tolerant = opts.Salvage
-	in, err := openInput(ctx, r, reading{keys: opts.Keys, zipCharset: opts.ZipCharset, salvage: opts.Salvage}, report)
+	in, err := openInput(ctx, r, opts.reading(), report)
 	if err != nil {
 		return Summary{}, err
 	}
 	defer in.close()
-	entries, err := filter.New(in, filter.Options{Paths: opts.Paths, Exclude: opts.Exclude, Parents: true, Shelf: in.shelf}, report)
+	dest, err := restore.Open(dir, opts.restoring(r))
 	if err != nil {
 		return Summary{}, err
 	}
-	file, _ := r.(disk.Stream)
-	dest, err := restore.Open(dir, restore.Options{
-		System: orOS(opts.system), Workers: opts.Jobs, Overwrite: opts.Existing == Overwrite, Skip: opts.Existing == Skip,
-		StripComponents: opts.StripComponents, MaxSize: opts.MaxSize,
-		Owner: opts.Owner, OwnerNames: opts.OwnerNames, Xattrs: opts.Xattrs, Own: disk.OwnStream(file),
-	})
-	if err != nil {
-		return Summary{}, err
-	}
-	err = unpack(ctx, entries, dest, &opts, report)
+	err = unpack(ctx, in, dest, &opts)
 	dest.Close(err != nil)
-	return finish(report, in.raw.Size(), err)
+	return finish(report, in.stored.Size(), err)
 }
 
-func unpack(ctx context.Context, entries *filter.Filter, dest *restore.Destination, opts *UnpackOptions, report *entry.Report) error {
-	// Surveying a compressed tar doubles the work, so it is done only if something could be refused or passed over.
-	plain := len(opts.Paths)+len(opts.Exclude)+opts.StripComponents == 0 && opts.MaxSize == 0 && !opts.DryRun
-	if entries.Rescan() != entry.Slow || !plain || !dest.Empty() {
-		err := dest.Rehearse(report.Rehearsal(), func(place func(*entry.Piece) (bool, error)) error {
-			return entries.Survey(ctx, func(first *entry.Piece) error {
-				_, err := place(first)
-				return err
-			})
-		})
-		if err != nil {
-			return err
-		}
+func (opts *UnpackOptions) reading() reading {
+	how := reading{Selection: opts.Selection, keys: opts.Keys, zipCharset: opts.ZipCharset, parents: true}
+	if opts.Salvage {
+		how.onDamage = driver.Salvage
 	}
-	if !opts.DryRun {
-		return dest.Restore(ctx, entries.Scan, report)
+	return how
+}
+
+func (opts *UnpackOptions) restoring(archive io.Reader) restore.Options {
+	file, _ := archive.(disk.Stream)
+	return restore.Options{
+		System:          orOS(opts.system),
+		Overwrite:       opts.Existing == Overwrite,
+		Skip:            opts.Existing == Skip,
+		StripComponents: opts.StripComponents,
+		MaxSize:         opts.MaxSize,
+		Owner:           opts.Owner,
+		OwnerNames:      opts.OwnerNames,
+		Xattrs:          opts.Xattrs,
+		Own:             disk.OwnStream(file),
 	}
-	defer report.TellFaults()
-	return dest.Rehearse(report, func(place func(*entry.Piece) (bool, error)) error {
-		return entries.Scan(ctx, entry.Consumer{NoContent: true, Take: func(*entry.Piece) error { return nil }, Accept: func(first *entry.Piece) (bool, error) {
-			if first.Err != nil {
-				report.Warn(first.Err)
-				return false, nil //nolint:nilerr // The entry would be left out, and the work goes on.
-			}
-			return place(first)
-		}})
-	})
+}
+
+// takesAll reports whether every entry is to be written, whatever its path and size.
+func (opts *UnpackOptions) takesAll() bool {
+	selects := len(opts.Paths) > 0 || len(opts.Exclude) > 0
+	return !selects && opts.StripComponents == 0 && opts.MaxSize == 0 && !opts.DryRun
+}
+
+func unpack(ctx context.Context, in *input, dest *restore.Destination, opts *UnpackOptions) error {
+	needs := pick.Needs{Survey: pick.IfPossible}
+	if opts.takesAll() && dest.Empty() {
+		needs.Survey = pick.IfCheap // Nothing can be refused or passed over.
+	}
+	needs.Rehearse = func(ctx context.Context, survey entry.Source) error {
+		return dest.Rehearse(ctx, survey, new(reporting.Report))
+	}
+	entries, err := in.pick(ctx, needs)
+	if err != nil {
+		return err
+	}
+	if opts.DryRun {
+		defer in.faults.Tell(in.report.Warn)
+		return dest.Rehearse(ctx, entries.Scan, in.report)
+	}
+	return dest.Restore(ctx, entries.Scan, in.delivery(opts.Jobs))
 }

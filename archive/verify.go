@@ -5,9 +5,16 @@ import (
 	"fmt"
 	"io"
 
-	"harc/archive/internal/compare"
-	"harc/archive/internal/entry"
-	"harc/archive/internal/filter"
+	"harc/archive/internal/core/deliver"
+	"harc/archive/internal/core/entry"
+	"harc/archive/internal/core/problem"
+	"harc/archive/internal/formats"
+	"harc/archive/internal/formats/driver"
+	"harc/archive/internal/stages/compare"
+	"harc/archive/internal/stages/pick"
+	"harc/archive/internal/stages/walk"
+	"harc/archive/internal/storage"
+	"harc/archive/internal/storage/parity"
 	"harc/internal/disk"
 )
 
@@ -40,72 +47,112 @@ type TestOptions struct {
 // contents, link targets, permissions and the times of files are compared.
 func Test(ctx context.Context, r io.Reader, opts TestOptions) (Summary, error) {
 	report := newReport(opts.Callbacks)
-	report.Tolerant = true
-	in, err := openInput(ctx, r, reading{keys: opts.Keys, zipCharset: opts.ZipCharset}, report)
+	in, err := openInput(ctx, r, reading{keys: opts.Keys, zipCharset: opts.ZipCharset, onDamage: driver.GoOn}, report)
 	if err != nil {
-		return finish(report, 0, checkParity(ctx, r, err))
+		return finish(report, 0, reviewParity(ctx, r, err))
 	}
 	defer in.close()
-	if err = test(ctx, in, r, &opts, report); in.container == Harc {
-		err = checkParity(ctx, r, err)
+	if opts.Against == "" {
+		err = testAlone(ctx, in, opts.Jobs)
+	} else {
+		err = testAgainst(ctx, in, r, &opts)
 	}
-	return finish(report, in.raw.Size(), err)
+	if in.format.Has(formats.Extras) {
+		err = reviewParity(ctx, r, err)
+	}
+	return finish(report, in.stored.Size(), err)
 }
 
-func test(ctx context.Context, in *input, r io.Reader, opts *TestOptions, report *entry.Report) error {
-	entries, err := filter.New(in, filter.Options{Shelf: in.shelf}, report)
+// reviewParity leaves the verdict on a stream as it is, since parity needs a second pass.
+func reviewParity(ctx context.Context, r io.Reader, verdict error) error {
+	if blob := storage.AsBlob(r); blob != nil {
+		return parity.Review(ctx, blob, verdict)
+	}
+	return verdict
+}
+
+func testAlone(ctx context.Context, in *input, workers int) error {
+	entries, err := in.pick(ctx, pick.Needs{})
 	if err != nil {
 		return err
 	}
-	var differences int
-	findExtras := func() error { return nil }
-	if opts.Against == "" {
-		err = entry.Deliver(ctx, entries.Scan, entry.Sink[struct{}]{
-			NewWorker: func() entry.Worker[struct{}] { return entry.Discard[struct{}]{} },
-			Commit: func(d *entry.Delivery[struct{}]) error {
-				if d.Last() && !d.Lost {
-					report.Done(&d.Entry, d.Size())
-				}
-				return nil
-			},
-		}, opts.Jobs, report)
-	} else {
-		how := opts.comparing(r, report, &differences)
-		how.Foreign = in.Traits().Foreign
-		findExtras, err = compare.Compare(ctx, entries.Scan, how, report)
+	sink := deliver.Sink[struct{}]{
+		NewWorker: func() deliver.Worker[struct{}] { return deliver.Discard[struct{}]{} },
+		Commit: func(d *deliver.Delivery[struct{}]) error {
+			if d.Last() && !d.Lost {
+				in.report.Done(&d.Entry, d.Size())
+			}
+			return nil
+		},
+		Withdraw: entry.IgnoreWithdrawal,
 	}
+	if err := deliver.Run(ctx, entries.Scan, sink, in.delivery(workers)); err != nil {
+		return err
+	}
+	return tellFaults(in)
+}
+
+// tellFaults warns of each fault, and returns an error that wraps the first.
+func tellFaults(in *input) error {
+	faults := in.faults.Tell(in.report.Warn)
+	if len(faults) == 0 {
+		return nil
+	}
+	return problem.Phrase(faults[0], "the archive is not intact: "+problem.Count(len(faults), "fault"))
+}
+
+func testAgainst(ctx context.Context, in *input, r io.Reader, opts *TestOptions) error {
+	entries, err := in.pick(ctx, pick.Needs{})
 	if err != nil {
 		return err
 	}
-	if faults := report.TellFaults(); len(faults) > 0 {
-		return entry.Phrase(faults[0], "the archive is not intact: "+entry.Count(len(faults), "fault"))
+	differences := 0
+	differs := func(err error) {
+		differences++
+		in.report.Warn(err)
+	}
+	how := compare.Options{
+		System:         orOS(opts.system),
+		Path:           opts.Against,
+		KeepRoot:       opts.KeepRoot,
+		FollowSymlinks: opts.FollowSymlinks,
+		ThroughLinks:   opts.Files != nil,
+		Withdraws:      in.entries.Traits().Withdraws,
+		CoarseTimes:    !in.format.Has(formats.ExactTimes),
+		OnDifference:   differs,
+		Listing:        func(keepRoot bool) (entry.Source, error) { return opts.listing(r, keepRoot, differs) },
+	}
+	findExtras, err := compare.Compare(ctx, entries.Scan, how, in.delivery(opts.Jobs))
+	if err != nil {
+		return err
+	}
+	if err := tellFaults(in); err != nil {
+		return err
 	}
 	if err := findExtras(); err != nil || differences == 0 {
 		return err
 	}
-	return &entry.FileError{Path: opts.Against, Err: fmt.Errorf("%w from the archive in %s", ErrDiffers, entry.Count(differences, "place"))}
+	places := problem.Count(differences, "place")
+	return &FileError{Path: opts.Against, Err: fmt.Errorf("%w from the archive in %s", ErrDiffers, places)}
 }
 
-func (opts *TestOptions) comparing(r io.Reader, report *entry.Report, differences *int) compare.Options {
-	differs := func(err error) {
-		*differences++
-		report.Warn(err)
+// listing returns what Pack would find at Against. The archive itself, if it lies there, is a difference.
+func (opts *TestOptions) listing(archive io.Reader, keepRoot bool, differs func(error)) (entry.Source, error) {
+	tree, err := walk.Open([]string{opts.Against}, walk.Options{
+		System:         orOS(opts.system),
+		KeepRoot:       keepRoot,
+		Exclude:        opts.Exclude,
+		Files:          opts.Files,
+		GitIgnore:      opts.GitIgnore,
+		FollowSymlinks: opts.FollowSymlinks,
+		OneFileSystem:  opts.OneFileSystem,
+		ExcludeCaches:  opts.ExcludeCaches,
+	})
+	if err != nil {
+		return nil, err
 	}
-	return compare.Options{
-		System: orOS(opts.system), Path: opts.Against, Workers: opts.Jobs, OnDifference: differs,
-		KeepRoot: opts.KeepRoot, FollowSymlinks: opts.FollowSymlinks, ThroughLinks: opts.Files != nil,
-		Listing: func(keepRoot bool) (entry.Source, error) {
-			packing := PackOptions{
-				KeepRoot: keepRoot, Exclude: opts.Exclude, Files: opts.Files, GitIgnore: opts.GitIgnore, FollowSymlinks: opts.FollowSymlinks,
-				OneFileSystem: opts.OneFileSystem, ExcludeCaches: opts.ExcludeCaches, system: opts.system,
-			}
-			tree, err := packing.tree([]string{opts.Against}, nil)
-			if err != nil {
-				return nil, err
-			}
-			file, _ := r.(disk.Stream)
-			tree.Own, tree.OnOwn = disk.OwnStream(file), func(shown string) { differs(&entry.FileError{Path: shown, Err: compare.ErrInside}) }
-			return tree.Scan, nil
-		},
-	}
+	file, _ := archive.(disk.Stream)
+	tree.Own = disk.OwnStream(file)
+	tree.OnOwn = func(shown string) { differs(&FileError{Path: shown, Err: compare.ErrInside}) }
+	return tree.Scan, nil
 }

@@ -130,7 +130,7 @@ func checkStreamCall(c *cli.Context, in, out string) error {
 func encodeStatic(c *cli.Context, in *input, out string) error {
 	r, rewind := in.Reader, in.rewinder()
 	if rewind == nil {
-		var spool disk.Spool
+		var spool disk.TempFile
 		defer spool.Close()
 		copied, err := spool.AddAll(c.Context, r)
 		if err != nil {

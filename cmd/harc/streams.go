@@ -221,5 +221,5 @@ func writeOutput(c *cli.Context, name string, fill func(io.Writer) error) error 
 		return fill(newStdout())
 	}
 	out := disk.Output{System: disk.OS{}, Path: name, Replace: c.Bool(forceFlag), Blame: onFile}
-	return out.Write(c.Context, func(d disk.Draft) error { return fill(d) })
+	return out.Write(c.Context, fill)
 }

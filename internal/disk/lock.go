@@ -52,10 +52,13 @@ func (l *Locked) unchanged() bool {
 	return err == nil && os.SameFile(l.info, now) && now.Size() == l.info.Size() && now.ModTime().Equal(l.info.ModTime())
 }
 
-// LastCheck is for Output. It notices a program that has replaced the file without taking the lock.
+// ErrChangedMeanwhile refuses to replace a file by something that was made from an older version of it.
+var ErrChangedMeanwhile = errors.New("another program changed it in the meantime, so it stays as that left it")
+
+// LastCheck comes just before the rename. It notices a program that has replaced the file without taking the lock.
 func (l *Locked) LastCheck() error {
 	if !l.unchanged() {
-		return errors.New("another program changed it in the meantime, so it stays as that left it")
+		return ErrChangedMeanwhile
 	}
 	if !renamesOverOpenFiles {
 		l.Release()

@@ -9,9 +9,6 @@ import (
 	"io/fs"
 	"os"
 	"path/filepath"
-	"slices"
-
-	"harc/format"
 )
 
 // An Output is a file that appears complete or not at all.
@@ -21,168 +18,189 @@ type Output struct {
 	Replace bool
 	// Blame names Path in an error, and passes nil through.
 	Blame func(path string, err error) error
-	// LastCheck, if not nil, runs just before the rename, and can still prevent it.
-	LastCheck func() error
 }
-
-// A Draft is an output while it is being written.
-type Draft struct {
-	io.Writer
-	// File is the temporary file behind Writer. It is nil for a stream or a device.
-	File File
-	// Own holds the files on disk that are the output's.
-	Own OwnFiles
-}
-
-// A Fill writes an output's content.
-type Fill func(Draft) error
 
 func (o Output) blame(err error) error { return o.Blame(o.Path, err) }
 
-// A blamedWriter names the output in its errors.
-type blamedWriter struct {
-	w io.Writer
-	Output
-}
-
-func (b blamedWriter) Write(data []byte) (int, error) {
-	n, err := b.w.Write(data)
-	return n, b.blame(err)
-}
-
-// Write has fill write a temporary file, and then syncs and renames it.
-func (o Output) Write(ctx context.Context, fill Fill) error {
-	path := o.Path
-	if info, err := os.Stat(path); err == nil {
-		switch {
-		case info.IsDir():
-			return o.blame(errors.New("is a folder, not a name for the output"))
-		case !info.Mode().IsRegular():
-			return o.writeDevice(info.Mode(), fill)
-		case o.Replace:
-			if path, err = filepath.EvalSymlinks(path); err != nil {
-				return o.blame(err)
-			}
-		}
+// Write has fill write a Draft, and publishes that. A device or a FIFO, which a rename would destroy, is written directly.
+func (o Output) Write(ctx context.Context, fill func(io.Writer) error) error {
+	if info, err := os.Stat(o.Path); err == nil && !info.Mode().IsRegular() && !info.IsDir() {
+		return o.writeDevice(info.Mode(), fill)
 	}
-	folder, name := filepath.Split(path)
-	dir, err := o.System.OpenDir(folder + ".")
+	d, err := o.Create(ctx)
 	if err != nil {
-		return o.blame(err)
-	}
-	defer Release(dir)
-
-	temp := TempName()
-	file, own, err := o.createBeside(dir, name, temp)
-	if err != nil {
-		return o.blame(err)
-	}
-	// A sync can take long and cannot be interrupted, so cancelling does not wait for it.
-	removed := make(chan struct{})
-	stop := context.AfterFunc(ctx, func() {
-		defer close(removed)
-		_ = dir.Remove(temp) // Discard tries again and reports.
-	})
-	err = fill(Draft{blamedWriter{io.NewOffsetWriter(file, 0), o}, file, own})
-	if err == nil {
-		err = o.blame(file.Sync())
-	}
-	err = cmp.Or(err, o.blame(file.Close()))
-	if !stop() {
-		<-removed
-		err = ctx.Err()
-	}
-	if err == nil && o.LastCheck != nil {
-		err = o.blame(o.LastCheck())
-	}
-	if err != nil {
-		return Discard(dir, temp, err)
-	}
-	if err := Publish(dir, temp, name, o.Replace); err != nil {
-		return o.blame(err)
-	}
-	if err := dir.Sync(); err != nil {
-		return o.blame(fmt.Errorf("is written, but its folder cannot be synced, so it may not survive a crash: %w", err))
-	}
-	return nil
-}
-
-// createBeside creates the temporary file that is to become name.
-func (o Output) createBeside(dir Dir, name, temp string) (file File, own OwnFiles, err error) {
-	old, err := dir.Lookup(name, false)
-	perm := fs.FileMode(0o666)
-	switch {
-	case errors.Is(err, fs.ErrNotExist):
-	case err != nil:
-		return nil, nil, err
-	case !o.Replace:
-		return nil, nil, fs.ErrExist
-	default:
-		own = append(own, ownFile{name, old.ID})
-	}
-	inherits := own != nil && old.Mode.IsRegular()
-	if inherits {
-		perm = 0o600
-	}
-	if file, err = dir.Create(temp, perm); err != nil {
-		return nil, nil, err
-	}
-	info, err := file.Stat()
-	var acl []format.Xattr
-	if err == nil && inherits {
-		acl, err = accessList(dir, name)
-	}
-	if err == nil && inherits {
-		err = inherit(file, info, old, acl)
-	}
-	if err != nil {
-		Release(file)
-		return nil, nil, Discard(dir, temp, err)
-	}
-	return file, append(own, ownFile{temp, info.ID}), nil
-}
-
-// inherit opens a new file to the people who could read the old one, and to no
-// others. Only root can keep the user, and only a member can keep the group.
-func inherit(file File, info, old Info, acl []format.Xattr) error {
-	meta := Meta{Mode: old.Mode.Perm(), KeepTime: true, Xattrs: acl}
-	if old.HasOwner && (old.UID != info.UID || old.GID != info.GID) {
-		give := func(uid uint32) bool {
-			return file.SetMeta(&Meta{Mode: 0o600, KeepTime: true, Owner: &format.Owner{UID: uid, GID: old.GID}}) == nil
-		}
-		if !give(old.UID) && !give(info.UID) {
-			meta.Mode, meta.Xattrs = meta.Mode&^0o070|meta.Mode&(meta.Mode<<3)&0o070, nil
-		}
-	}
-	if err := file.SetMeta(&meta); err != nil && !Refused(err) {
 		return err
 	}
-	return nil
+	if err := fill(d); err != nil {
+		return d.Close(err)
+	}
+	for _, step := range []func() error{d.Finish, d.Publish, d.SyncFolder} {
+		if err := step(); err != nil {
+			return d.Close(err)
+		}
+	}
+	return d.Close(nil)
 }
 
-// accessList returns a file's ACL, if it has one that this user may read.
-func accessList(dir Dir, name string) ([]format.Xattr, error) {
-	file, err := dir.Open(name, false)
-	if errors.Is(err, fs.ErrPermission) {
-		return nil, nil
-	}
-	if err != nil {
-		return nil, err
-	}
-	defer Release(file)
-	xattrs, err := file.Xattrs()
-	return slices.DeleteFunc(xattrs, func(x format.Xattr) bool { return x.Name != AccessACL }), err
-}
-
-// writeDevice writes straight to a device or FIFO, which a rename would destroy.
-func (o Output) writeDevice(mode fs.FileMode, fill Fill) error {
+func (o Output) writeDevice(mode fs.FileMode, fill func(io.Writer) error) error {
 	if mode.Type() == fs.ModeDevice && !o.Replace {
-		return o.blame(fs.ErrExist) // a disk holds data
+		return o.blame(fs.ErrExist) // A disk holds data.
 	}
 	device, err := os.OpenFile(o.Path, os.O_WRONLY, 0)
 	if err != nil {
 		return o.blame(err)
 	}
-	err = fill(Draft{Writer: blamedWriter{device, o}})
-	return cmp.Or(err, o.blame(device.Close()))
+	fillErr := fill(blamedWriter{device, o})
+	closeErr := o.blame(device.Close())
+	return cmp.Or(fillErr, closeErr)
+}
+
+// A blamedWriter names the output in its errors.
+type blamedWriter struct {
+	w      io.Writer
+	output Output
+}
+
+func (b blamedWriter) Write(data []byte) (int, error) {
+	n, err := b.w.Write(data)
+	return n, b.output.blame(err)
+}
+
+// A Draft is the temporary file that is to become an Output. Its life is Finish,
+// Publish and SyncFolder, as far as they succeed, and then always Close.
+type Draft struct {
+	io.Writer
+	File File // behind Writer; nil once it is finished
+	// Own holds the temporary file, and the file that it will replace.
+	Own OwnFiles
+
+	output     Output
+	dir        Dir
+	temp, name string
+	published  bool
+	// disarm ends the watch for cancellation. It returns an error if that has removed the file.
+	disarm func() error
+}
+
+// Create starts a Draft beside the output. Until it is finished, cancelling ctx removes it.
+func (o Output) Create(ctx context.Context) (*Draft, error) {
+	path, err := o.resolve()
+	if err != nil {
+		return nil, o.blame(err)
+	}
+	folder, name := filepath.Split(path)
+	dir, err := o.System.OpenDir(folder + ".")
+	if err != nil {
+		return nil, o.blame(err)
+	}
+	d := &Draft{output: o, dir: dir, temp: TempName(), name: name}
+	if err := d.createFile(); err != nil {
+		Release(dir)
+		return nil, o.blame(err)
+	}
+	d.Writer = blamedWriter{io.NewOffsetWriter(d.File, 0), o}
+	d.removeIfCancelled(ctx)
+	return d, nil
+}
+
+// resolve returns the path to rename to. A symlink to the old file stays, and that file is replaced.
+func (o Output) resolve() (string, error) {
+	info, err := os.Stat(o.Path)
+	switch {
+	case err != nil:
+		return o.Path, nil //nolint:nilerr // Creating the file will tell what is wrong.
+	case info.IsDir():
+		return "", errors.New("is a folder, not a name for the output")
+	case o.Replace:
+		return filepath.EvalSymlinks(o.Path)
+	}
+	return o.Path, nil
+}
+
+func (d *Draft) createFile() error {
+	old, err := d.dir.Lookup(d.name, false)
+	exists := err == nil
+	switch {
+	case !exists && !errors.Is(err, fs.ErrNotExist):
+		return err
+	case exists && !d.output.Replace:
+		return fs.ErrExist
+	case exists:
+		d.Own = OwnFiles{{d.name, old.ID}}
+	}
+	inherits := exists && old.Mode.IsRegular()
+	perm := fs.FileMode(0o666)
+	if inherits {
+		perm = 0o600 // until it has the old file's permissions
+	}
+	if d.File, err = d.dir.Create(d.temp, perm); err != nil {
+		return err
+	}
+	info, err := d.File.Stat()
+	if err == nil && inherits {
+		err = inherit(d.File, info, d.dir, d.name, old)
+	}
+	if err != nil {
+		Release(d.File)
+		return Discard(d.dir, d.temp, err)
+	}
+	d.Own = append(d.Own, ownFile{d.temp, info.ID})
+	return nil
+}
+
+// removeIfCancelled does not wait for the writer, since a sync can take long and cannot be interrupted.
+func (d *Draft) removeIfCancelled(ctx context.Context) {
+	removed := make(chan struct{})
+	stop := context.AfterFunc(ctx, func() {
+		defer close(removed)
+		_ = d.dir.Remove(d.temp) // Close tries again and reports.
+	})
+	d.disarm = func() error {
+		d.disarm = func() error { return nil }
+		if stop() {
+			return nil
+		}
+		<-removed
+		return ctx.Err()
+	}
+}
+
+// Finish syncs and closes the temporary file.
+func (d *Draft) Finish() error {
+	syncErr := d.output.blame(d.File.Sync())
+	closeErr := d.output.blame(d.File.Close())
+	d.File = nil
+	cancelled := d.disarm()
+	return cmp.Or(cancelled, syncErr, closeErr)
+}
+
+// Publish gives a finished draft its name.
+func (d *Draft) Publish() error {
+	err := d.dir.Rename(d.temp, d.name, d.output.Replace)
+	d.published = err == nil
+	return d.output.blame(err)
+}
+
+// SyncFolder makes the new name survive a crash.
+func (d *Draft) SyncFolder() error {
+	if err := d.dir.Sync(); err != nil {
+		return d.output.blame(fmt.Errorf("is written, but its folder cannot be synced, so it may not survive a crash: %w", err))
+	}
+	return nil
+}
+
+// Close removes the draft unless it is published. It returns cause, the error
+// that the work ended in, together with any failure to remove it.
+func (d *Draft) Close(cause error) error {
+	defer Release(d.dir)
+	if cancelled := d.disarm(); cancelled != nil && cause != nil {
+		cause = cancelled
+	}
+	if d.File != nil {
+		Release(d.File)
+	}
+	if d.published {
+		return cause
+	}
+	return Discard(d.dir, d.temp, cause)
 }

@@ -1,0 +1,76 @@
+// Package driver says what the package of a format provides, and has what several of them need.
+package driver
+
+import (
+	"cmp"
+	"context"
+	"io"
+
+	"golang.org/x/text/encoding"
+
+	"harc/archive/internal/core/deliver"
+	"harc/archive/internal/core/entry"
+	"harc/archive/internal/core/reporting"
+	"harc/archive/internal/storage"
+	"harc/archive/internal/storage/spill"
+	"harc/codec"
+)
+
+// An Opener returns the archive that is in some bytes. It reads no content yet.
+type Opener func(ctx context.Context, in *storage.Input, opts ReadOptions) (entry.Archive, error)
+
+// ReadOptions say how to read an archive of any format.
+type ReadOptions struct {
+	// Charset, if not nil, is that of names which do not state their own.
+	Charset  encoding.Encoding
+	OnDamage DamagePolicy
+	// Spill takes what a stream delivers before it can be used.
+	Spill *spill.File
+}
+
+// A DamagePolicy says how far to go for what lies behind damage.
+type DamagePolicy uint8
+
+const (
+	// Stop ends the work at the first fault.
+	Stop DamagePolicy = iota
+	// GoOn reads past damage, and expects everything else to be where it was written.
+	GoOn
+	// Salvage also looks for what has moved, and copes with an archive that lacks its front.
+	Salvage
+)
+
+// A Writer writes the entries of a source to w.
+type Writer func(ctx context.Context, w io.Writer, source entry.Source, opts WriteOptions) error
+
+// WriteOptions say how to write an archive of any format. Each takes those that apply to it.
+type WriteOptions struct {
+	// These are as in archive.Compression. Best comes with Solid and Dedup set.
+	Method             codec.Method
+	Level              int
+	Solid, Dedup, Best bool
+
+	Workers int
+	Report  *reporting.Report
+
+	// FindHoles stores long stretches of zeros as holes.
+	FindHoles bool
+	// Reuse copies the sections of another archive whose content all comes again.
+	Reuse bool
+	// ExactTimes says that fractions of seconds were kept so far, so that losing them is worth a remark.
+	ExactTimes bool
+}
+
+// DeflateLevel returns the level for zip and gzip, in which 0 stores.
+func (o WriteOptions) DeflateLevel() int {
+	const usual = 6
+	if o.Method == codec.Store {
+		return 0
+	}
+	return cmp.Or(o.Level, usual)
+}
+
+// Delivery returns the options for deliver.Run.
+func (o WriteOptions) Delivery() deliver.Options {
+	return deliver.Options{Workers: o.Workers, Report: o.Report}
+}

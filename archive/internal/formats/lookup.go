@@ -1,0 +1,88 @@
+package formats
+
+import (
+	"context"
+	"fmt"
+	"strings"
+
+	"harc/archive/internal/core/entry"
+	"harc/archive/internal/core/problem"
+	"harc/archive/internal/formats/driver"
+	"harc/archive/internal/formats/harcfile"
+	"harc/archive/internal/storage"
+	"harc/format"
+)
+
+// ForReading returns the format of that name, if harc can read it.
+func ForReading(name string) (*Format, error) {
+	return named(name, "unknown format", func(f *Format) bool { return f.Open != nil })
+}
+
+// ForWriting returns the format of that name, if harc can write it.
+func ForWriting(name string) (*Format, error) {
+	return named(name, "cannot write the format", func(f *Format) bool { return f.Write != nil })
+}
+
+func named(name, complaint string, fits func(*Format) bool) (*Format, error) {
+	var choices []string
+	for _, f := range All {
+		if !fits(f) {
+			continue
+		}
+		if f.Name == name {
+			return f, nil
+		}
+		choices = append(choices, f.Name)
+	}
+	return nil, problem.BadOptions(fmt.Sprintf("%s %q: choose from %s", complaint, name, strings.Join(choices, ", ")))
+}
+
+// Detect returns the format of a file that starts so, or nil.
+func Detect(start []byte) *Format {
+	for _, f := range All {
+		if f.Starts(start) {
+			return f
+		}
+	}
+	return nil
+}
+
+// Open tells the format of an input by its content, and opens it.
+func Open(ctx context.Context, in *storage.Input, opts driver.ReadOptions) (entry.Archive, *Format, error) {
+	f, err := identify(in, opts)
+	if err != nil {
+		return nil, nil, err
+	}
+	var archive entry.Archive
+	if f.Open != nil {
+		archive, err = f.Open(ctx, in, opts)
+	} else {
+		err = fmt.Errorf("%w: it is %s, which harc cannot read", format.ErrNotArchive, f.Called)
+	}
+	// A harc archive that has lost its front may now start with a file that was stored in it.
+	mayBeHarc := f.Open == nil || harcfile.Ends(in)
+	if err != nil && opts.OnDamage == driver.Salvage && f != Harc && mayBeHarc {
+		f = Harc
+		archive, err = f.Open(ctx, in, opts)
+	}
+	return archive, f, err
+}
+
+func identify(in *storage.Input, opts driver.ReadOptions) (*Format, error) {
+	start, err := in.Peek(driver.StartSize)
+	if err != nil {
+		return nil, err
+	}
+	if f := Detect(start); f != nil {
+		return f, nil
+	}
+	for _, f := range All {
+		if f.Search == nil {
+			continue
+		}
+		if found, err := f.Search(in, opts); found || err != nil {
+			return f, err
+		}
+	}
+	return Harc, nil // Its reader says what is wrong with the header.
+}

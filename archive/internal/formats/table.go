@@ -1,0 +1,99 @@
+// Package formats is the table of all formats of archive that harc knows.
+//
+// A format is one row here and one package below. Detection, the choice of a
+// writer, the checks of options, help and messages all come from the table.
+package formats
+
+import (
+	"harc/archive/internal/formats/compressor"
+	"harc/archive/internal/formats/driver"
+	"harc/archive/internal/formats/harcfile"
+	"harc/archive/internal/formats/tarfile"
+	"harc/archive/internal/formats/zipfile"
+	"harc/archive/internal/storage"
+)
+
+// A Format is a row of the table.
+type Format struct {
+	Name    string
+	Endings []string // of a file's name
+	// Called is what a message calls a file that starts so, if it cannot be read.
+	Called string
+
+	// Starts tells the format by the first driver.StartSize bytes.
+	Starts func(start []byte) bool
+	// Search, if not nil, looks further. It is asked only if no format knows the start.
+	Search func(*storage.Input, driver.ReadOptions) (bool, error)
+	// Open is nil if harc cannot read the format, and Write if it cannot write it.
+	Open  driver.Opener
+	Write driver.Writer
+
+	Features Feature
+}
+
+// A Feature is something that a format can hold, or that its writer can do.
+type Feature uint16
+
+const (
+	// StrictRules means that the entries must keep harc's rules. Otherwise package tidy makes them do so.
+	StrictRules Feature = 1 << iota
+	// ExactTimes means that times are never rounded to the two seconds of DOS.
+	ExactTimes
+	HardLinks
+	// Repeats means that a path can be written twice, and the later entry counts.
+	Repeats
+	Levels
+	Storing // with no compression
+	Methods // of package codec
+	Solid
+	// Extras are deduplication, the best compression, encryption, parity and changes.
+	Extras
+)
+
+// Has reports whether the format has a feature.
+func (f *Format) Has(feature Feature) bool { return f.Features&feature != 0 }
+
+// Harc is harc's own format.
+var Harc = &Format{
+	Name: "harc", Endings: []string{".harc", ".harc.age"},
+	Starts: harcfile.Starts, Search: harcfile.Search, Open: harcfile.Open, Write: harcfile.Write,
+	Features: StrictRules | ExactTimes | HardLinks | Levels | Storing | Methods | Solid | Extras,
+}
+
+// All is the table. Formats are tried in its order, so tar stands early: it starts with a name, which can be anything.
+var All = []*Format{
+	Harc,
+	{
+		Name: "tar", Endings: []string{".tar"},
+		Starts: tarfile.Starts, Search: tarfile.Search,
+		Open: tarfile.Opener(compressor.None), Write: tarfile.Writer(compressor.None),
+		Features: HardLinks | Repeats | Storing,
+	},
+	compressedTar(compressor.Gzip, Storing, ".tgz"),
+	compressedTar(compressor.Zstd, 0, ".tzst"),
+	compressedTar(compressor.Xz, 0, ".txz"),
+	compressedTar(compressor.Bzip2, 0, ".tbz2", ".tbz"),
+	{
+		Name: "zip", Endings: []string{".zip"},
+		Starts: zipfile.Starts, Search: zipfile.Search, Open: zipfile.Open, Write: zipfile.Write,
+		Features: Levels | Storing,
+	},
+	{Name: "7z", Endings: []string{".7z"}, Called: "a 7z file", Starts: driver.Magic("7z\xbc\xaf\x27\x1c")},
+	{Name: "rar", Endings: []string{".rar"}, Called: "a RAR file", Starts: driver.Magic("Rar!\x1a\x07")},
+	{Name: "tar.lz4", Endings: []string{".tar.lz4"}, Called: "an lz4 file", Starts: driver.Magic("\x04\x22\x4d\x18")},
+	{Name: "tar.lz", Endings: []string{".tar.lz"}, Called: "an lzip file", Starts: driver.Magic("LZIP")},
+	{Name: "tar.lzma", Endings: []string{".tar.lzma"}, Called: "an lzma file", Starts: driver.Magic("\x5d\x00\x00")},
+	{Name: "tar.z", Endings: []string{".tar.z"}, Called: "a compress file", Starts: driver.Magic("\x1f\x9d")},
+}
+
+func compressedTar(c *compressor.Compressor, features Feature, shortEndings ...string) *Format {
+	f := &Format{
+		Name: "tar" + c.Ending, Endings: append([]string{".tar" + c.Ending}, shortEndings...),
+		Starts: c.Starts, Open: tarfile.Opener(c),
+		Features: HardLinks | Repeats | Levels | Solid | features,
+	}
+	if c.Write != nil {
+		f.Write = tarfile.Writer(c)
+	}
+	return f
+}

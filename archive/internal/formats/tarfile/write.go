@@ -1,0 +1,81 @@
+package tarfile
+
+import (
+	"archive/tar"
+	"bufio"
+	"context"
+	"io"
+	"strings"
+	"unicode/utf8"
+
+	"harc/archive/internal/core/deliver"
+	"harc/archive/internal/core/entry"
+	"harc/archive/internal/formats/compressor"
+	"harc/archive/internal/formats/driver"
+	"harc/format"
+	"harc/internal/escape"
+	"harc/internal/unixmode"
+)
+
+// Writer returns the driver.Writer for a tar inside that compression.
+func Writer(c *compressor.Compressor) driver.Writer {
+	return func(ctx context.Context, w io.Writer, source entry.Source, opts driver.WriteOptions) error {
+		return c.Write(ctx, w, opts, func(ctx context.Context, w io.Writer) error { return write(ctx, w, source, opts) })
+	}
+}
+
+func write(ctx context.Context, w io.Writer, source entry.Source, opts driver.WriteOptions) error {
+	buffered := bufio.NewWriterSize(w, 256<<10)
+	archive := tar.NewWriter(buffered)
+	commit := func(d *deliver.Delivery[struct{}]) error {
+		if d.First {
+			if err := archive.WriteHeader(headerOf(&d.Entry, d.Size(), opts.Report)); err != nil {
+				return err
+			}
+		}
+		if _, err := archive.Write(d.Data); err != nil {
+			return err
+		}
+		if d.Last() {
+			opts.Report.Done(&d.Entry, d.Size())
+		}
+		return nil
+	}
+	// Whoever reads a tar lets the later of two entries count, so both can stay.
+	sink := deliver.Sink[struct{}]{Commit: commit, Withdraw: entry.IgnoreWithdrawal}
+	if err := deliver.Run(ctx, driver.Flatten(source), sink, opts.Delivery()); err != nil {
+		return err
+	}
+	if err := archive.Close(); err != nil {
+		return err
+	}
+	return buffered.Flush()
+}
+
+func headerOf(e *format.Entry, size int64, report entry.Reporter) *tar.Header {
+	h := &tar.Header{
+		Format:   tar.FormatPAX, // the only one that keeps nanoseconds
+		Typeflag: [...]byte{tar.TypeReg, tar.TypeDir, tar.TypeSymlink, tar.TypeLink}[e.Type],
+		Name:     entry.ListedName(e), Linkname: e.Target, Size: size, Mode: int64(unixmode.Bits(e.Mode)), ModTime: e.ModTime,
+		PAXRecords: map[string]string{},
+	}
+	if o := e.Owner; o != nil {
+		h.Uid, h.Gid, h.Uname, h.Gname = int(o.UID), int(o.GID), o.User, o.Group
+	}
+	if !utf8.ValidString(e.Path) || !utf8.ValidString(e.Target) {
+		h.PAXRecords["hdrcharset"] = "BINARY" // or bsdtar would refuse the name
+	}
+	for _, x := range e.Xattrs {
+		if x.Name == "" || strings.Contains(x.Name, "\x00") {
+			report.Remark(e.Path, "tar cannot hold the attribute "+escape.Name(x.Name))
+			continue
+		}
+		h.PAXRecords[xattrKey+strings.NewReplacer("=", "%3D", "%", "%25").Replace(x.Name)] = x.Value
+		for key, attribute := range aclAttributes {
+			if x.Name == attribute && aclText(x.Value) != "" {
+				h.PAXRecords[key] = aclText(x.Value)
+			}
+		}
+	}
+	return h
+}

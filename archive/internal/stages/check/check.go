@@ -1,0 +1,87 @@
+// Package check holds a harc archive to the rules between its entries: no path
+// comes twice, none leads through a file or a link, and a hard link names an
+// earlier file. What passes is a tree that is safe to build.
+package check
+
+import (
+	"context"
+	"fmt"
+
+	"harc/archive/internal/core/entry"
+	"harc/archive/internal/core/nameset"
+	"harc/format"
+	"harc/internal/escape"
+)
+
+// New returns an archive in which each entry that breaks a rule is a fault.
+func New(unchecked entry.Archive) entry.Archive { return archive{unchecked} }
+
+type archive struct{ entry.Archive }
+
+func (a archive) Scan(ctx context.Context, to entry.Consumer) error {
+	upstream := to
+	upstream.Accept = (&pass{to: to, names: nameset.New(nil)}).accept
+	return a.Archive.Scan(ctx, upstream)
+}
+
+// What a path stands for, beyond the kinds of package nameset.
+const (
+	kindLink = nameset.Leaf + iota // of either sort
+	kindFile
+)
+
+func kindOf(e *format.Entry) nameset.Kind {
+	switch e.Type {
+	case format.Folder:
+		return nameset.Folder
+	case format.File:
+		return kindFile
+	}
+	return kindLink
+}
+
+// A pass is one scan of the archive.
+type pass struct {
+	to    entry.Consumer
+	names *nameset.Set
+}
+
+func (p *pass) accept(first *entry.Piece) (bool, error) {
+	// The source skips parts of its index that hold nothing wanted. Other entries
+	// are then seen only in bits, which would look like faults.
+	if !p.wanted(&first.Entry) {
+		return false, nil
+	}
+	if err := p.admit(&first.Entry); err != nil {
+		return false, p.to.Faults.Note(&format.Error{Offset: first.SectionOffset, Path: first.Path, Err: err})
+	}
+	return p.to.Accept(first)
+}
+
+func (p *pass) wanted(e *format.Entry) bool { return p.to.Wanted == nil || p.to.Wanted.In(e) }
+
+func (p *pass) admit(e *format.Entry) error {
+	if e.Type == format.Hardlink {
+		if err := p.checkTarget(e.Target); err != nil {
+			return err
+		}
+	}
+	if err := p.names.Add(e.Path, kindOf(e)); err != nil {
+		return fmt.Errorf("%w: %w", format.ErrUnsafePath, err)
+	}
+	return nil
+}
+
+func (p *pass) checkTarget(target string) error {
+	kind := p.names.Kind(target)
+	switch {
+	case kind == kindFile:
+		return nil
+	case kind == nameset.Absent && !p.wanted(&format.Entry{Path: target}):
+		return nil // A pass that needs its content will want the file too, and find out.
+	case kind == nameset.Absent && p.to.Faults != nil:
+		return fmt.Errorf("%w: it is a hard link to %s, which is lost", format.ErrDamaged, escape.Name(target))
+	}
+	return fmt.Errorf("%w: it is a hard link to something other than an earlier file (%s)",
+		format.ErrUnsafePath, escape.Name(target))
+}

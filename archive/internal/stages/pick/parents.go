@@ -1,0 +1,70 @@
+package pick
+
+import (
+	"slices"
+
+	"harc/archive/internal/core/entry"
+	"harc/archive/internal/core/load"
+	"harc/archive/internal/core/pattern"
+	"harc/format"
+)
+
+// parents delivers the folders that are not selected themselves, but hold something
+// that is. The zero value delivers none.
+type parents struct {
+	waiting map[string]entry.Piece // folders with nothing selected in them so far
+	needed  map[string]bool        // the paths above what was selected
+}
+
+func newParents() parents {
+	return parents{waiting: map[string]entry.Piece{}, needed: map[string]bool{}}
+}
+
+func (p parents) enabled() bool { return p.needed != nil }
+
+func (p parents) needs(path string) bool { return p.needed[path] }
+
+func (p parents) forget(path string) { delete(p.waiting, path) }
+
+// await takes a folder that is not selected. In a tar it may come after what it holds.
+func (p parents) await(folder entry.Piece, to *entry.Consumer) error {
+	if !p.enabled() {
+		return nil
+	}
+	folder.Implied = true
+	folder.Span = load.Span{} // A stream will have moved on.
+	if !p.needed[folder.Path] {
+		p.waiting[folder.Path] = folder
+		return nil
+	}
+	_, err := to.Offer(folder)
+	return err
+}
+
+// deliverAbove delivers the waiting folders above a path, from the top down.
+func (p parents) deliverAbove(path string, to *entry.Consumer) error {
+	if !p.enabled() {
+		return nil
+	}
+	var newlyNeeded []string
+	for above := range pattern.Lineage(path) {
+		if p.needed[above] {
+			break
+		}
+		if above != path {
+			newlyNeeded = append(newlyNeeded, above)
+		}
+	}
+	for _, above := range slices.Backward(append(newlyNeeded, format.Root)) {
+		p.needed[above] = true
+		folder, isWaiting := p.waiting[above]
+		if !isWaiting {
+			continue
+		}
+		delete(p.waiting, above)
+		if _, err := to.Offer(folder); err != nil {
+			return err
+		}
+	}
+	return nil
+}

@@ -1,0 +1,65 @@
+package walk
+
+import (
+	"errors"
+	"io"
+	"time"
+
+	"harc/archive/internal/core/load"
+	"harc/archive/internal/core/problem"
+	"harc/internal/disk"
+)
+
+// A file is the Content of a regular file, which is opened when a worker first
+// needs it. Its pieces share one descriptor, so they are of one file whatever
+// happens to its name.
+type file struct {
+	tree        *Tree
+	origin, rel string
+	// What the walk saw.
+	id      disk.ID
+	size    int64
+	modTime time.Time
+
+	opened load.Shared[disk.File]
+}
+
+// Make implements load.Maker.
+func (f *file) Make(l *load.Loader) (disk.File, error) {
+	cursor, err := load.Local[origin](l).cursorAt(f.tree.System, f.origin)
+	if err != nil {
+		return nil, err
+	}
+	dir, name, err := cursor.Parent(f.rel)
+	if err != nil {
+		return nil, err
+	}
+	return dir.Open(name, f.tree.FollowSymlinks)
+}
+
+// Unmake implements load.Maker.
+func (f *file) Unmake(_ *load.Loader, opened disk.File) { disk.Release(opened) }
+
+// Load implements load.Content.
+func (f *file) Load(l *load.Loader, dst []byte, at int64, length int) ([]byte, error) {
+	opened, err := f.opened.Use(l, f)
+	if err != nil {
+		return nil, f.leftOut(err)
+	}
+	dst = l.Room(dst, length)
+	n, readErr := opened.ReadAt(dst, at)
+	now, err := opened.Stat()
+	switch {
+	case err != nil:
+		return nil, f.leftOut(err)
+	case !now.Mode.IsRegular():
+		return nil, f.leftOut(errors.New("it is no longer a file"))
+	case readErr != nil && !errors.Is(readErr, io.EOF):
+		return nil, f.leftOut(readErr)
+	case readErr != nil || now.ID != f.id || now.Size != f.size || !now.ModTime.Equal(f.modTime):
+		return dst[:n], &problem.FileError{Path: disk.Shown(f.origin, f.rel), Err: problem.ErrChanged}
+	}
+	return dst, nil
+}
+
+func (f *file) leftOut(cause error) error { return problem.LeftOut(disk.Shown(f.origin, f.rel), cause) }

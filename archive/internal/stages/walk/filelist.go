@@ -1,0 +1,84 @@
+package walk
+
+import (
+	"fmt"
+	"path/filepath"
+	"strings"
+
+	"golang.org/x/text/unicode/norm"
+
+	"harc/archive/internal/core/problem"
+	"harc/format"
+	"harc/internal/disk"
+	"harc/internal/escape"
+)
+
+// A fileList is a tree of listed names. A nil list stands for everything.
+type fileList struct {
+	names map[string]*fileList
+	whole bool // it is listed itself, and so brings all below it
+}
+
+func newFileList(folder string, files []string) (*fileList, error) {
+	base, err := disk.Abs(folder)
+	if err != nil {
+		return nil, problem.OnFile(folder, err)
+	}
+	top := new(fileList)
+	for _, file := range files {
+		rel, err := relativeTo(base, file)
+		switch rel = filepath.ToSlash(rel); {
+		case file == "":
+		case err != nil || !format.ValidPath(rel):
+			return nil, &problem.FileError{Path: file, Err: fmt.Errorf("is listed, but is not a path inside %s", escape.Name(base))}
+		case rel == format.Root:
+			top.whole = true
+		default:
+			top.add(asSpelledOnDisk(base, rel))
+		}
+	}
+	if top.whole {
+		return nil, nil
+	}
+	return top, nil
+}
+
+// relativeTo returns a listed path from the folder base on. If the path holds ..,
+// or is absolute, it may lead there by way of the folder's real place.
+func relativeTo(base, file string) (string, error) {
+	absolute, err := disk.AbsFrom(base, file)
+	if err != nil {
+		return "", err
+	}
+	rel, err := filepath.Rel(base, absolute)
+	if err == nil && filepath.IsLocal(rel) {
+		return rel, nil
+	}
+	if base, err = filepath.EvalSymlinks(base); err != nil {
+		return "", err
+	}
+	return filepath.Rel(base, absolute)
+}
+
+// asSpelledOnDisk returns rel with its accents in the other form, if only that exists.
+func asSpelledOnDisk(base, rel string) string {
+	for _, other := range []string{norm.NFD.String(rel), norm.NFC.String(rel)} {
+		if other != rel && !disk.Exists(filepath.Join(base, rel)) && disk.Exists(filepath.Join(base, other)) {
+			return other
+		}
+	}
+	return rel
+}
+
+func (l *fileList) add(path string) {
+	for name := range strings.SplitSeq(path, "/") {
+		if l.names == nil {
+			l.names = map[string]*fileList{}
+		}
+		if l.names[name] == nil {
+			l.names[name] = new(fileList)
+		}
+		l = l.names[name]
+	}
+	l.whole = true
+}

@@ -1,0 +1,71 @@
+package parity
+
+import (
+	"context"
+	"io"
+
+	"harc/archive/internal/core/byteio"
+	"harc/archive/internal/core/problem"
+	"harc/archive/internal/storage"
+	"harc/internal/disk"
+	"harc/internal/frame"
+)
+
+// FileName is the storage.Naming of the file that holds the parity of an encrypted archive.
+func FileName(archive string) string { return archive + ".parity" }
+
+// ErrNeedsFile refuses to write a parity file beside something that is no file.
+var ErrNeedsFile = problem.BadOptions(
+	"the parity of an encrypted archive goes into a file beside it, so the archive must be a file too")
+
+// Inside has fill write a harc archive to a draft, and gives that archive recovery data of its own.
+func Inside(ctx context.Context, draft storage.Draft, percent int, fill func(io.Writer) error) error {
+	revisable, ok := draft.(storage.Revisable)
+	if !ok {
+		return insideStream(ctx, draft, percent, fill)
+	}
+	if err := fill(revisable); err != nil {
+		return err
+	}
+	archive := storage.FromStart(revisable)
+	revisable.Rewind(int64(frame.TrailerSize))
+	return replaceTrailer(ctx, revisable, archive, percent)
+}
+
+// insideStream goes through a temporary file, since parity is computed from the whole archive.
+func insideStream(ctx context.Context, w io.Writer, percent int, fill func(io.Writer) error) error {
+	var temp disk.TempFile
+	defer temp.Close()
+	if err := fill(&temp); err != nil {
+		return err
+	}
+	archive := temp.All()
+	if _, err := io.CopyN(w, byteio.Cancellable(ctx, temp.All()), archive.Size()-int64(frame.TrailerSize)); err != nil {
+		return err
+	}
+	return replaceTrailer(ctx, w, archive, percent)
+}
+
+// Beside has fill write anything to a draft, and puts recovery data for it into a sibling.
+func Beside(ctx context.Context, draft storage.Draft, percent int, fill func(io.Writer) error) error {
+	revisable, ok := draft.(storage.Revisable)
+	if !ok {
+		return ErrNeedsFile
+	}
+	if err := revisable.CheckSibling(FileName); err != nil {
+		return err
+	}
+	if err := fill(revisable); err != nil {
+		return err
+	}
+	return AddFile(ctx, revisable, percent)
+}
+
+// AddFile gives a complete draft a sibling with recovery data.
+func AddFile(ctx context.Context, draft storage.Revisable, percent int) error {
+	sibling, err := draft.AddSibling(FileName)
+	if err != nil {
+		return err
+	}
+	return WriteBeside(ctx, sibling, draft, percent)
+}

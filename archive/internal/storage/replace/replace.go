@@ -1,0 +1,164 @@
+// Package replace writes an archive to a file, for every command that does so.
+//
+// It locks the archive that is there, has a draft written beside it with the same
+// permissions, and renames that and its siblings once all are complete and synced.
+// Until then the old archive is untouched, whatever fails.
+package replace
+
+import (
+	"context"
+	"errors"
+	"io"
+	"io/fs"
+	"os"
+
+	"harc/archive/internal/core/problem"
+	"harc/archive/internal/core/reporting"
+	"harc/archive/internal/storage"
+	"harc/archive/internal/storage/parity"
+	"harc/internal/disk"
+)
+
+// A Target says which file to write.
+type Target struct {
+	System disk.System
+	Path   string
+	// Force allows an existing file to be replaced.
+	Force bool
+	// Repairs says that the new file is an archive that existed before. So a parity
+	// file under its name is not stale: it may be written anew, but is never removed.
+	Repairs bool
+}
+
+// A Replacement is the storage.Destination for a Target. No other harc changes that file until it is released.
+type Replacement struct {
+	target Target
+	report *reporting.Report
+	old    *disk.Locked // nil if there is nothing to lock
+}
+
+// Begin locks the file that is to be replaced, if there is one. It waits for any other program that holds the lock.
+func Begin(ctx context.Context, target Target, report *reporting.Report) (*Replacement, error) {
+	r := &Replacement{target: target, report: report}
+	if !target.Force || disk.IsDevice(target.Path) {
+		return r, nil
+	}
+	// A file that this user cannot read cannot be locked either, but may still be replaced.
+	if err := r.lock(ctx); err != nil && !errors.Is(err, fs.ErrNotExist) && !errors.Is(err, fs.ErrPermission) {
+		return nil, err
+	}
+	return r, nil
+}
+
+// BeginChange is Begin for an archive that must exist, since the new one is made from it. It returns it for reading.
+func BeginChange(ctx context.Context, target Target, report *reporting.Report) (*Replacement, io.Reader, error) {
+	target.Force = true
+	r := &Replacement{target: target, report: report}
+	if err := r.lock(ctx); err != nil {
+		return nil, nil, err
+	}
+	return r, r.old.File, nil
+}
+
+func (r *Replacement) lock(ctx context.Context) (err error) {
+	waiting := func() { r.report.Remark(r.target.Path, "waiting for another program that is changing it") }
+	r.old, err = disk.Lock(ctx, r.target.Path, waiting)
+	if err != nil && ctx.Err() != nil {
+		return ctx.Err()
+	}
+	return problem.OnFile(r.target.Path, err)
+}
+
+// Release ends the lock.
+func (r *Replacement) Release() {
+	if r.old != nil {
+		r.old.Release()
+	}
+}
+
+// Own returns the files of the old archive.
+func (r *Replacement) Own() disk.OwnFiles {
+	own := disk.OwnPath(r.target.Path)
+	if path := r.oldParityFile(); path != "" {
+		own = append(own, disk.OwnPath(path)...)
+	}
+	return own
+}
+
+// oldParityFile returns the path of the parity file that may be replaced along with the archive, or "".
+func (r *Replacement) oldParityFile() string {
+	if !r.target.Force && !r.target.Repairs {
+		return ""
+	}
+	path := storage.SiblingPath(r.target.Path, parity.FileName)
+	file, err := storage.OpenFile(path)
+	if err != nil {
+		return ""
+	}
+	defer file.Close()
+	if !parity.IsFile(file) {
+		return ""
+	}
+	return path
+}
+
+// Write implements storage.Destination. The draft is a storage.Revisable, unless the target is a device or a FIFO.
+func (r *Replacement) Write(ctx context.Context, fill func(storage.Draft) error) error {
+	if disk.IsDevice(r.target.Path) {
+		return r.output(r.target.Path, r.target.Force).Write(ctx, func(w io.Writer) error {
+			return storage.Stream(w).Write(ctx, fill)
+		})
+	}
+	d, err := r.newDraft(ctx)
+	if err != nil {
+		return err
+	}
+	err = fill(d)
+	if err == nil {
+		err = r.commit(d)
+	}
+	return d.discardRest(err)
+}
+
+func (r *Replacement) output(path string, replace bool) disk.Output {
+	return disk.Output{System: r.target.System, Path: path, Replace: replace, Blame: problem.OnFile}
+}
+
+// commit gives all files of a draft their names. Once each is finished, cancelling
+// no longer stops that, so that it cannot part the archive from its siblings.
+func (r *Replacement) commit(d *draft) error {
+	files := append([]*disk.Draft{d.main}, d.siblings...)
+	for _, file := range files {
+		if err := file.Finish(); err != nil {
+			return err
+		}
+	}
+	if r.old != nil {
+		if err := r.old.LastCheck(); err != nil {
+			return problem.OnFile(r.target.Path, err)
+		}
+	}
+	for _, file := range files {
+		if err := file.Publish(); err != nil {
+			return err
+		}
+	}
+	if err := r.removeStale(d.staleParity); err != nil {
+		return err
+	}
+	for _, file := range files {
+		if err := file.SyncFolder(); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// removeStale removes a parity file that would "repair" the new archive into the old one.
+func (r *Replacement) removeStale(path string) error {
+	if path == "" || r.target.Repairs {
+		return nil
+	}
+	r.report.Remark(path, "removed, since it belonged to the archive that was replaced")
+	return problem.OnFile(path, os.Remove(path))
+}
