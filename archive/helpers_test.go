@@ -7,6 +7,8 @@ import (
 	"io"
 	"os"
 	"path/filepath"
+	"strings"
+	"sync/atomic"
 	"testing"
 
 	"go.uber.org/goleak"
@@ -14,6 +16,7 @@ import (
 	"harc/codec"
 	"harc/format"
 	"harc/internal/testkit/check"
+	"harc/internal/testkit/faultfs"
 	"harc/internal/testkit/filetree"
 	"harc/internal/testkit/sample"
 )
@@ -94,4 +97,61 @@ func (w *warnings) want(t testing.TB, kind error, texts ...string) {
 func exists(path string) bool {
 	_, err := os.Lstat(path)
 	return err == nil
+}
+
+// unpackedTree unpacks without an error, and returns what came out.
+func unpackedTree(t testing.TB, r io.Reader, opts UnpackOptions) files {
+	t.Helper()
+	return filetree.Read(t, mustUnpack(t, r, opts))
+}
+
+// entriesOf returns what List yields, without an error.
+func entriesOf(t testing.TB, r io.Reader, opts ListOptions) []Entry {
+	t.Helper()
+	var entries []Entry
+	for e, err := range List(t.Context(), r, opts) {
+		check.Must(t, err)
+		entries = append(entries, e)
+	}
+	return entries
+}
+
+// onlyEntry returns the one entry that List must yield.
+func onlyEntry(t testing.TB, r io.Reader, opts ListOptions) Entry {
+	t.Helper()
+	entries := entriesOf(t, r, opts)
+	if len(entries) != 1 {
+		t.Fatalf("got the entries %+v, want one", entries)
+	}
+	return entries[0]
+}
+
+// only selects these paths.
+func only(paths ...string) Selection { return Selection{Paths: paths} }
+
+// printed returns what Cat writes, without an error.
+func printed(t testing.TB, r io.Reader, sel Selection) string {
+	t.Helper()
+	var text strings.Builder
+	check.Must(t, Cat(t.Context(), &text, r, CatOptions{Selection: sel}))
+	return text.String()
+}
+
+// passesTest ends the test unless Test finds no fault.
+func passesTest(t testing.TB, r io.Reader, opts TestOptions) {
+	t.Helper()
+	_, err := Test(t.Context(), r, opts)
+	check.Must(t, err)
+}
+
+// systemThatActsAt returns a file system that calls act just before a step, counted from 1, and fails the step if act fails.
+// isStep says which operations count.
+func systemThatActsAt(step int, isStep func(faultfs.Op, string) bool, act func() error) *faultfs.System {
+	var count atomic.Int64
+	return &faultfs.System{Before: func(op faultfs.Op, name string) error {
+		if isStep(op, name) && count.Add(1) == int64(step) {
+			return act()
+		}
+		return nil
+	}}
 }

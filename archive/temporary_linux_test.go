@@ -1,0 +1,127 @@
+package archive
+
+import (
+	"bytes"
+	"errors"
+	"fmt"
+	"io"
+	"os"
+	"path/filepath"
+	"strings"
+	"sync"
+	"testing"
+
+	"harc/codec"
+	"harc/internal/testkit/check"
+)
+
+// A spy finds the temporary files of this process. They have no names, so it looks for them among the open descriptors,
+// whenever harc reads its input, writes its output or finishes an entry. It keeps them open, to read them at the end.
+type spy struct {
+	dir string // TMPDIR
+
+	mutex sync.Mutex
+	found map[string]*os.File // by the path that each had
+}
+
+func newSpy(t *testing.T) *spy {
+	dir, err := filepath.EvalSymlinks(t.TempDir())
+	check.Must(t, err)
+	t.Setenv("TMPDIR", dir)
+	return &spy{dir: dir, found: map[string]*os.File{}}
+}
+
+// look passes over errors, since descriptors come and go meanwhile.
+func (s *spy) look() {
+	s.mutex.Lock()
+	defer s.mutex.Unlock()
+	descriptors, _ := filepath.Glob("/proc/self/fd/*")
+	for _, descriptor := range descriptors {
+		path, _ := os.Readlink(descriptor)
+		if filepath.Dir(path) != s.dir || s.found[path] != nil {
+			continue
+		}
+		file, err := os.Open(descriptor)
+		if err != nil {
+			continue
+		}
+		// The descriptor may have been given to another file in between.
+		if opened, _ := os.Readlink(fmt.Sprint("/proc/self/fd/", file.Fd())); opened == path {
+			s.found[path] = file
+		} else {
+			_ = file.Close()
+		}
+	}
+}
+
+// Write discards the data.
+func (s *spy) Write(data []byte) (int, error) {
+	s.look()
+	return len(data), nil
+}
+
+func (s *spy) pipe(archive []byte) io.Reader { return io.TeeReader(bytes.NewReader(archive), s) }
+
+func (s *spy) callbacks() Callbacks { return Callbacks{OnEntry: func(string) { s.look() }} }
+
+// saw reports whether any temporary file held the text, and closes them all.
+func (s *spy) saw(t *testing.T, text string) bool {
+	seen := false
+	for _, file := range s.found {
+		content, err := io.ReadAll(file)
+		check.Must(t, errors.Join(err, file.Close()))
+		seen = seen || bytes.Contains(content, []byte(text))
+	}
+	return seen
+}
+
+// Each job runs without encryption too, which shows that it needs a temporary file and that the spy can read that.
+func TestTemporaryFilesAreEncryptedIfTheArchiveIs(t *testing.T) {
+	const secret = "a line that nobody else may read\n"
+	content := strings.Repeat(secret, 40_000) // more than a section
+	linked := files{"a": content, "link": "=> a"}.Build(t)
+	copied := files{"a": content, "copy": content}.Build(t)
+	stored := Compression{Method: codec.Store}
+	deduplicated := Compression{Method: codec.Store, Dedup: true}
+	lock, key := newKey(t)
+
+	for name, job := range map[string]func(*testing.T, *spy, Encryption) error{
+		"unpack a hard link without its file": func(t *testing.T, s *spy, e Encryption) error {
+			archive := packed(t, PackOptions{Compression: stored, Encryption: e}, linked)
+			_, err := unpacked(t, s.pipe(archive), UnpackOptions{Selection: only("link"), Keys: key, Callbacks: s.callbacks()})
+			return err
+		},
+		"cat a hard link": func(t *testing.T, s *spy, e Encryption) error {
+			archive := packed(t, PackOptions{Compression: stored, Encryption: e}, linked)
+			return Cat(t.Context(), s, s.pipe(archive), CatOptions{Selection: only("link"), Keys: key})
+		},
+		"test a copy": func(t *testing.T, s *spy, e Encryption) error {
+			archive := packed(t, PackOptions{Compression: deduplicated, Encryption: e}, copied)
+			_, err := Test(t.Context(), s.pipe(archive), TestOptions{Keys: key, Callbacks: s.callbacks()})
+			return err
+		},
+		"deduplicate an encrypted input": func(t *testing.T, s *spy, e Encryption) error {
+			archive := packed(t, PackOptions{Compression: stored, Encryption: e}, copied)
+			_, err := Convert(t.Context(), s, s.pipe(archive), ConvertOptions{Compression: deduplicated, Keys: key})
+			return err
+		},
+		"deduplicate into an encrypted output": func(t *testing.T, s *spy, e Encryption) error {
+			archive := packed(t, PackOptions{To: Tar}, copied)
+			_, err := Convert(t.Context(), s, s.pipe(archive), ConvertOptions{Compression: deduplicated, Encryption: e})
+			return err
+		},
+	} {
+		t.Run(name, func(t *testing.T) {
+			s := newSpy(t)
+			check.Must(t, job(t, s, Encryption{}))
+			if !s.saw(t, secret) {
+				t.Fatal("even without encryption, the content was seen in no temporary file")
+			}
+			s = newSpy(t)
+			check.Must(t, job(t, s, lock))
+			if s.saw(t, secret) {
+				t.Error("a temporary file held plain content")
+			}
+		})
+	}
+}
