@@ -120,6 +120,9 @@ type Selection struct {
 }
 
 func newReport(c Callbacks) *reporting.Report {
+	if onWarning := c.OnWarning; onWarning != nil {
+		c.OnWarning = func(err error) { onWarning(exported(err)) }
+	}
 	return &reporting.Report{Callbacks: reporting.Callbacks(c)}
 }
 

@@ -12,6 +12,7 @@ import (
 	"harc/archive/internal/core/deliver"
 	"harc/archive/internal/core/entry"
 	"harc/archive/internal/core/problem"
+	"harc/archive/internal/core/reporting"
 	"harc/archive/internal/stages/pick"
 	"harc/format"
 	"harc/internal/escape"
@@ -34,9 +35,10 @@ type CatOptions struct {
 // before any of it is written.
 //
 // Folders and symlinks have no content, and it is an error if a path selects nothing else.
-func Cat(ctx context.Context, w io.Writer, r io.Reader, opts CatOptions) error {
+func Cat(ctx context.Context, w io.Writer, r io.Reader, opts CatOptions) (err error) {
+	defer export(&err)
 	warnings := &catWarnings{onWarning: opts.OnWarning}
-	report := newReport(Callbacks{OnWarning: warnings.sort})
+	report := &reporting.Report{Callbacks: reporting.Callbacks{OnWarning: warnings.sort}}
 	in, err := openInput(ctx, r, reading{Selection: opts.Selection, keys: opts.Keys, zipCharset: opts.ZipCharset}, report)
 	if err != nil {
 		return err
@@ -72,7 +74,7 @@ func (w *catWarnings) sort(warning error) {
 	missing := problem.WhyLeftOut(warning) != nil
 	switch {
 	case !missing && w.onWarning != nil:
-		w.onWarning(warning)
+		w.onWarning(exported(warning))
 	case w.failure == nil && !errors.Is(warning, ErrApproximated):
 		w.failure = warning
 	}
@@ -138,7 +140,7 @@ func (p *printer) commit(d *deliver.Delivery[struct{}]) error {
 // noContent is the error for a path that selects e and no file.
 func noContent(e *format.Entry) error {
 	if e.Type == format.Symlink {
-		return &FileError{Path: e.Path, Err: fmt.Errorf("is a symlink to %s, not a file", escape.Name(e.Target))}
+		return &problem.FileError{Path: e.Path, Err: fmt.Errorf("is a symlink to %s, not a file", escape.Name(e.Target))}
 	}
-	return &FileError{Path: e.Path, Err: errors.New("is a folder without files")}
+	return &problem.FileError{Path: e.Path, Err: errors.New("is a folder without files")}
 }

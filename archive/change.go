@@ -30,7 +30,8 @@ type editing struct {
 }
 
 // change is what Add, Remove and Update share. decide says in the plan what is to change.
-func change(ctx context.Context, path string, opts *EditOptions, decide func(*editing) error) (Summary, error) {
+func change(ctx context.Context, path string, opts *EditOptions, decide func(*editing) error) (_ Summary, err error) {
+	defer export(&err)
 	report := newReport(opts.Callbacks)
 	out, err := opts.output(report)
 	if err != nil {

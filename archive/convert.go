@@ -65,7 +65,8 @@ type conversion struct {
 	out *output
 }
 
-func convert(ctx context.Context, to target, r io.Reader, opts *ConvertOptions) (Summary, error) {
+func convert(ctx context.Context, to target, r io.Reader, opts *ConvertOptions) (_ Summary, err error) {
+	defer export(&err)
 	report := newReport(opts.Callbacks)
 	out, err := newOutput(opts.writing(), report)
 	if err != nil {

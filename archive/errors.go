@@ -1,6 +1,10 @@
 package archive
 
-import "harc/archive/internal/core/problem"
+import (
+	"errors"
+
+	"harc/archive/internal/core/problem"
+)
 
 // Errors to test for with [errors.Is]. See also those of package format,
 // [fs.ErrExist] for something in the way, and [path.ErrBadPattern].
@@ -31,8 +35,44 @@ var (
 	ErrApproximated = problem.ErrApproximated
 )
 
-// A FileError is trouble with one file. Find it in an error with [errors.As]. Its fields are:
-//
-//	Path string // on disk, or in the archive
-//	Err  error  // the cause, which Unwrap returns
-type FileError = problem.FileError
+// A FileError is trouble with one file. Find it in an error with [errors.As].
+type FileError struct {
+	Path string // on disk, or in the archive
+	Err  error
+}
+
+func (e *FileError) Error() string { return (*problem.FileError)(e).Error() }
+
+// Unwrap returns the cause.
+func (e *FileError) Unwrap() error { return e.Err }
+
+// export is deferred, with its error, wherever a call of the API starts its work.
+// The layers below cannot name FileError, so theirs is converted here, at the border.
+func export(err *error) { *err = exported(*err) }
+
+func exported(err error) error {
+	internal, found := errors.AsType[*problem.FileError](err)
+	switch {
+	case !found:
+		return err
+	case err == error(internal): //nolint:errorlint // This asks whether it is wrapped.
+		return &FileError{Path: internal.Path, Err: exported(internal.Err)}
+	}
+	return &exportedWrapper{err}
+}
+
+// An exportedWrapper stands for an error that has a FileError somewhere among its causes.
+type exportedWrapper struct{ error }
+
+func (w *exportedWrapper) Is(target error) bool { return errors.Is(w.error, target) }
+
+func (w *exportedWrapper) Unwrap() (causes []error) {
+	joined, ok := w.error.(interface{ Unwrap() []error })
+	if !ok {
+		return []error{exported(errors.Unwrap(w.error))}
+	}
+	for _, cause := range joined.Unwrap() {
+		causes = append(causes, exported(cause))
+	}
+	return causes
+}

@@ -25,7 +25,8 @@ type FS struct{ view *view.FS }
 func Open(r io.ReaderAt, size int64) (*FS, error) { return OpenEncrypted(r, size, Keys{}) }
 
 // OpenEncrypted is [Open] for an archive that may be encrypted.
-func OpenEncrypted(r io.ReaderAt, size int64, keys Keys) (*FS, error) {
+func OpenEncrypted(r io.ReaderAt, size int64, keys Keys) (_ *FS, err error) {
+	defer export(&err)
 	ctx := context.Background()
 	in, err := openInput(ctx, io.NewSectionReader(r, 0, size), reading{keys: keys, from: Harc}, new(reporting.Report))
 	if err != nil {

@@ -53,7 +53,8 @@ type Info struct {
 
 // Inspect calls visit for each entry that [List] would yield, and then describes
 // the archive. It stops at an error from visit, and returns that.
-func Inspect(ctx context.Context, r io.Reader, opts ListOptions, visit func(Entry) error) (Info, error) {
+func Inspect(ctx context.Context, r io.Reader, opts ListOptions, visit func(Entry) error) (_ Info, err error) {
+	defer export(&err)
 	report := newReport(Callbacks{OnWarning: opts.OnWarning})
 	how := reading{Selection: opts.Selection, keys: opts.Keys, zipCharset: opts.ZipCharset, listing: true}
 	in, err := openInput(ctx, r, how, report)

@@ -115,7 +115,8 @@ func PackFile(ctx context.Context, path string, sources []string, opts PackOptio
 	return pack(ctx, fileTarget(opts.system, path, opts.Force), sources, &opts)
 }
 
-func pack(ctx context.Context, to target, sources []string, opts *PackOptions) (Summary, error) {
+func pack(ctx context.Context, to target, sources []string, opts *PackOptions) (_ Summary, err error) {
+	defer export(&err)
 	report := newReport(opts.Callbacks)
 	out, err := opts.output(report)
 	if err != nil {

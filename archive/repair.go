@@ -34,7 +34,8 @@ type RepairSummary struct {
 // parity was made. It needs no key, and never changes the damaged archive.
 //
 // If the damage is too great, it mends what it can, warns of what is lost, and returns [ErrIncomplete].
-func Repair(ctx context.Context, damaged, repaired string, opts RepairOptions) (RepairSummary, error) {
+func Repair(ctx context.Context, damaged, repaired string, opts RepairOptions) (_ RepairSummary, err error) {
+	defer export(&err)
 	file, err := os.Open(damaged)
 	if err != nil {
 		return RepairSummary{}, problem.OnFile(damaged, err)
@@ -44,7 +45,7 @@ func Repair(ctx context.Context, damaged, repaired string, opts RepairOptions) (
 		return RepairSummary{}, problem.BadOptions(
 			"the repaired archive needs a name of its own, so that the damaged one stays as it is")
 	}
-	noParity := &FileError{Path: damaged, Err: problem.Phrase(format.ErrDamaged, "has no recovery data, or none that is intact")}
+	noParity := &problem.FileError{Path: damaged, Err: problem.Phrase(format.ErrDamaged, "has no recovery data, or none that is intact")}
 	blob := storage.AsBlob(file)
 	if blob == nil {
 		return RepairSummary{}, noParity

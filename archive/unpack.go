@@ -62,7 +62,8 @@ type UnpackOptions struct {
 // Whatever the archive holds, nothing outside dir is created or changed.
 //
 // After an error, the files that were complete remain and no others do.
-func Unpack(ctx context.Context, r io.Reader, dir string, opts UnpackOptions) (Summary, error) {
+func Unpack(ctx context.Context, r io.Reader, dir string, opts UnpackOptions) (_ Summary, err error) {
+	defer export(&err)
 	knownExisting := opts.Existing >= Refuse && opts.Existing <= Skip
 	if opts.StripComponents < 0 || opts.MaxSize < 0 || !knownExisting {
 		return Summary{}, problem.BadOptions("StripComponents, MaxSize or Existing is out of range")

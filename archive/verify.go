@@ -45,7 +45,8 @@ type TestOptions struct {
 // With Against, each entry that differs from the disk, or is in only one of
 // the two, goes to OnWarning as well, and the result wraps [ErrDiffers]. Types,
 // contents, link targets, permissions and the times of files are compared.
-func Test(ctx context.Context, r io.Reader, opts TestOptions) (Summary, error) {
+func Test(ctx context.Context, r io.Reader, opts TestOptions) (_ Summary, err error) {
+	defer export(&err)
 	report := newReport(opts.Callbacks)
 	in, err := openInput(ctx, r, reading{keys: opts.Keys, zipCharset: opts.ZipCharset, onDamage: driver.GoOn}, report)
 	if err != nil {
@@ -133,7 +134,7 @@ func testAgainst(ctx context.Context, in *input, r io.Reader, opts *TestOptions)
 		return err
 	}
 	places := problem.Count(differences, "place")
-	return &FileError{Path: opts.Against, Err: fmt.Errorf("%w from the archive in %s", ErrDiffers, places)}
+	return &problem.FileError{Path: opts.Against, Err: fmt.Errorf("%w from the archive in %s", ErrDiffers, places)}
 }
 
 // listing returns what Pack would find at Against. The archive itself, if it lies there, is a difference.
@@ -153,6 +154,6 @@ func (opts *TestOptions) listing(archive io.Reader, keepRoot bool, differs func(
 	}
 	file, _ := archive.(disk.Stream)
 	tree.Own = disk.OwnStream(file)
-	tree.OnOwn = func(shown string) { differs(&FileError{Path: shown, Err: compare.ErrInside}) }
+	tree.OnOwn = func(shown string) { differs(&problem.FileError{Path: shown, Err: compare.ErrInside}) }
 	return tree.Scan, nil
 }
