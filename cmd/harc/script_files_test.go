@@ -1,6 +1,8 @@
 package main
 
 import (
+	"archive/tar"
+	"archive/zip"
 	"bytes"
 	"io"
 	"os"
@@ -9,6 +11,8 @@ import (
 	"filippo.io/age"
 	"github.com/rogpeppe/go-internal/testscript"
 
+	"harc/format"
+	"harc/internal/testkit/forge"
 	"harc/internal/testkit/sample"
 )
 
@@ -24,6 +28,45 @@ func prose(ts *testscript.TestScript, _ bool, args []string) {
 // noise FILE SIZE writes bytes that do not compress. Files of the same size are identical.
 func noise(ts *testscript.TestScript, _ bool, args []string) {
 	writeFile(ts, args[0], sample.Noise(1, number(ts, args[1])))
+}
+
+// forge KIND FILE writes an archive that harc would not write.
+func forgeArchive(ts *testscript.TestScript, _ bool, args []string) {
+	var data []byte
+	switch args[0] {
+	case "newer": // in a later version of the format
+		data = forge.Header(format.Version + 1)
+	case "escaping": // with a path that leads out of the destination
+		data = forge.Archive(forge.Record{Type: byte(format.File), Path: "../outside"})
+	case "cp866": // a zip with one file, whose name is "да" in that character set
+		data = oldZip(ts, "\xa4\xa0", "yes\n")
+	case "unended": // a tar with the file f, and without the blocks that mark its end
+		data = unendedTar(ts, "f", "text\n")
+	default:
+		ts.Fatalf("unknown kind of archive %q", args[0])
+	}
+	writeFile(ts, args[1], data)
+}
+
+func oldZip(ts *testscript.TestScript, name, content string) []byte {
+	var data bytes.Buffer
+	w := zip.NewWriter(&data)
+	file, err := w.CreateHeader(&zip.FileHeader{Name: name, NonUTF8: true})
+	ts.Check(err)
+	_, err = io.WriteString(file, content)
+	ts.Check(err)
+	ts.Check(w.Close())
+	return data.Bytes()
+}
+
+func unendedTar(ts *testscript.TestScript, name, content string) []byte {
+	var data bytes.Buffer
+	w := tar.NewWriter(&data)
+	ts.Check(w.WriteHeader(&tar.Header{Name: name, Mode: 0o644, Size: int64(len(content))}))
+	_, err := io.WriteString(w, content)
+	ts.Check(err)
+	ts.Check(w.Flush())
+	return data.Bytes()
 }
 
 // damage flip|cut|wipe FILE flips a bit in the middle of a file, cuts it off there, or zeroes its second quarter.

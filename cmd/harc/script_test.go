@@ -1,9 +1,9 @@
 package main
 
 // The scripts in testdata/ are written in the language of package testscript, with the commands
-// that this file and script_files_test.go add. Starting a process costs more than most commands
+// that the files script*_test.go add. Starting a process costs more than most commands
 // do, so "run harc" and "exits CODE harc" call the program inside the test's own process.
-// "exec harc" starts a real one, as is needed for a terminal or a signal.
+// "exec harc" and "terminal" start a real one.
 
 import (
 	"context"
@@ -34,8 +34,9 @@ func TestScripts(t *testing.T) {
 			return nil
 		},
 		Cmds: map[string]func(*testscript.TestScript, bool, []string){
-			"run": program.run, "exits": program.exits, "pipe": program.pipe,
-			"prose": prose, "noise": noise, "damage": damage, "seal": seal, "holds": holds, "smaller": smaller,
+			"run": program.run, "exits": program.exits, "pipe": program.pipe, "terminal": terminal,
+			"prose": prose, "noise": noise, "forge": forgeArchive, "damage": damage, "seal": seal,
+			"holds": holds, "smaller": smaller,
 		},
 	})
 }
@@ -76,20 +77,24 @@ func (p *programRunner) exits(ts *testscript.TestScript, negated bool, args []st
 	if args[1] == "harc" {
 		code = p.callHarc(ts, args[2:])
 	} else {
-		code = startProcess(ts, args[1], args[2:])
+		code = exitCodeOf(ts, ts.Exec(args[1], args[2:]...))
 	}
-	if code != number(ts, args[0]) {
-		ts.Fatalf("exit code %d, want %s", code, args[0])
-	}
+	checkExitCode(ts, code, args[0])
 }
 
-func startProcess(ts *testscript.TestScript, program string, args []string) (exitCode int) {
-	err := ts.Exec(program, args...)
+// exitCodeOf takes the error with which a process ended.
+func exitCodeOf(ts *testscript.TestScript, err error) int {
 	if exit, ok := errors.AsType[*exec.ExitError](err); ok {
 		return exit.ExitCode()
 	}
 	ts.Check(err)
 	return 0
+}
+
+func checkExitCode(ts *testscript.TestScript, got int, want string) {
+	if got != number(ts, want) {
+		ts.Fatalf("exit code %d, want %s", got, want)
+	}
 }
 
 // callHarc gives this process the script's folder, environment and streams for the time of one command.
