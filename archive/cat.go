@@ -12,7 +12,6 @@ import (
 	"harc/archive/internal/core/deliver"
 	"harc/archive/internal/core/entry"
 	"harc/archive/internal/core/problem"
-	"harc/archive/internal/core/reporting"
 	"harc/archive/internal/stages/pick"
 	"harc/format"
 	"harc/internal/escape"
@@ -37,8 +36,15 @@ type CatOptions struct {
 // Folders and symlinks have no content, and it is an error if a path selects nothing else.
 func Cat(ctx context.Context, w io.Writer, r io.Reader, opts CatOptions) (err error) {
 	defer export(&err)
-	warnings := &catWarnings{onWarning: opts.OnWarning}
-	report := &reporting.Report{Callbacks: reporting.Callbacks{OnWarning: warnings.sort}}
+	var unheard error // the first warning, if nobody listens
+	if opts.OnWarning == nil {
+		opts.OnWarning = func(warning error) {
+			if unheard == nil && !errors.Is(warning, ErrApproximated) {
+				unheard = warning
+			}
+		}
+	}
+	report := newReport(Callbacks{OnWarning: opts.OnWarning})
 	in, err := openInput(ctx, r, reading{Selection: opts.Selection, keys: opts.Keys, zipCharset: opts.ZipCharset}, report)
 	if err != nil {
 		return err
@@ -59,25 +65,8 @@ func Cat(ctx context.Context, w io.Writer, r io.Reader, opts CatOptions) (err er
 	if unexplained && len(opts.Paths) > 0 && p.first != nil && !p.anyFile {
 		err = noContent(p.first)
 	}
-	_, err = report.Finish(0, cmp.Or(err, warnings.failure))
+	_, err = report.Finish(0, cmp.Or(err, unheard))
 	return err
-}
-
-// catWarnings sorts out the warnings that make Cat fail.
-type catWarnings struct {
-	onWarning func(error)
-	failure   error // the first
-}
-
-func (w *catWarnings) sort(warning error) {
-	// A file that is missing from the output is a failure, whoever listens.
-	missing := problem.WhyLeftOut(warning) != nil
-	switch {
-	case !missing && w.onWarning != nil:
-		w.onWarning(exported(warning))
-	case w.failure == nil && !errors.Is(warning, ErrApproximated):
-		w.failure = warning
-	}
 }
 
 // pathByPath is the source of the entries in the order of the paths that select them.
