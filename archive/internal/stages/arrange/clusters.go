@@ -1,61 +1,13 @@
 package arrange
 
 import (
-	"bytes"
 	"iter"
 
 	"harc/archive/internal/core/entry"
 	"harc/format"
 )
 
-// A kind is a sort of content that is best compressed apart from the others.
-type kind uint8
-
-const (
-	text kind = iota
-	data
-	program
-	noise // compressed already
-	kinds
-)
-
-// kindOf goes by the start of a file.
-func kindOf(head []byte) kind {
-	for _, magic := range []string{"\x7fELF", "MZ", "\xcf\xfa\xed\xfe", "\xca\xfe\xba\xbe", "!<arch>\n"} {
-		if bytes.HasPrefix(head, []byte(magic)) {
-			return program
-		}
-	}
-	var counts [256]int
-	controls, collisions := 0, 0
-	for _, b := range head {
-		collisions += counts[b]
-		if counts[b]++; b < ' ' && b != '\n' && b != '\t' && b != '\r' {
-			controls++
-		}
-	}
-	switch {
-	case controls <= len(head)/64:
-		return text
-	case collisions < len(head)*len(head)/256: // twice what random bytes give
-		return noise
-	}
-	return data
-}
-
-// minMoved is the least size at which a file leaves its neighbours for its kind.
-// Paths out of order take more room.
-const minMoved = 4 << 10
-
-func (f *file) familySize() int64 {
-	size := f.size
-	for _, other := range f.similar {
-		size += other.size
-	}
-	return size
-}
-
-// clusters yields families in their final order, with the cluster, if any, that they share.
+// clusters yields the leaders of families in their final order, with the cluster, if any, that they share.
 func clusters(leaders []*file, opts Options) iter.Seq2[*entry.Cluster, []*file] {
 	if opts.ByKind {
 		return clustersByKind(leaders)
@@ -63,7 +15,7 @@ func clusters(leaders []*file, opts Options) iter.Seq2[*entry.Cluster, []*file] 
 	return func(yield func(*entry.Cluster, []*file) bool) {
 		for i, leader := range leaders {
 			var cluster *entry.Cluster
-			if leader.far {
+			if leader.hasFarRepeats {
 				cluster = &entry.Cluster{SectionSize: format.MaxContent}
 			}
 			if !yield(cluster, leaders[i:i+1]) {
@@ -73,38 +25,72 @@ func clusters(leaders []*file, opts Options) iter.Seq2[*entry.Cluster, []*file] 
 	}
 }
 
-// sectionSizes are the largest sections for each kind, and for families with far
-// repeats. Smaller ones let more workers share the work, where little is lost by that.
-var sectionSizes = [kinds + 1]int64{text: 32 << 20, data: format.MaxContent, program: format.MaxContent, noise: 8 << 20, kinds: format.MaxContent}
+// maxSectionSizes bounds the sections of each kind. Smaller ones let more workers share the work, where little is lost by that.
+var maxSectionSizes = [kindCount]int64{
+	text:       32 << 20,
+	data:       format.MaxContent,
+	program:    format.MaxContent,
+	noise:      8 << 20,
+	farRepeats: format.MaxContent,
+}
 
-// minShared is the size above which a kind gets at least two sections, and so two workers.
-const minShared = 32 << 20
+// slowestFirst is the order of the kinds in an archive. It lets the workers finish together.
+var slowestFirst = [kindCount]kind{farRepeats, program, data, text, noise}
+
+const (
+	// minMoved is the least size at which a family leaves its neighbours for its kind. Paths out of order take more room.
+	minMoved = 4 << 10
+	// splitAbove is the size above which a kind gets at least two sections, and so two workers.
+	splitAbove = 32 << 20
+)
 
 func clustersByKind(leaders []*file) iter.Seq2[*entry.Cluster, []*file] {
-	var families [kinds + 1][]*file
-	var sizes [kinds + 1]int64
+	var families [kindCount][]*file
+	var sizes [kindCount]int64
 	for _, leader := range leaders {
-		k, size := leader.sample.kind, leader.familySize()
-		if size < minMoved {
-			k = text
-		}
-		if leader.far && size > sectionSizes[k]/4 && sectionSizes[k] < format.MaxContent {
-			k = kinds
-		}
-		families[k], sizes[k] = append(families[k], leader), sizes[k]+size
+		size := leader.familySize()
+		k := familyKind(leader, size)
+		families[k] = append(families[k], leader)
+		sizes[k] += size
 	}
 	return func(yield func(*entry.Cluster, []*file) bool) {
-		// The slowest kinds go first, so that the workers finish together.
-		for _, k := range []kind{kinds, program, data, text, noise} {
-			// Sections of equal size, with some room for files that do not fill them.
-			count := max((sizes[k]+sectionSizes[k]-1)/sectionSizes[k], 1)
-			if sizes[k] > minShared {
-				count = max(count, 2)
-			}
-			size := min(sizes[k]/count+sizes[k]/count/16+1, sectionSizes[k])
-			if !yield(&entry.Cluster{SectionSize: size}, families[k]) {
+		for _, k := range slowestFirst {
+			cluster := &entry.Cluster{SectionSize: evenSectionSize(sizes[k], maxSectionSizes[k])}
+			if !yield(cluster, families[k]) {
 				return
 			}
 		}
 	}
+}
+
+func (f *file) familySize() int64 {
+	size := f.size
+	for _, follower := range f.followers {
+		size += follower.size
+	}
+	return size
+}
+
+// familyKind returns the kind among which a family of that size goes.
+func familyKind(leader *file, size int64) kind {
+	if size < minMoved {
+		return text
+	}
+	limit := maxSectionSizes[leader.kind]
+	mayBeSplit := limit < format.MaxContent && size > limit/4
+	if leader.hasFarRepeats && mayBeSplit {
+		return farRepeats
+	}
+	return leader.kind
+}
+
+// evenSectionSize returns the size that cuts total bytes into about equal sections of at most limit.
+func evenSectionSize(total, limit int64) int64 {
+	count := max((total+limit-1)/limit, 1)
+	if total > splitAbove {
+		count = max(count, 2)
+	}
+	size := total / count
+	slack := size/16 + 1 // since files do not fill a section exactly
+	return min(size+slack, limit)
 }

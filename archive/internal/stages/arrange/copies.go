@@ -4,45 +4,11 @@ import (
 	"context"
 	"crypto/sha256"
 	"encoding/binary"
-	"slices"
 )
 
 type digest [sha256.Size]byte
 
-// A file above this size is glanced at before all of it is read.
-const (
-	glanceAbove = 64 << 10
-	glanceSize  = 4 << 10
-)
-
-// findCopies links the files whose SHA-256 is the same. It reads only those that
-// share their size, and the look of their middle, with another.
-func findCopies(ctx context.Context, files []*file, workers int) error {
-	files = notAlone(files)
-	large := slices.DeleteFunc(slices.Clone(files), func(f *file) bool { return f.size <= glanceAbove })
-	err := inspect(ctx, large, workers, func(_ context.Context, r *reader, f *file) {
-		f.digest = sha256.Sum256(r.read(f, f.size/2, glanceSize))
-	})
-	if err != nil {
-		return err
-	}
-	files = notAlone(files)
-	if err := inspect(ctx, files, workers, hashAll); err != nil {
-		return err
-	}
-	firsts := make(map[identity]*file, len(files))
-	for _, f := range files {
-		switch first := firsts[f.identity()]; {
-		case f.unfit:
-		case first == nil:
-			firsts[f.identity()] = f
-		default:
-			f.original, first.copies = first, append(first.copies, f)
-		}
-	}
-	return nil
-}
-
+// An identity is what is known of a file's content so far. Files that differ in it are no copies.
 type identity struct {
 	size   int64
 	digest digest
@@ -50,33 +16,81 @@ type identity struct {
 
 func (f *file) identity() identity { return identity{f.size, f.digest} }
 
-// notAlone returns the files that another is like, as far as is known.
-func notAlone(files []*file) []*file {
+const (
+	// Of a file larger than glanceAbove, glanceSize bytes from the middle are compared first.
+	glanceAbove = 64 << 10
+	glanceSize  = 4 << 10
+	// hashStep is how much of a file is read at a time.
+	hashStep = 1 << 20
+)
+
+// findCopies links the files whose SHA-256 is the same. It reads in full only those
+// that share their size with another and, if they are large, their middle too.
+func findCopies(ctx context.Context, files []*file, workers int) error {
+	files = possibleCopies(files)
+	large := filter(files, func(f *file) bool { return f.size > glanceAbove })
+	if err := inspectAll(ctx, large, workers, hashMiddle); err != nil {
+		return err
+	}
+	files = possibleCopies(files)
+	if err := inspectAll(ctx, files, workers, hashWhole); err != nil {
+		return err
+	}
+	linkCopies(files)
+	return nil
+}
+
+// possibleCopies returns the files that share their identity with another.
+func possibleCopies(files []*file) []*file {
 	count := make(map[identity]int32, len(files))
 	for _, f := range files {
 		count[f.identity()]++
 	}
-	return slices.DeleteFunc(slices.Clone(files), func(f *file) bool { return count[f.identity()] < 2 })
+	return filter(files, func(f *file) bool { return count[f.identity()] > 1 })
 }
 
-// hashAll does not read holes. It hashes the data, and with it where the holes are.
-func hashAll(ctx context.Context, r *reader, f *file) {
-	const stride = 1 << 20
-	h := sha256.New()
+// linkCopies makes the first file of each identity the original of the others.
+func linkCopies(files []*file) {
+	originals := make(map[identity]*file, len(files))
+	for _, f := range files {
+		if f.unreliable {
+			continue
+		}
+		original := originals[f.identity()]
+		if original == nil {
+			originals[f.identity()] = f
+			continue
+		}
+		f.original = original
+		original.copies = append(original.copies, f)
+	}
+}
+
+func hashMiddle(_ context.Context, r *reader, f *file) {
+	f.digest = sha256.Sum256(r.read(f, f.size/2, glanceSize))
+}
+
+// hashWhole does not read holes. It hashes the data, and then a list of where the holes are.
+func hashWhole(ctx context.Context, r *reader, f *file) {
+	hash := sha256.New()
 	var holes []byte
 	for i := range f.pieces {
 		p := &f.pieces[i]
 		if p.Hole > 0 {
-			holes = binary.AppendVarint(binary.AppendVarint(holes, p.Offset), p.Hole)
+			holes = binary.AppendVarint(holes, p.Offset)
+			holes = binary.AppendVarint(holes, p.Hole)
 		}
-		for offset := p.Offset + p.Hole; offset < p.End() && ctx.Err() == nil; offset += stride {
-			h.Write(r.read(f, offset, min(stride, p.End()-offset)))
+		for offset := p.Offset + p.Hole; offset < p.End() && ctx.Err() == nil; offset += hashStep {
+			hash.Write(r.read(f, offset, min(hashStep, p.End()-offset)))
 		}
 	}
-	if holes != nil {
-		h.Write(binary.LittleEndian.AppendUint64(holes, uint64(len(holes))))
+	if holes == nil {
+		hash.Sum(f.digest[:0])
+		return
 	}
-	if h.Sum(f.digest[:0]); holes != nil {
-		f.digest[0] ^= 1 // or a file without holes could be made to hold the same bytes
-	}
+	// The list's length tells where the data ends and the list starts.
+	hash.Write(binary.LittleEndian.AppendUint64(holes, uint64(len(holes))))
+	hash.Sum(f.digest[:0])
+	// A file without holes could hold the very bytes that were hashed. This keeps the two digests apart.
+	f.digest[0] ^= 1
 }
