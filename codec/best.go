@@ -17,7 +17,8 @@ func NewBestEncoder() *Encoder {
 	b := &best{quick: lz.NewEncoder(DefaultLevel), thorough: lz.NewEncoder(MaxLevel)}
 	b.quick.Far = true
 	e.compress = func(ctx context.Context, dst, src []byte) Block {
-		b.onProgress, b.untold = e.OnProgress, len(src)
+		b.onProgress = e.OnProgress
+		b.unreported = len(src)
 		block := b.compress(ctx, src)
 		block.Data = append(dst, block.Data...)
 		return block
@@ -33,18 +34,20 @@ type best struct {
 	chooser         filters.Chooser
 	streams         filters.Streams
 
-	winner        Block
-	trial, sample []byte
+	winner Block  // the smallest result so far
+	trial  []byte // the buffer for the next attempt
+	sample []byte
 
 	onProgress func(bytes int)
-	untold     int
+	unreported int // bytes of progress that onProgress has not been given yet
 }
 
 const (
 	// Up to this size, every method is simply tried.
 	smallInput = 2 << 20
-	// Of a larger input, they are tried on a sample in this many parts.
-	sampleParts, samplePart = 4, 192 << 10
+	// For a larger input, the slow methods are first tried on a sample, made of parts from all over it.
+	sampleParts    = 4
+	samplePartSize = 192 << 10
 )
 
 func (b *best) compress(ctx context.Context, src []byte) Block {
@@ -55,14 +58,17 @@ func (b *best) compress(ctx context.Context, src []byte) Block {
 	}
 	// Raw samples can look like noise until they are filtered.
 	ranges := b.chooser.Choose(ctx, src)
-	filtered := filters.Share(ranges)
+	filtered := filters.FilteredBytes(ranges)
+	incompressible := len(b.winner.Data) >= len(src)-len(src)/64 && filtered <= len(src)/16
 	switch {
-	case len(b.winner.Data) >= len(src)-len(src)/64 && filtered <= len(src)/16:
+	case incompressible:
+		// The slow methods would gain nothing either.
 	case len(src) <= smallInput:
 		data, pad := b.thorough.Append(ctx, b.trial[:0], src)
 		b.keep(LZ, data, pad)
 		b.tryBWT(ctx, src, 4)
-		if b.tryLZ2(ctx, src, nil, 2); ranges != nil {
+		b.tryLZ2(ctx, src, nil, 2)
+		if ranges != nil {
 			b.tryLZ2(ctx, src, ranges, 1)
 		}
 	case filtered > len(src)/8:
@@ -73,25 +79,29 @@ func (b *best) compress(ctx context.Context, src []byte) Block {
 	return b.winner
 }
 
-// compressPlain is for a large input with little to filter. Sorting gains more from a
-// large input than matching does, unless that has long repeats. So the sample must
+// compressPlain is for a large input with little to filter. BWT gains more from a large
+// input than LZ2 does, unless the input has long repeats. So the sample must
 // show a clear lead before either method is left untried.
 func (b *best) compressPlain(ctx context.Context, src []byte, ranges []filters.Range) {
 	b.sample = b.sample[:0]
 	for i := range sampleParts {
-		b.sample = append(b.sample, src[(2*i+1)*(len(src)/sampleParts/2)-samplePart/2:][:samplePart]...)
+		middle := (2*i + 1) * (len(src) / sampleParts / 2)
+		b.sample = append(b.sample, src[middle-samplePartSize/2:][:samplePartSize]...)
 	}
 	b.bwt.OnProgress, b.lz2.OnProgress = nil, nil
-	b.trial, _ = b.quick.Append(ctx, b.trial[:0], b.sample)
-	repetitive := int64(len(b.winner.Data))*int64(len(b.sample)) < int64(len(b.trial))*int64(len(src))*3/4
-	b.trial, _ = b.bwt.Append(ctx, b.trial[:0], b.sample)
-	sorted := len(b.trial)
-	b.trial = b.lz2.Append(ctx, b.trial[:0], b.sample)
 
-	switch matched := len(b.trial); {
-	case sorted > matched+matched/50:
+	// If the whole input shrank by a quarter more than the sample does, its repeats lie far apart.
+	b.trial, _ = b.quick.Append(ctx, b.trial[:0], b.sample)
+	hasLongRepeats := int64(len(b.winner.Data))*int64(len(b.sample)) < int64(len(b.trial))*int64(len(src))*3/4
+	b.trial, _ = b.bwt.Append(ctx, b.trial[:0], b.sample)
+	bwtSize := len(b.trial)
+	b.trial = b.lz2.Append(ctx, b.trial[:0], b.sample)
+	lz2Size := len(b.trial)
+
+	switch {
+	case bwtSize > lz2Size+lz2Size/50:
 		b.tryLZ2(ctx, src, ranges, 1)
-	case sorted < matched-matched/20 && !repetitive:
+	case bwtSize < lz2Size-lz2Size/20 && !hasLongRepeats:
 		b.tryBWT(ctx, src, 1)
 	default:
 		b.tryBWT(ctx, src, 4)
@@ -99,14 +109,17 @@ func (b *best) compressPlain(ctx context.Context, src []byte, ranges []filters.R
 	}
 }
 
+// tryBWT tries the method BWT, and reports 1/share of the remaining progress.
 func (b *best) tryBWT(ctx context.Context, src []byte, share int) {
 	b.bwt.OnProgress = b.progress(len(src), share)
 	data, pad := b.bwt.Append(ctx, b.trial[:0], src)
 	b.keep(BWT, data, pad)
 }
 
+// tryLZ2 tries Filtered if there are ranges and LZ2 otherwise, and reports 1/share of the remaining progress.
 func (b *best) tryLZ2(ctx context.Context, src []byte, ranges []filters.Range, share int) {
-	if b.lz2.OnProgress = b.progress(len(src), share); ranges == nil {
+	b.lz2.OnProgress = b.progress(len(src), share)
+	if ranges == nil {
 		b.keep(LZ2, b.lz2.Append(ctx, b.trial[:0], src), 0)
 		return
 	}
@@ -114,22 +127,26 @@ func (b *best) tryLZ2(ctx context.Context, src []byte, ranges []filters.Range, s
 	b.keep(Filtered, appendFiltered(ctx, b.trial[:0], ranges, &b.streams, &b.lz2), 0)
 }
 
-// keep makes a trial the winner if it is smaller.
+// keep makes a trial the winner if it is smaller. The loser's buffer serves the next trial.
 func (b *best) keep(method Method, data []byte, pad int) {
-	if b.trial = data; len(data) < len(b.winner.Data) {
-		b.trial, b.winner = b.winner.Data, Block{Method: method, Data: data, Pad: pad}
+	if len(data) >= len(b.winner.Data) {
+		b.trial = data
+		return
 	}
+	b.trial = b.winner.Data
+	b.winner = Block{Method: method, Data: data, Pad: pad}
 }
 
-// progress lets a pass over size bytes stand for one part in share of the progress that is left.
+// progress returns the callback for a pass over size bytes. Several passes go over
+// the same input, so this one reports only 1/share of the remaining progress.
 func (b *best) progress(size, share int) func(int) {
 	if b.onProgress == nil {
 		return nil
 	}
-	allotted := int64(b.untold / share)
+	allotted := int64(b.unreported / share)
 	return func(bytes int) {
-		told := min(int(int64(bytes)*allotted/int64(size)), b.untold)
-		b.untold -= told
-		b.onProgress(told)
+		scaled := min(int(int64(bytes)*allotted/int64(size)), b.unreported)
+		b.unreported -= scaled
+		b.onProgress(scaled)
 	}
 }

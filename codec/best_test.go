@@ -12,11 +12,14 @@ import (
 	"harc/internal/testkit/specreader"
 )
 
-var kindsOfData = []func(seed uint64, size int) []byte{sample.Prose, sample.Table, sample.Mixed, sample.Sound, sample.X86, sample.ARM64, sample.Noise}
+var kindsOfData = []func(seed uint64, size int) []byte{
+	sample.Prose, sample.Table, sample.Mixed, sample.Sound, sample.X86, sample.ARM64, sample.Noise,
+}
 
 func bySpec(t rapid.TB, block Block, want []byte) {
 	t.Helper()
-	if got, err := specreader.Decode(int(block.Method), block.Pad, block.Data, block.Size); err != nil || !bytes.Equal(got, want) {
+	got, err := specreader.Decode(int(block.Method), block.Pad, block.Data, block.Size)
+	if err != nil || !bytes.Equal(got, want) {
 		t.Fatalf("the spec's reader does not get %d bytes back from %v: %v", len(want), block.Method, err)
 	}
 }
@@ -46,11 +49,16 @@ func TestBestPicksTheMethodByTheContent(t *testing.T) {
 		method  Method
 		percent int // of what level 9 gives, at most
 	}{
-		"prose": {sample.Prose(1, size), BWT, 97}, "sound": {sample.Sound(1, size), Filtered, 75}, "noise": {sample.Noise(1, size), Store, 100},
-		"x86": {sample.X86(1, size), Filtered, 75}, "arm64": {slices.Concat([]byte("odd"), sample.ARM64(1, size)), Filtered, 75},
+		"prose": {sample.Prose(1, size), BWT, 97},
+		"sound": {sample.Sound(1, size), Filtered, 75},
+		"noise": {sample.Noise(1, size), Store, 100},
+		"x86":   {sample.X86(1, size), Filtered, 75},
+		"arm64": {slices.Concat([]byte("odd"), sample.ARM64(1, size)), Filtered, 75},
 	} {
-		block, plain := roundTrip(t, e, new(Decoder), c.src), level9.Encode(nil, c.src)
-		if bySpec(t, block, c.src); block.Method != c.method || 100*len(block.Data) > c.percent*len(plain.Data) {
+		block := roundTrip(t, e, new(Decoder), c.src)
+		bySpec(t, block, c.src)
+		plain := level9.Encode(nil, c.src)
+		if block.Method != c.method || 100*len(block.Data) > c.percent*len(plain.Data) {
 			t.Errorf("%s: %v gave %d bytes, and level 9 gave %d", name, block.Method, len(block.Data), len(plain.Data))
 		}
 	}
@@ -80,7 +88,9 @@ func TestBestOnRunsAndShortPeriods(t *testing.T) {
 
 func TestFarRepeatsCrossWindows(t *testing.T) {
 	repeat := sample.Mixed(1, 400_000)
-	src := slices.Concat(repeat, sample.Noise(2, 1<<20), make([]byte, 15<<20-200_000-400_000), repeat, []byte("edit"), repeat[1000:])
+	// The gap puts the middle of the second copy at 16 MiB, where a window ends.
+	gap := slices.Concat(sample.Noise(2, 1<<20), make([]byte, 15<<20-200_000-400_000))
+	src := slices.Concat(repeat, gap, repeat, []byte("edit"), repeat[1000:])
 	for _, level := range []int{1, 3, 5} {
 		e := setting{LZ, level}.encoder(t)
 		once := len(e.Encode(nil, repeat).Data)

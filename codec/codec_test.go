@@ -23,7 +23,10 @@ type setting struct {
 
 func (s setting) String() string { return fmt.Sprintf("%v-%d", s.method, s.level) }
 
-var settings = []setting{{Huffman, 0}, {Adaptive, 0}, {Store, 0}, {LZ, 1}, {LZ, 2}, {LZ, 3}, {LZ, 4}, {LZ, 5}, {LZ, 6}, {LZ, 7}, {LZ, 8}, {LZ, 9}}
+var settings = []setting{
+	{Huffman, 0}, {Adaptive, 0}, {Store, 0},
+	{LZ, 1}, {LZ, 2}, {LZ, 3}, {LZ, 4}, {LZ, 5}, {LZ, 6}, {LZ, 7}, {LZ, 8}, {LZ, 9},
+}
 
 func (s setting) encoder(t rapid.TB) *Encoder {
 	e, err := NewEncoder(s.method, s.level)
@@ -104,7 +107,8 @@ func TestSizesAroundEveryBoundary(t *testing.T) {
 	text := sample.Prose(1, 256<<10+50)
 	eachSetting(t, func(t *testing.T, s setting, e *Encoder, d *Decoder) {
 		// Lanes change at 512 and 4096, steps at 64 KiB and blocks at 128 KiB.
-		for boundary, reach := range map[int]int{0: 100, 512: 45, 1024: 2, 4096: 45, 8192: 1, 64 << 10: 2, 128 << 10: 1, 256 << 10: 1} {
+		reaches := map[int]int{0: 100, 512: 45, 1024: 2, 4096: 45, 8192: 1, 64 << 10: 2, 128 << 10: 1, 256 << 10: 1}
+		for boundary, reach := range reaches {
 			if boundary > 64<<10 && s.level > DefaultLevel {
 				continue
 			}

@@ -11,12 +11,15 @@ import (
 	"harc/internal/hugepage"
 )
 
-// The body of the method Filtered is the ranges, and then each stream as its size and its lz2 form.
-
-func appendFiltered(ctx context.Context, dst []byte, ranges []filters.Range, streams *filters.Streams, coder *lz2.Encoder) []byte {
+// appendFiltered appends a body of the method Filtered: the ranges, and then each
+// stream as its size and its lz2 form.
+func appendFiltered(
+	ctx context.Context, dst []byte, ranges []filters.Range, streams *filters.Streams, coder *lz2.Encoder,
+) []byte {
 	dst = filters.AppendRanges(dst, ranges)
 	for _, stream := range streams {
-		dst = coder.Append(ctx, binary.AppendUvarint(dst, uint64(len(stream))), stream)
+		dst = binary.AppendUvarint(dst, uint64(len(stream)))
+		dst = coder.Append(ctx, dst, stream)
 	}
 	return dst
 }
@@ -29,7 +32,7 @@ func (d *Decoder) appendFiltered(dst, src []byte, size int) (out, rest []byte, e
 		return nil, nil, err
 	}
 	var ends [filters.StreamCount]int
-	// As much as ordinary data needs is made room for at once. More comes only as it decodes.
+	// The size may be false, so reserve only what an ordinary ratio needs. The buffer grows as more really decodes.
 	d.filtered = hugepage.Reserve(d.filtered, Capacity(min(size, 16*len(src))))
 	for i := range ends {
 		// A filter at most doubles its input.
@@ -46,8 +49,10 @@ func (d *Decoder) appendFiltered(dst, src []byte, size int) (out, rest []byte, e
 		return nil, nil, errStreamSize
 	}
 	var streams filters.Streams
-	for i, start := 0, 0; i < len(ends); i, start = i+1, ends[i] {
-		streams[i] = d.filtered[start:ends[i]]
+	start := 0
+	for i, end := range ends {
+		streams[i] = d.filtered[start:end]
+		start = end
 	}
 	dst = slices.Grow(dst, size)[:len(dst)+size]
 	return dst, src, streams.Join(dst[len(dst)-size:], ranges)

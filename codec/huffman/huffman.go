@@ -23,10 +23,14 @@ const chunkSize = 64 << 10
 
 // eachChunk passes all of r to use, piece by piece.
 func eachChunk(r io.Reader, use func([]byte) error) error {
-	for buf := make([]byte, chunkSize); ; {
+	buf := make([]byte, chunkSize)
+	for {
 		n, readErr := r.Read(buf)
-		if err := use(buf[:n]); err != nil || errors.Is(readErr, io.EOF) {
+		if err := use(buf[:n]); err != nil {
 			return err
+		}
+		if errors.Is(readErr, io.EOF) {
+			return nil
 		}
 		if readErr != nil {
 			return readErr
@@ -112,7 +116,12 @@ type Table struct {
 // symbol. Of two merged nodes the lighter gets bit 0; ties go to the lower byte,
 // and then to the node made first.
 func Build(counts *Counts, q Queue) (*Table, error) {
-	queues := []queue.Queue{Sorted: new(queue.Sorted), Binary: new(queue.Binary), FourWay: new(queue.FourWay), Pairing: new(queue.Pairing)}
+	queues := []queue.Queue{
+		Sorted:  new(queue.Sorted),
+		Binary:  new(queue.Binary),
+		FourWay: new(queue.FourWay),
+		Pairing: new(queue.Pairing),
+	}
 	if int(q) >= len(queues) {
 		return nil, fmt.Errorf("unknown queue %d", q)
 	}
@@ -122,7 +131,8 @@ func Build(counts *Counts, q Queue) (*Table, error) {
 		if n < 0 || n > queue.MaxWeight-table.Length {
 			return nil, errors.New("the counts are negative or add up to more than 8 TiB")
 		}
-		if table.Length += n; n > 0 {
+		table.Length += n
+		if n > 0 {
 			leaves = append(leaves, queue.NewKey(uint64(n), len(leaves)))
 			table.Codes = append(table.Codes, Code{Symbol: byte(symbol)})
 		}
@@ -135,7 +145,8 @@ func Build(counts *Counts, q Queue) (*Table, error) {
 	paths := make([]string, 2*len(leaves)-1)
 	for i, children := range slices.Backward(t.Merges) {
 		path := paths[len(leaves)+i]
-		paths[children[0].Node()], paths[children[1].Node()] = path+"0", path+"1"
+		paths[children[0].Node()] = path + "0"
+		paths[children[1].Node()] = path + "1"
 	}
 	for i := range table.Codes {
 		table.Codes[i].Bits = paths[i]

@@ -67,7 +67,10 @@ func TestStaticStreamsAreOptimalAndComeBack(t *testing.T) {
 		checkStatic(t, src)
 	}
 	rapid.Check(t, func(t *rapid.T) {
-		checkStatic(t, sample.Skewed(rapid.Uint64().Draw(t, "seed"), rapid.IntRange(0, 2000).Draw(t, "size"), rapid.IntRange(2, 256).Draw(t, "symbols")))
+		seed := rapid.Uint64().Draw(t, "seed")
+		size := rapid.IntRange(0, 2000).Draw(t, "size")
+		symbols := rapid.IntRange(2, 256).Draw(t, "symbols")
+		checkStatic(t, sample.Skewed(seed, size, symbols))
 	})
 }
 
@@ -83,7 +86,10 @@ func TestCodesHaveNoLengthLimit(t *testing.T) {
 	src := []byte{0, 59, 1, 30, 0}
 	table.Length = int64(len(src))
 	var bits, back bytes.Buffer
-	if err := errors.Join(table.Encode(&bits, bytes.NewReader(src)), table.Decode(&back, &bits)); err != nil || !bytes.Equal(back.Bytes(), src) {
+	if err := table.Encode(&bits, bytes.NewReader(src)); err != nil {
+		t.Fatal(err)
+	}
+	if err := table.Decode(&back, &bits); err != nil || !bytes.Equal(back.Bytes(), src) {
 		t.Errorf("got %v, %v", back.Bytes(), err)
 	}
 }
@@ -93,9 +99,13 @@ const plainTable = "length 4\n0x61 0\n0x62 10 # b\n0x63 11\n"
 func TestResavedTablesReadTheSame(t *testing.T) {
 	want := &Table{4, []Code{{'a', "0"}, {'b', "10"}, {'c', "11"}}}
 	variants := map[string]string{
-		"plain": plainTable, "mark": "\uFEFF" + plainTable, "CRLF": strings.ReplaceAll(plainTable, "\n", "\r\n"),
-		"CR": strings.ReplaceAll(plainTable, "\n", "\r"), "blank lines": "\n \n" + strings.ReplaceAll(plainTable, "\n", "\n\n"),
-		"spaces": strings.NewReplacer(" ", " \t\u00a0", "\n", " \n  ").Replace(plainTable), "retyped": "97 0\n0X62 10\n99 11\nLength 4",
+		"plain":       plainTable,
+		"mark":        "\uFEFF" + plainTable,
+		"CRLF":        strings.ReplaceAll(plainTable, "\n", "\r\n"),
+		"CR":          strings.ReplaceAll(plainTable, "\n", "\r"),
+		"blank lines": "\n \n" + strings.ReplaceAll(plainTable, "\n", "\n\n"),
+		"spaces":      strings.NewReplacer(" ", " \t\u00a0", "\n", " \n  ").Replace(plainTable),
+		"retyped":     "97 0\n0X62 10\n99 11\nLength 4",
 	}
 	for name, order := range map[string]unicode.Endianness{"UTF-16LE": unicode.LittleEndian, "UTF-16BE": unicode.BigEndian} {
 		variants[name], _ = unicode.UTF16(order, unicode.UseBOM).NewEncoder().String(variants["CRLF"])
@@ -137,7 +147,8 @@ func TestStreamsThatDoNotFit(t *testing.T) {
 		"\x01":     "not zeros",
 		"\xAA\xE0": "offset 1 are no code",
 	} {
-		if err := table.Decode(new(bytes.Buffer), strings.NewReader(stream)); !errors.Is(err, ErrMismatch) || !strings.Contains(err.Error(), want) {
+		err := table.Decode(new(bytes.Buffer), strings.NewReader(stream))
+		if !errors.Is(err, ErrMismatch) || !strings.Contains(err.Error(), want) {
 			t.Errorf("%q: got %v, want %q", stream, err, want)
 		}
 	}

@@ -30,9 +30,11 @@ func (t *Table) Encode(w io.Writer, r io.Reader) error {
 	for _, code := range t.Codes {
 		entry := &codes[code.Symbol]
 		entry.bits, _ = strconv.ParseUint("0"+code.Bits, 2, 64) // checked above
-		entry.length, entry.known = uint(len(code.Bits)), true
+		entry.length = uint(len(code.Bits))
+		entry.known = true
 	}
-	bits, left := bitio.NewWriter(nil), t.Length
+	bits := bitio.NewWriter(nil)
+	left := t.Length
 	err := eachChunk(r, func(chunk []byte) error {
 		left -= int64(len(chunk))
 		for _, b := range chunk {
@@ -63,10 +65,14 @@ func (t *Table) Decode(w io.Writer, r io.Reader) error {
 	}
 	d := &decoder{machine: newMachine(t.Codes), left: t.Length}
 	if len(t.Codes) == 1 && t.Codes[0].Bits == "" {
-		for run := bytes.Repeat([]byte{t.Codes[0].Symbol}, chunkSize); d.left > 0; d.left -= min(d.left, chunkSize) {
-			if _, err := w.Write(run[:min(d.left, chunkSize)]); err != nil {
+		// The only symbol takes no bits, so the length alone gives the output.
+		run := bytes.Repeat([]byte{t.Codes[0].Symbol}, chunkSize)
+		for d.left > 0 {
+			n := min(d.left, chunkSize)
+			if _, err := w.Write(run[:n]); err != nil {
 				return err
 			}
+			d.left -= n
 		}
 	}
 	err := eachChunk(r, func(chunk []byte) error {
@@ -125,8 +131,9 @@ func (m *machine) follow(state uint16, b byte, wanted uint8) step {
 		case child > 0:
 			s.next = uint16(child)
 		default:
-			s.symbols[s.count], s.next = byte(^child), 0
+			s.symbols[s.count] = byte(^child)
 			s.count++
+			s.next = 0
 		}
 	}
 	return s
@@ -151,7 +158,9 @@ type decoder struct {
 
 // decode sets d.out to the symbols that end in chunk.
 func (d *decoder) decode(chunk []byte) error {
-	out, n, state := slices.Grow(d.out[:0], 8*len(chunk))[:8*len(chunk)], 0, d.state
+	out := slices.Grow(d.out[:0], 8*len(chunk))[:8*len(chunk)]
+	n := 0
+	state := d.state
 	for i, b := range chunk {
 		row := d.steps[state]
 		if row == nil {
@@ -165,9 +174,13 @@ func (d *decoder) decode(chunk []byte) error {
 			}
 		}
 		*(*[8]byte)(out[n:]) = s.symbols
-		n, state = n+int(s.count), s.next
+		n += int(s.count)
+		state = s.next
 	}
-	d.out, d.state, d.left, d.read = out[:n], state, d.left-int64(n), d.read+int64(len(chunk))
+	d.out = out[:n]
+	d.state = state
+	d.left -= int64(n)
+	d.read += int64(len(chunk))
 	return nil
 }
 

@@ -40,7 +40,8 @@ func (t *Table) WriteTo(w io.Writer) (int64, error) {
 	for _, code := range t.Codes {
 		width = max(width, len(code.Bits))
 	}
-	text := fmt.Appendf(nil, "# Huffman code table: the number of bytes coded, then each byte and its code\nlength %d\n", t.Length)
+	text := []byte("# Huffman code table: the number of bytes coded, then each byte and its code\n")
+	text = fmt.Appendf(text, "length %d\n", t.Length)
 	for _, code := range t.Codes {
 		if code.Bits == "" {
 			code.Bits = noBits
@@ -86,34 +87,44 @@ func ReadTable(r io.Reader) (*Table, error) {
 	return t, nil
 }
 
-func (t *Table) parseLine(words []string) (err error) {
+func (t *Table) parseLine(words []string) error {
 	switch {
 	case len(words) == 0:
 		return nil
 	case len(words) != 2:
 		return fmt.Errorf("want a symbol and its code, as in \"0x61 010\", not %.40q", strings.Join(words, " "))
-	case !strings.EqualFold(words[0], "length"):
-	case t.Length >= 0:
-		return errors.New("the length is given twice")
-	default:
-		if t.Length, err = strconv.ParseInt(words[1], 10, 64); err != nil || t.Length < 0 {
-			return fmt.Errorf("the length %.40q is not a number of bytes", words[1])
-		}
-		return nil
+	case strings.EqualFold(words[0], "length"):
+		return t.parseLength(words[1])
 	}
-	digits, isHex := strings.CutPrefix(strings.ToLower(words[0]), "0x")
+	return t.parseCode(words[0], words[1])
+}
+
+func (t *Table) parseLength(word string) error {
+	if t.Length >= 0 {
+		return errors.New("the length is given twice")
+	}
+	length, err := strconv.ParseInt(word, 10, 64)
+	if err != nil || length < 0 {
+		return fmt.Errorf("the length %.40q is not a number of bytes", word)
+	}
+	t.Length = length
+	return nil
+}
+
+func (t *Table) parseCode(name, bits string) error {
+	digits, isHex := strings.CutPrefix(strings.ToLower(name), "0x")
 	base := 10
 	if isHex {
 		base = 16
 	}
 	symbol, err := strconv.ParseUint(digits, base, 8)
 	if err != nil {
-		return fmt.Errorf("the symbol %.40q is not a byte such as 0x61 or 97", words[0])
+		return fmt.Errorf("the symbol %.40q is not a byte such as 0x61 or 97", name)
 	}
-	if words[1] == noBits {
-		words[1] = ""
+	if bits == noBits {
+		bits = ""
 	}
-	t.Codes = append(t.Codes, Code{byte(symbol), words[1]})
+	t.Codes = append(t.Codes, Code{byte(symbol), bits})
 	return nil
 }
 
@@ -123,7 +134,7 @@ func (t *Table) check(place func(i int) string) error {
 		if strings.Trim(code.Bits, "01") != "" || len(code.Bits) > maxBits {
 			return fmt.Errorf("%s: the code %.70q is not up to %d of the digits 0 and 1", place(i), code.Bits, maxBits)
 		}
-		// At most 256 codes pass the first test, so this stays quick.
+		// A symbol repeats after 256 codes at the latest, so these loops stay short.
 		for j, other := range t.Codes[:i] {
 			if other.Symbol == code.Symbol {
 				return fmt.Errorf("%s: the symbol 0x%02x is repeated from %s", place(i), code.Symbol, place(j))
@@ -131,7 +142,8 @@ func (t *Table) check(place func(i int) string) error {
 		}
 		for j, other := range t.Codes[:i] {
 			if strings.HasPrefix(code.Bits, other.Bits) || strings.HasPrefix(other.Bits, code.Bits) {
-				return fmt.Errorf("%s: not a prefix code: of %q here and %q on %s, one starts the other", place(i), code.Bits, other.Bits, place(j))
+				return fmt.Errorf("%s: not a prefix code: of %q here and %q on %s, one starts the other",
+					place(i), code.Bits, other.Bits, place(j))
 			}
 		}
 	}

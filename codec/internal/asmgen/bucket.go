@@ -155,15 +155,15 @@ func search() {
 	CMPQ(behind, k.pos)
 	JL(LabelRef("index"))
 
-	for slot := range recentCount {
-		earlier := difference(k.pos, at(argument("recent")).Offset(8*slot))
-		name, differing := fmt.Sprint("recent", slot), GP32()
+	for place := range recentCount {
+		earlier := difference(k.pos, at(argument("recent")).Offset(8*place))
+		name, differing := fmt.Sprint("recent", place), GP32()
 		JS(LabelRef(name + "Weighed"))
 		MOVL(indexed(k.src, earlier, 1), differing)
 		XORL(indexed(k.src, k.pos, 1), differing)
 		SHLL(U8(8), differing)
 		JNZ(LabelRef(name + "Weighed"))
-		k.consider(name, earlier, nil, 2+slot)
+		k.consider(name, earlier, nil, 2+place)
 		Label(name + "Weighed")
 	}
 	short, long := k.hashes(k.pos)

@@ -28,7 +28,13 @@ func startLane(name string) *laneWriter {
 
 // symbols returns the places of the lane's next five symbols from one on.
 func (w *laneWriter) symbols(from reg.Register) []Mem {
-	return []Mem{at(from), indexed(from, w.stride, 1), indexed(from, w.stride, 2), indexed(from, w.stride3, 1), indexed(from, w.stride, 4)}
+	return []Mem{
+		at(from),
+		indexed(from, w.stride, 1),
+		indexed(from, w.stride, 2),
+		indexed(from, w.stride3, 1),
+		indexed(from, w.stride, 4),
+	}
 }
 
 func (w *laneWriter) join(symbols []Mem) (codes, total reg.GPVirtual) {

@@ -53,7 +53,7 @@ func copy16(from, to Mem) {
 	MOVUPS(x, to)
 }
 
-// A coldCode collects rarely run paths, to be placed after the hot loop.
+// A coldCode collects rarely taken paths, to be placed after the hot loop.
 type coldCode []func()
 
 // divert emits a jump to a cold path, which then returns to this point.
@@ -126,10 +126,10 @@ func joinSequences() {
 	CMPL(token.As32(), U32(3<<6))
 	CMOVLCS(s.recent[2].As32(), offset.As32())
 	countUnlessBelow(s.newOffset)
-	for slot := 1; slot >= 0; slot-- {
-		CMPL(token.As32(), U32((slot+1)<<6))
-		CMOVLCS(s.recent[slot].As32(), offset.As32())
-		CMOVLCC(s.recent[slot].As32(), s.recent[slot+1].As32())
+	for place := 1; place >= 0; place-- {
+		CMPL(token.As32(), U32((place+1)<<6))
+		CMOVLCS(s.recent[place].As32(), offset.As32())
+		CMOVLCC(s.recent[place].As32(), s.recent[place+1].As32())
 	}
 	MOVL(offset.As32(), s.recent[0].As32())
 	offset = s.recent[0]

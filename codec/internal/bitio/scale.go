@@ -2,8 +2,10 @@ package bitio
 
 import "math/bits"
 
-// A Scale splits a number into a slot, which is a symbol, and raw bits. Its
-// value is how many bits below the top one the slot tells.
+// A Scale splits a number into a slot and raw bits, as deflate does with distances.
+// The slot is coded as a symbol. It gives the position of the number's top bit, and
+// as many of the next bits as the Scale's value says. The rest are stored as they are.
+// See "Scales" in spec/METHODS.md.
 type Scale uint
 
 // Split returns the slot of n, and how many of its low bits follow.

@@ -1,6 +1,8 @@
 // Package bwt is the method "bwt": the Burrows-Wheeler transform, which sorts
-// bytes by the text that follows them, and then ranks and runs in Huffman codes
-// that learn. See "Method 5: bwt" in spec/FORMAT.md.
+// bytes by the text that follows them, and then move-to-front and run-length coding
+// with the Huffman codes of package learn. See "Method 5: bwt" in spec/METHODS.md.
+//
+// A row is the position of a suffix among all suffixes in sorted order.
 package bwt
 
 import (
@@ -17,12 +19,13 @@ const (
 	MaxBlock = 1 << positionBits
 
 	positionBits = 24
-	// Undoing the transform is a chain of cache misses. With several starts, they overlap.
+	// Undoing the transform is a chain of cache misses. A block stores the rows of up to
+	// this many starting points, so that the decoder follows as many chains at once.
 	starts = 32
 )
 
 // stride returns the distance between the starts of a block. It is an odd number
-// of cache lines, or the places written at once would crowd each other out.
+// of cache lines, so that the bytes written at once fall into different cache sets.
 func stride(size int) int { return ((size+starts-1)/starts+63)&^63 | 64 }
 
 // blockSize returns the size of all blocks but the last.
@@ -33,11 +36,11 @@ func blockSize(size int) int {
 
 // An Encoder holds the memory for sorting. The zero value is ready.
 type Encoder struct {
-	// OnProgress, if not nil, is told of work done, in shares of the input's size.
+	// OnProgress, if not nil, is told of the work done, scaled so that all of it is at most the input's size.
 	OnProgress func(bytes int)
 
-	order  []int32
-	sorted []byte
+	order  []int32 // the suffix array
+	sorted []byte  // the transformed block
 	ranks  rankCoder
 }
 
@@ -50,19 +53,21 @@ func (e *Encoder) Append(ctx context.Context, dst, src []byte) (out []byte, pad 
 		if !e.sort(ctx, block) {
 			break
 		}
-		var ranks [starts]int
+		var rows [starts]int
+		// No byte stands before the suffix that is the whole block. The last byte comes first instead.
 		e.sorted = append(slices.Grow(e.sorted[:0], len(block)), block[len(block)-1])
 		step := uint32(stride(len(block)))
-		for rank, start := range e.order {
+		for row, start := range e.order {
 			if uint32(start)%step == 0 {
-				if ranks[uint32(start)/step] = rank; start == 0 {
+				rows[uint32(start)/step] = row
+				if start == 0 {
 					continue
 				}
 			}
 			e.sorted = append(e.sorted, block[start-1])
 		}
-		for _, rank := range ranks[:(len(block)-1)/int(step)+1] {
-			w.Write(uint64(rank), positionBits)
+		for _, row := range rows[:(len(block)-1)/int(step)+1] {
+			w.Write(uint64(row), positionBits)
 		}
 		e.ranks.encode(&w, e.sorted)
 	}
@@ -74,12 +79,12 @@ func (e *Encoder) sort(ctx context.Context, block []byte) bool {
 		e.order = hugepage.Make[int32](len(block))
 	}
 	e.order = e.order[:len(block)]
-	untold := len(block)
+	unreported := len(block)
 	return sortSuffixes(block, e.order, 256, func() bool {
-		// How many passes there will be is not known, so each counts for a share of the rest.
+		// The number of passes is not known ahead, so each reports an eighth of the remaining progress.
 		if e.OnProgress != nil {
-			e.OnProgress(untold / 8)
-			untold -= untold / 8
+			e.OnProgress(unreported / 8)
+			unreported -= unreported / 8
 		}
 		return ctx.Err() == nil
 	})
@@ -89,7 +94,8 @@ var errStart = errors.New("a start lies outside its block")
 
 // A Decoder holds the memory for undoing the transform. The zero value is ready.
 type Decoder struct {
-	// links holds, for each suffix in sorted order, the rank of the next one and its own first byte.
+	// links holds next<<8 | first for each row: first is the first byte of the row's
+	// suffix, and next is the row of the suffix that starts one byte later.
 	links []uint32
 	ranks rankCoder
 }
@@ -99,12 +105,14 @@ type Decoder struct {
 func (d *Decoder) Append(dst, src []byte, size int) (out, rest []byte, pad int, err error) {
 	r := bitio.Reader{Src: src}
 	d.ranks.reset(true)
-	for left, most := size, blockSize(size); left > 0; left -= most {
-		n := min(left, most)
+	fullSize := blockSize(size)
+	for left := size; left > 0; left -= fullSize {
+		n := min(left, fullSize)
 		var all [starts]uint32
-		ranks := all[:(n-1)/stride(n)+1]
-		for i := range ranks {
-			if ranks[i] = uint32(r.Read(positionBits)); int(ranks[i]) >= n {
+		rows := all[:(n-1)/stride(n)+1]
+		for i := range rows {
+			rows[i] = uint32(r.Read(positionBits))
+			if int(rows[i]) >= n {
 				return nil, nil, 0, errStart
 			}
 		}
@@ -113,15 +121,15 @@ func (d *Decoder) Append(dst, src []byte, size int) (out, rest []byte, pad int, 
 			return nil, nil, 0, err
 		}
 		block := dst[len(dst)-n:]
-		d.link(block, &counts, int(ranks[0]))
-		d.follow(block, ranks)
+		d.link(block, &counts, int(rows[0]))
+		d.follow(block, rows)
 	}
 	rest, pad, err = r.Finish()
 	return dst, rest, pad, err
 }
 
-// link relies on equal bytes having the same order before and after the transform.
-// whole is the rank of the suffix that is the whole block, before which no byte stands.
+// link fills d.links. It relies on equal bytes having the same order before and after the
+// transform. whole is the row of the suffix that is the whole block, before which no byte stands.
 func (d *Decoder) link(sorted []byte, counts *[256]uint32, whole int) {
 	if cap(d.links) < len(sorted) {
 		d.links = hugepage.Make[uint32](len(sorted))
@@ -133,29 +141,31 @@ func (d *Decoder) link(sorted []byte, counts *[256]uint32, whole int) {
 	}
 	links[next[sorted[0]]] = uint32(sorted[0]) // the last byte, which leads nowhere
 	next[sorted[0]]++
-	for rank, c := range sorted[1 : whole+1] {
-		links[next[c]] = uint32(rank)<<8 | uint32(c)
+	for row, c := range sorted[1 : whole+1] {
+		links[next[c]] = uint32(row)<<8 | uint32(c)
 		next[c]++
 	}
-	for rank := whole + 1; rank < len(sorted); rank++ {
-		c := sorted[rank]
-		links[next[c]] = uint32(rank)<<8 | uint32(c)
+	for row := whole + 1; row < len(sorted); row++ {
+		c := sorted[row]
+		links[next[c]] = uint32(row)<<8 | uint32(c)
 		next[c]++
 	}
 }
 
-// follow writes the block from all its starts at once.
-func (d *Decoder) follow(block []byte, ranks []uint32) {
-	links, step := d.links[:len(block)], stride(len(block))
-	shortest := len(block) - (len(ranks)-1)*step
+// follow writes the block from all its starts at once. rows holds where each chain has got to.
+func (d *Decoder) follow(block []byte, rows []uint32) {
+	links := d.links[:len(block)]
+	step := stride(len(block))
+	lastChainLength := len(block) - (len(rows)-1)*step
 	for i := range step {
-		if i == shortest {
-			ranks = ranks[:len(ranks)-1]
+		if i == lastChainLength {
+			rows = rows[:len(rows)-1]
 		}
 		at := i
-		for k, rank := range ranks {
-			link := links[rank]
-			block[at], ranks[k] = byte(link), link>>8
+		for k, row := range rows {
+			link := links[row]
+			block[at] = byte(link)
+			rows[k] = link >> 8
 			at += step
 		}
 	}

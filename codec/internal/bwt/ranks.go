@@ -11,31 +11,31 @@ import (
 )
 
 // The transformed block is runs of equal bytes. A run's byte is given by its rank
-// in a list that has the latest first. One symbol holds the slots of both rank
-// and length, so that long runs of cheap symbols are not held to a bit each.
+// in a move-to-front list. One symbol holds the slots of both the rank and the length,
+// since a Huffman code would spend at least a bit on each if they were apart.
 const (
 	rankScale bitio.Scale = 2
 	rankSlots             = 28
 	runScale  bitio.Scale = 1
-	// The last slot of a length stands for a long one, whose own slot follows.
+	// The last slot is an escape for a length of longRun or more. The slot of the excess follows.
 	runSlots     = 12
 	longRun      = 48
 	longRunSlots = 48
 )
 
 // A context is three things: the mean of the latest rank slots, that of the latest
-// length slots, and how long the byte of rank 1 ran when it last came.
+// length slots, and how long the latest run of the byte at rank 1 was.
 const (
 	rankLevels, runLevels, lastRuns = 20, 6, 3
-	// Each slot moves a mean by one part in 2^meanShift.
+	// The means are moving averages, in which the latest slot has the weight 2^-meanShift.
 	meanShift = 3
 )
 
 // A rankCoder codes runs in the context of how high and how long the latest were.
 type rankCoder struct {
 	runs, longRuns learn.Family
-	list           [256]byte
-	lastRun        [256]uint8
+	list           [256]byte  // the move-to-front list
+	lastRun        [256]uint8 // by byte, the rough length of its latest run; "habit" in the spec
 	// Moving averages of the slots, times 256.
 	rankLevel, runLevel uint32
 }
@@ -50,6 +50,7 @@ func (c *rankCoder) reset(decodes bool) {
 	c.lastRun = [256]uint8{}
 }
 
+// code returns the code of the present context.
 func (c *rankCoder) code() *learn.Code {
 	levels := min(c.rankLevel>>8, rankLevels-1)*runLevels + min(c.runLevel>>8, runLevels-1)
 	return &c.runs.Codes[levels*lastRuns+uint32(c.lastRun[c.list[1]])]
@@ -59,6 +60,7 @@ func (c *rankCoder) code() *learn.Code {
 func (c *rankCoder) note(rank, rankSlot, runSlot uint32) byte {
 	b := c.list[rank&255]
 	if rank < 8 {
+		// Most ranks are low, and then the move fits in one word.
 		word := binary.LittleEndian.Uint64(c.list[:])
 		moved := uint64(1)<<(rank*8)<<8 - 1
 		binary.LittleEndian.PutUint64(c.list[:], word&^moved|(word<<8|uint64(b))&moved)
@@ -78,8 +80,9 @@ func (c *rankCoder) encode(w *bitio.Writer, sorted []byte) {
 		for end < len(sorted) && sorted[end] == b {
 			end++
 		}
-		// Only a block's first run can have rank 0, which so comes last.
-		rank, run := uint32(bytes.IndexByte(c.list[:], b)), uint32(end-pos-1)
+		rank := uint32(bytes.IndexByte(c.list[:], b))
+		run := uint32(end - pos - 1)
+		// Only a block's first run can have rank 0, so that rank is coded as the highest number.
 		rankSlot, rankBits := rankScale.Split((rank - 1) & 255)
 		runSlot, runBits := runScale.Split(min(run, longRun))
 		c.code().Write(w, rankSlot*runSlots+runSlot)
@@ -100,8 +103,10 @@ var errRun = errors.New("a run reaches outside its block")
 
 // decode appends size bytes and counts them. It grows dst only as runs arrive.
 func (c *rankCoder) decode(dst []byte, reader *bitio.Reader, size int, counts *[256]uint32) ([]byte, error) {
-	r, pos, end := *reader, len(dst), len(dst)+size
-	for dst = dst[:cap(dst)]; pos < end; {
+	r := *reader
+	pos, end := len(dst), len(dst)+size
+	dst = dst[:cap(dst)]
+	for pos < end {
 		// One window holds the symbol and the raw bits of its rank and a short run.
 		window := r.Peek()
 		symbol, used := c.code().Read(window)
@@ -120,7 +125,9 @@ func (c *rankCoder) decode(dst []byte, reader *bitio.Reader, size int, counts *[
 			excess, runBits := runScale.Base(slot)
 			run += excess + uint32(r.Read(runBits))
 		}
-		b, stop := c.note((rank+1)&255, rankSlot, runSlot), pos+int(run)+1
+		b := c.note((rank+1)&255, rankSlot, runSlot)
+		stop := pos + int(run) + 1
+		// The run is written in whole words, so it needs eight bytes to spare.
 		if stop+8 > len(dst) || stop > end {
 			if stop > end || r.Pos > 8*len(r.Src) {
 				return nil, errRun

@@ -1,7 +1,7 @@
 // Package far finds long repeats at any distance, at about the speed of memory.
 //
-// It looks only at landmarks: places that the content itself picks, one in 32.
-// Both copies of a repeat have them at the same spots.
+// It looks only at landmarks: positions whose next eight bytes have a low hash, about one
+// in 32. Since the content picks them, both copies of a repeat have them at the same spots.
 package far
 
 import (
@@ -19,7 +19,7 @@ func (r Repeat) End() int { return r.Start + r.Length }
 
 // A Finder keeps its table between calls. The zero value is ready.
 type Finder struct {
-	table   []uint32 // the latest position of each hash, below some more bits of the hash
+	table   []uint32 // the latest position of each hash; the top bits hold a tag, which is more of the hash
 	repeats []Repeat
 }
 
@@ -41,8 +41,9 @@ func (f *Finder) Find(src []byte, minLength, minOffset int) []Repeat {
 	if cap(f.table) < 1<<indexBits {
 		f.table = hugepage.Make[uint32](1 << indexBits)
 	}
-	f.table, f.repeats = f.table[:1<<indexBits], f.repeats[:0]
+	f.table = f.table[:1<<indexBits]
 	clear(f.table)
+	f.repeats = f.repeats[:0]
 
 	covered := 0 // the end of the latest repeat
 	for pos := nextLandmark(src, 1); pos+keySize <= len(src); pos = nextLandmark(src, pos+4) {
@@ -50,29 +51,36 @@ func (f *Finder) Find(src []byte, minLength, minOffset int) []Repeat {
 		for i := 0; i < keySize; i += 8 {
 			hash = (bits.RotateLeft64(hash, 29) ^ binary.LittleEndian.Uint64(src[pos+i:])) * golden
 		}
-		slot, tag := &f.table[hash>>(64-indexBits&63)], uint32(hash>>8)&^(MaxInput-1)
-		earlier := int(*slot ^ tag)
-		if *slot = tag | uint32(pos); earlier >= pos || earlier == 0 || pos < covered || pos-earlier < minOffset {
+		entry := &f.table[hash>>(64-indexBits&63)]
+		tag := uint32(hash>>8) &^ (MaxInput - 1)
+		// Another tag leaves top bits set, which puts earlier beyond pos.
+		earlier := int(*entry ^ tag)
+		*entry = tag | uint32(pos)
+		if earlier >= pos || earlier == 0 {
 			continue
 		}
-		// After an edit, the offset before it most likely goes on.
+		if pos < covered || pos-earlier < minOffset {
+			continue
+		}
 		r := extend(src, pos, pos-earlier, covered)
+		// A repeat that a small edit interrupted most likely goes on at the same offset.
 		if last := len(f.repeats) - 1; last >= 0 && f.repeats[last].Offset != r.Offset {
 			if same := extend(src, pos, f.repeats[last].Offset, covered); same.Length >= r.Length {
 				r = same
 			}
 		}
 		if r.Length >= minLength && r.End() > pos {
-			f.repeats, covered = append(f.repeats, r), r.End()
+			f.repeats = append(f.repeats, r)
+			covered = r.End()
 		}
 	}
 	return f.repeats
 }
 
-// nextLandmark returns the first from pos on, or else the length of src.
+// nextLandmark returns the first landmark from pos on, or else the length of src.
 func nextLandmark(src []byte, pos int) int {
 	for ; pos < len(src)-8; pos++ {
-		// The key of zeros is a landmark, so a long run of them is found too.
+		// Eight zeros hash to 0 and so are a landmark, which lets a long run of zeros be found too.
 		if binary.LittleEndian.Uint64(src[pos:])*golden < 1<<(64-landmarkBits) {
 			return pos
 		}

@@ -70,34 +70,47 @@ type Decoder struct {
 // Reset starts a new stream.
 func (d *Decoder) Reset() {
 	d.tree.reset()
-	d.node, d.raw, d.partial = root, 1, 0
+	d.node = root
+	d.raw = 1
+	d.partial = 0
 }
 
 // Decode appends to dst until that holds limit bytes or r is used up.
 func (d *Decoder) Decode(dst []byte, r *bitio.Reader, limit int) ([]byte, error) {
-	t, node, pos, start := &d.tree, d.node, r.Pos, r.Pos-d.partial
+	t := &d.tree
+	node := d.node
+	pos := r.Pos
+	start := pos - d.partial // of the current symbol's bits
 	for ; len(dst) < limit && pos>>3 < len(r.Src); pos++ {
 		bit := r.Src[pos>>3] >> (^pos & 7) & 1
 		var symbol byte
 		if below := t.below[node]; below >= 0 {
 			node = below + int16(bit)
-			if below = t.below[node]; below >= 0 || below == ^nyt {
+			below = t.below[node]
+			if below >= 0 || below == ^nyt {
 				continue
 			}
 			symbol = byte(^below)
 		} else {
-			if d.raw = d.raw<<1 | uint(bit); d.raw < 1<<8 {
+			// The code has led to the NYT leaf, so the eight bits of a new byte follow.
+			d.raw = d.raw<<1 | uint(bit)
+			if d.raw < 1<<8 {
 				continue
 			}
-			if symbol, d.raw = byte(d.raw), 1; t.leaf[symbol] >= 0 {
+			symbol = byte(d.raw)
+			d.raw = 1
+			if t.leaf[symbol] >= 0 {
 				return dst, errRepeated
 			}
 		}
 		dst = append(dst, symbol)
 		t.update(symbol)
-		node, start = root, pos+1
+		node = root
+		start = pos + 1
 	}
-	d.node, d.partial, r.Pos = node, pos-start, pos
+	d.node = node
+	d.partial = pos - start
+	r.Pos = pos
 	return dst, nil
 }
 
@@ -107,7 +120,9 @@ func (d *Decoder) CheckFill() error {
 	for node != d.node && node != root {
 		node = d.tree.parent[node]
 	}
-	if node != d.node || d.partial > 7 || d.raw&(d.raw-1) != 0 {
+	onPathToNYT := node == d.node
+	rawBitsAreZero := d.raw&(d.raw-1) == 0
+	if !onPathToNYT || d.partial > 7 || !rawBitsAreZero {
 		return errFill
 	}
 	return nil

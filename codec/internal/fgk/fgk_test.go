@@ -55,7 +55,8 @@ func oracleEncode(src []byte) []byte {
 			old := o.nyt
 			old.writePath(&w)
 			w.Write(uint64(b), 8)
-			o.nyt, o.leaves[b] = &oracleNode{number: old.number - 2, parent: old}, &oracleNode{number: old.number - 1, parent: old}
+			o.nyt = &oracleNode{number: old.number - 2, parent: old}
+			o.leaves[b] = &oracleNode{number: old.number - 1, parent: old}
 			old.children = [2]*oracleNode{o.nyt, o.leaves[b]}
 		}
 		for n := o.leaves[b]; n != nil; n = n.parent {
@@ -163,11 +164,15 @@ func BenchmarkAdaptive(b *testing.B) {
 		}
 		text = dictionary[:min(len(dictionary), len(text))]
 	}
-	for name, run := range map[string]func([]byte) []byte{"blocks": func(src []byte) []byte { return encode(src, false) }, "search": oracleEncode} {
+	encoders := map[string]func([]byte) []byte{
+		"blocks": func(src []byte) []byte { return encode(src, false) },
+		"search": oracleEncode,
+	}
+	for name, encoder := range encoders {
 		b.Run(name, func(b *testing.B) {
 			b.SetBytes(int64(len(text)))
 			for b.Loop() {
-				run(text)
+				encoder(text)
 			}
 		})
 	}

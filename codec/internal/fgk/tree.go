@@ -13,7 +13,7 @@ const (
 // A tree keeps the sibling property: weights never fall as node numbers rise,
 // and siblings have the numbers 2k and 2k+1, for bits 0 and 1.
 //
-// Nodes of one weight are therefore a run of numbers, called a block. Each
+// Nodes of one weight therefore have consecutive numbers, and are called a block. Each
 // block records its highest number, its leader, so finding it takes two loads.
 type tree struct {
 	weight [root + 2]uint64 // the entry above the root outweighs all
@@ -120,5 +120,6 @@ func (t *tree) increment(node int16) {
 func (t *tree) open(node int16) {
 	t.spares--
 	block := t.spare[t.spares]
-	t.block[node], t.leader[block] = block, node
+	t.block[node] = block
+	t.leader[block] = node
 }

@@ -59,7 +59,7 @@ var commonTops = func() (common [256]uint8) {
 
 // arm64Phase returns where the first whole instruction starts, or -1 if data does not look like arm64 code.
 func arm64Phase(data []byte) int {
-	var signs [4]int
+	var signs [4]int // by phase, how many words would have a common top byte
 	for i, b := range data {
 		signs[(i+1)&3] += int(commonTops[b])
 	}

@@ -14,7 +14,7 @@ type Chooser struct {
 	coded, deltas []byte
 }
 
-// patchSize is how much is judged at a time.
+// patchSize is the size of a patch, the amount of input for which one filter is chosen.
 const patchSize = 8 << 10
 
 // A choice is the filter for one patch.
@@ -28,22 +28,27 @@ type choice struct {
 // Choose returns ranges that cover src, or nil if no filter would help.
 func (c *Chooser) Choose(ctx context.Context, src []byte) (ranges []Range) {
 	var current choice
-	start, origin, filtered := 0, 0, false
+	start := 0  // of the current range
+	origin := 0 // where the latest program starts
+	filtered := false
 	endRange := func(end int) {
 		r := Range{Kind: current.kind, Length: end - start, Setting: uint32(current.shape)}
-		if r.Kind == X86 || r.Kind == ARM64 {
+		if r.Kind.isCode() {
 			// Counted from the start of the program, addresses are as its linker saw them.
 			r.Setting = uint32(start - origin)
 		}
 		if r.Length > 0 {
-			ranges, filtered = append(ranges, r), filtered || r.Kind != None
+			ranges = append(ranges, r)
+			filtered = filtered || r.Kind != None
 		}
 		start = end
 	}
 	for pos := 0; pos+patchSize/4 <= len(src) && ctx.Err() == nil; pos += patchSize {
 		patch := src[pos:min(pos+patchSize, len(src))]
-		next, program := c.judge(ctx, patch, current), programStart(patch)
-		if next != current || program >= 0 && (current.kind == X86 || current.kind == ARM64) {
+		next := c.judge(ctx, patch, current)
+		program := programStart(patch)
+		addressesRestart := program >= 0 && current.kind.isCode()
+		if next != current || addressesRestart {
 			if pos == 0 && next.phase > 0 { // too short to be a range of its own
 				continue
 			}
@@ -54,21 +59,30 @@ func (c *Chooser) Choose(ctx context.Context, src []byte) (ranges []Range) {
 			origin = pos + program
 		}
 	}
-	if endRange(len(src)); !filtered {
+	endRange(len(src))
+	if !filtered {
 		return nil
 	}
 	return ranges
 }
 
-// programStart returns where the header of an ELF, Mach-O or PE file starts, or -1.
+var programMagics = []string{
+	"\x7fELF\x02\x01\x01",              // 64-bit ELF
+	"\xcf\xfa\xed\xfe\x0c\x00\x00\x01", // Mach-O for arm64
+	"\xcf\xfa\xed\xfe\x07\x00\x00\x01", // Mach-O for x86-64
+	"MZ\x90\x00\x03\x00",               // PE
+}
+
+// programStart returns where the last header of a program starts, or -1.
 func programStart(patch []byte) (at int) {
 	at = -1
-	for _, magic := range []string{"\x7fELF\x02\x01\x01", "\xcf\xfa\xed\xfe\x0c\x00\x00\x01", "\xcf\xfa\xed\xfe\x07\x00\x00\x01", "MZ\x90\x00\x03\x00"} {
+	for _, magic := range programMagics {
 		at = max(at, bytes.LastIndex(patch, []byte(magic)))
 	}
 	return at
 }
 
+// judge chooses the filter for a patch. It favours the current one a little, since a new range has a cost.
 func (c *Chooser) judge(ctx context.Context, patch []byte, current choice) choice {
 	if looksLikeText(patch) {
 		return choice{}
@@ -79,11 +93,13 @@ func (c *Chooser) judge(ctx context.Context, patch []byte, current choice) choic
 	if looksLikeX86(patch) {
 		return choice{kind: X86}
 	}
-	table := c.likeliestTable(patch[len(patch)/4:][:min(len(patch)/2, 2<<10)&^3], len(patch)/4%4)
+	sampleStart := len(patch) / 4
+	sampleSize := min(len(patch)/2, 2<<10) &^ 3
+	table := c.likeliestTable(patch[sampleStart:][:sampleSize], sampleStart%4)
 	if table.kind == None {
 		return table
 	}
-	// A filter must clearly beat the plain bytes, whose repeats from further back a trial does not see.
+	// A trial does not see repeats from earlier patches, which help the plain bytes. So a filter must win clearly.
 	best, least := choice{}, c.size(ctx, patch, choice{})*13/16
 	if current.kind == Delta {
 		if size := c.size(ctx, patch, current) * 15 / 16; size < least {
@@ -108,11 +124,11 @@ func looksLikeText(patch []byte) bool {
 			controls++
 		}
 	}
-	// Samples may avoid the lowest values too, but they have no words.
+	// Sound and pictures may lack control bytes too, but they have few spaces and line ends.
 	return controls == 0 && bytes.Count(patch, []byte(" "))+bytes.Count(patch, []byte("\n")) > len(patch)/32
 }
 
-// size returns what a quick method makes of a patch.
+// size returns the size of a patch after a filter and a quick compression.
 func (c *Chooser) size(ctx context.Context, patch []byte, how choice) int {
 	if c.trial == nil {
 		c.trial = lz.NewEncoder(3)
@@ -125,7 +141,7 @@ func (c *Chooser) size(ctx context.Context, patch []byte, how choice) int {
 	return len(c.coded)
 }
 
-// magnitudes gives the bits in a byte that is read as a small signed number.
+// magnitudes gives, for a byte read as a signed number, how many bits it needs.
 var magnitudes = func() (list [256]uint8) {
 	for i := range list {
 		list[i] = uint8(bits.Len8(uint8(i<<1) ^ uint8(int8(i)>>7)))
@@ -133,8 +149,8 @@ var magnitudes = func() (list [256]uint8) {
 	return list
 }()
 
-// likeliestTable returns the shape that makes the numbers of a sample smallest.
-// The sample starts at that phase of the input.
+// likeliestTable returns the delta filter that makes the numbers of a sample smallest,
+// or no filter. start is the sample's position in the input, modulo 4.
 func (c *Chooser) likeliestTable(sample []byte, start int) (best choice) {
 	if len(sample) < 4*maxStride {
 		return best
@@ -146,12 +162,12 @@ func (c *Chooser) likeliestTable(sample []byte, start int) (best choice) {
 		for i, b := range sample[maxStride:][:len(above)] {
 			sum += int(magnitudes[b-above[i]])
 		}
-		// A multiple of the true stride does about as well.
+		// A multiple of the true stride does about as well, so a longer one must win clearly.
 		if stride == 0 || sum < least-least/16 {
 			stride, least = try, sum
 		}
 	}
-	if least > len(sample)/2*13/2 { // as for noise
+	if least > len(sample)/2*13/2 { // over 6.5 bits a byte, as in noise
 		return best
 	}
 	least = len(sample) * 8

@@ -3,7 +3,7 @@ package filters
 import "encoding/binary"
 
 // A shape says how a table is laid out: rows of stride bytes, made of numbers of
-// 1, 2 or 4 bytes with the low one first. The filter takes from each number the
+// 1, 2 or 4 bytes with the low one first. The filter subtracts from each number the
 // one a row before it. For smooth samples, such as sound, it does so twice.
 type shape uint32
 
@@ -22,10 +22,12 @@ func (s shape) valid() bool {
 // subtract appends the differences of table to dst.
 func (s shape) subtract(dst, table []byte) []byte {
 	dst = append(dst, table...)
-	data, stride, width := dst[len(dst)-len(table):], s.stride(), s.width()
+	data := dst[len(dst)-len(table):]
+	stride, width := s.stride(), s.width()
 	for range s.order() {
 		for pos := len(data) - len(data)%width - width; pos >= stride; pos -= width {
-			switch here, above := data[pos:], data[pos-stride:]; width {
+			here, above := data[pos:], data[pos-stride:]
+			switch width {
 			case 1:
 				here[0] -= above[0]
 			case 2:
@@ -43,7 +45,8 @@ func (s shape) add(data []byte) {
 	stride, width := s.stride(), s.width()
 	for range s.order() {
 		for pos := stride; pos+width <= len(data); pos += width {
-			switch here, above := data[pos:], data[pos-stride:]; width {
+			here, above := data[pos:], data[pos-stride:]
+			switch width {
 			case 1:
 				here[0] += above[0]
 			case 2:

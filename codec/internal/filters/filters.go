@@ -1,5 +1,5 @@
 // Package filters rewrites machine code and tables of numbers so that they repeat
-// more. See "Method 6: filtered" in spec/FORMAT.md.
+// more. See "Method 6: filtered" in spec/METHODS.md.
 //
 // The input is cut into ranges, each with its own filter. They deal their bytes
 // out to a few streams, which are then compressed one by one.
@@ -20,6 +20,8 @@ const (
 	ARM64
 	Delta
 )
+
+func (k Kind) isCode() bool { return k == X86 || k == ARM64 }
 
 // A Range is a stretch of the input, and how it is filtered.
 type Range struct {
@@ -49,7 +51,8 @@ func (s *Streams) Split(src []byte, ranges []Range) {
 		s[i] = s[i][:0]
 	}
 	for _, r := range ranges {
-		switch part := src[:r.Length]; r.Kind {
+		part := src[:r.Length]
+		switch r.Kind {
 		case X86:
 			s.splitX86(part, r.Setting)
 		case ARM64:
@@ -69,21 +72,24 @@ var errStreams = errors.New("the streams of the filters do not add up")
 func (s Streams) Join(dst []byte, ranges []Range) error {
 	for _, r := range ranges {
 		ok := false
-		switch part := dst[:r.Length]; r.Kind {
+		part := dst[:r.Length]
+		switch r.Kind {
 		case X86:
 			ok = s.joinX86(part, r.Setting)
 		case ARM64:
 			ok = s.take(streamWords, part) && s.joinARM64(part, r.Setting)
 		case Delta:
-			if ok = s.take(streamDeltas, part); ok {
+			ok = s.take(streamDeltas, part)
+			if ok {
 				shape(r.Setting).add(part)
 			}
 		default:
 			ok = s.take(streamBytes, part)
 		}
-		if dst = dst[r.Length:]; !ok {
+		if !ok {
 			return errStreams
 		}
+		dst = dst[r.Length:]
 	}
 	for _, stream := range s {
 		if len(stream) > 0 {
@@ -109,14 +115,16 @@ func (s *Streams) takeAddress(stream int) (address uint32, ok bool) {
 	if len(s[stream]) < 4 {
 		return 0, false
 	}
-	address, s[stream] = binary.BigEndian.Uint32(s[stream]), s[stream][4:]
+	address = binary.BigEndian.Uint32(s[stream])
+	s[stream] = s[stream][4:]
 	return address, true
 }
 
 // AppendRanges writes ranges down.
 func AppendRanges(dst []byte, ranges []Range) []byte {
 	for _, r := range ranges {
-		if dst = binary.AppendUvarint(dst, uint64(r.Length)<<2|uint64(r.Kind)); r.Kind != None {
+		dst = binary.AppendUvarint(dst, uint64(r.Length)<<2|uint64(r.Kind))
+		if r.Kind != None {
 			dst = binary.AppendUvarint(dst, uint64(r.Setting))
 		}
 	}
@@ -145,16 +153,19 @@ func ReadRanges(src []byte, size int) (ranges []Range, rest []byte, err error) {
 		if r.Kind != None {
 			r.Setting = uint32(number(1<<32 - 1))
 		}
-		if err != nil || r.Length < min(minRange, size) || r.Kind == Delta && !shape(r.Setting).valid() {
+		tooShort := r.Length < min(minRange, size)
+		badShape := r.Kind == Delta && !shape(r.Setting).valid()
+		if err != nil || tooShort || badShape {
 			return nil, nil, errRange
 		}
-		ranges, size = append(ranges, r), size-r.Length
+		ranges = append(ranges, r)
+		size -= r.Length
 	}
 	return ranges, src, nil
 }
 
-// Share returns how many bytes of the ranges have a filter.
-func Share(ranges []Range) (bytes int) {
+// FilteredBytes returns how many bytes of the ranges have a filter.
+func FilteredBytes(ranges []Range) (bytes int) {
 	for _, r := range ranges {
 		if r.Kind != None {
 			bytes += r.Length

@@ -45,7 +45,7 @@ func LooksRandom(src []byte) bool {
 	var counts [256]uint16
 	collisions, stride := 0, len(src)/patches
 	for i := range patches {
-		// Each patch lies elsewhere in its stretch, or all could hit the same field of fixed-size records.
+		// The patches are unevenly spaced, or all could hit the same field of fixed-size records.
 		start := i*stride + (stride-patchSize)*(i*13%patches)/patches
 		for _, b := range src[start:][:patchSize] {
 			collisions += int(counts[b])

@@ -67,20 +67,27 @@ func (d *Decoder) Decode(dst, src []byte, code *tree.Code) (rest []byte, pad int
 
 // decodeBulk decodes all but the last few symbols of each lane, and returns the rest of dst.
 func (d *Decoder) decodeBulk(dst, src []byte, positions []int) []byte {
-	lanes, lost, pause := len(positions), false, 0
+	lanes := len(positions)
+	lost := false // the latest bet
+	pause := 0    // rounds to go without betting after that
 	for {
 		// A kernel checks no bounds, so it gets only as many rounds as would stay
 		// inside src if every code were of the longest kind.
-		rounds, rows := (len(src)-8-slices.Max(positions)/8)/groupBytes, len(dst)/lanes
+		rounds := (len(src) - 8 - slices.Max(positions)/8) / groupBytes
+		rows := len(dst) / lanes
 		bet := max(group, min(d.bet, rows))
 		if lost {
-			rounds, bet = min(rounds, pause), group
+			rounds = min(rounds, pause)
+			bet = group
 		}
-		if rounds = min(rounds, rows/bet); rounds <= 0 {
+		rounds = min(rounds, rows/bet)
+		if rounds <= 0 {
 			return dst
 		}
 		done := decodeRounds(dst, src, positions, rounds, bet, &d.table, d.shift)
-		if dst, lost = dst[done:], done < rounds*bet*lanes; lost {
+		dst = dst[done:]
+		lost = done < rounds*bet*lanes
+		if lost {
 			// Long codes come in clusters, so the pause grows while losses follow each other closely.
 			pause = max(shortestPause, 2*pause-done/(bet*lanes))
 		}
@@ -99,11 +106,11 @@ func (d *Decoder) fill(code *tree.Code, lanes int) {
 	for _, leaf := range code.Leaves() {
 		four := (uint64(leaf.Symbol)<<8 | uint64(leaf.Length)) * 0x0001_0001_0001_0001
 		end := at + 2<<((width-leaf.Length)&15)
-		// A short run overshoots into entries that the next leaves rewrite.
+		// A leaf with fewer than eight entries overshoots into those that the next leaves rewrite.
 		for ; at < end; at += 16 {
-			run := (*[16]byte)(d.table[at:])
-			binary.LittleEndian.PutUint64(run[:], four)
-			binary.LittleEndian.PutUint64(run[8:], four)
+			entries := (*[16]byte)(d.table[at:])
+			binary.LittleEndian.PutUint64(entries[:], four)
+			binary.LittleEndian.PutUint64(entries[8:], four)
 		}
 		at = end
 		mean += meanShare(leaf)
@@ -125,7 +132,8 @@ func decodeRoundsGo(dst, src []byte, positions []int, rounds int, table *decodeT
 			window := windowAt(src, position)
 			for i := lane; i < group*lanes; i += lanes {
 				entry := binary.LittleEndian.Uint16(table[2*(window>>(shift&63)&(1<<tree.MaxLength-1)):])
-				rest[i], window = byte(entry>>8), window<<(entry&63)
+				rest[i] = byte(entry >> 8)
+				window <<= entry & 63
 			}
 			positions[lane] = advance(position, window)
 		}
@@ -133,24 +141,36 @@ func decodeRoundsGo(dst, src []byte, positions []int, rounds int, table *decodeT
 	return rounds * group * lanes
 }
 
-// fourGroups is the bytes that a group of each of four neighbours among eight lanes spans.
+// fourGroups is how many bytes of output lie from the first to the last that decodeFourGroups writes.
 const fourGroups = (group-1)*maxLanes + 4
 
 // decodeFourGroups is the usual case spelled out: four of eight lanes in turns,
 // with a table of full width. Everything is constant, so nothing needs a bounds check.
 func decodeFourGroups(dst *[fourGroups]byte, src []byte, positions *[4]int, table *decodeTable) {
-	a, b, c, d := windowAt(src, positions[0]), windowAt(src, positions[1]), windowAt(src, positions[2]), windowAt(src, positions[3])
+	a := windowAt(src, positions[0])
+	b := windowAt(src, positions[1])
+	c := windowAt(src, positions[2])
+	d := windowAt(src, positions[3])
 	next := func(window uint64, at int) uint64 {
 		entry := uint64(binary.LittleEndian.Uint16(table[window>>(64-tree.MaxLength)*2:]))
 		dst[at] = byte(entry >> 8)
 		return window << (entry & 63)
 	}
-	a, b, c, d = next(a, 0), next(b, 1), next(c, 2), next(d, 3)
-	a, b, c, d = next(a, 8), next(b, 9), next(c, 10), next(d, 11)
-	a, b, c, d = next(a, 16), next(b, 17), next(c, 18), next(d, 19)
-	a, b, c, d = next(a, 24), next(b, 25), next(c, 26), next(d, 27)
-	a, b, c, d = next(a, 32), next(b, 33), next(c, 34), next(d, 35)
-	positions[0], positions[1], positions[2], positions[3] = advance(positions[0], a), advance(positions[1], b), advance(positions[2], c), advance(positions[3], d)
+	row := func(at int) {
+		a = next(a, at)
+		b = next(b, at+1)
+		c = next(c, at+2)
+		d = next(d, at+3)
+	}
+	row(0)
+	row(maxLanes)
+	row(2 * maxLanes)
+	row(3 * maxLanes)
+	row(4 * maxLanes)
+	positions[0] = advance(positions[0], a)
+	positions[1] = advance(positions[1], b)
+	positions[2] = advance(positions[2], c)
+	positions[3] = advance(positions[3], d)
 }
 
 // windowAt returns at least 56 bits from a position on, with a marker bit below them.

@@ -25,7 +25,8 @@ func encodeAbreast(dst, src []byte, room int, code *tree.Code, table *encodeTabl
 	var narrow tileTable
 	for _, leaf := range code.Leaves() {
 		entry := table[leaf.Symbol]
-		narrow[0][leaf.Symbol], narrow[1][leaf.Symbol] = byte(entry>>48|entry), byte(entry>>56)
+		narrow[0][leaf.Symbol] = byte(entry>>48 | entry)
+		narrow[1][leaf.Symbol] = byte(entry >> 56)
 	}
 	for lane := range bits {
 		bits[lane] = 8 * lane * room
@@ -50,7 +51,7 @@ func encodeBulk(dst, src []byte, stride int, shortCodes bool, table *encodeTable
 }
 
 // betFor returns how many codes of that mean length take about 39 bits, which
-// leaves enough of a window's 56 for their spread.
+// leaves enough of a window's 56 for codes that are longer than the mean.
 func betFor(mean int) int {
 	if !cpu.Fast {
 		return group

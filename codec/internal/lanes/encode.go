@@ -55,7 +55,8 @@ func (e *Encoder) Append(dst, src []byte, code *tree.Code) (out []byte, pad int)
 		if lane < lanes-1 {
 			binary.LittleEndian.PutUint16(dst[sizes+2*lane:], uint16(size))
 		}
-		end, pad = end+size, -bits&7
+		end += size
+		pad = -bits & 7
 	}
 	return dst[:end], pad
 }
@@ -97,9 +98,13 @@ func encodeGroupsGo(dst, src []byte, stride, groups int, table *encodeTable) int
 	var word, pending uint64 // the top `pending` bits of word are not yet a whole byte
 	end := 0
 	for i := 0; groups > 0; groups, i = groups-1, i+group*stride {
-		a, b, c, d, e := table[src[i]], table[src[i+stride]], table[src[i+2*stride]], table[src[i+3*stride]], table[src[i+4*stride]]
-		// A group is joined on its own, last code first, so groups overlap in
-		// the processor. The lengths only soil the four bits that no code reaches.
+		a := table[src[i]]
+		b := table[src[i+stride]]
+		c := table[src[i+2*stride]]
+		d := table[src[i+3*stride]]
+		e := table[src[i+4*stride]]
+		// A group is joined apart from word, last code first, so that the processor can work on
+		// several groups at once. The lengths end up in the low four bits, which no code reaches.
 		codes := (((e>>(d&63)|d)>>(c&63)|c)>>(b&63)|b)>>(a&63) | a
 		word |= (codes &^ lengthMask) >> (pending & 63)
 		pending += (a + b + c + d + e) & 63

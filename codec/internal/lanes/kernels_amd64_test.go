@@ -40,7 +40,8 @@ func TestEncodeKernelMatchesItsTwin(t *testing.T) {
 				room := (groups-1)*group*tree.MaxLength/8 + 8
 				got, want := guard.Bytes(t, room), guard.Bytes(t, room)
 				gotBits := encodeGroupsAsm(got, guard.Copy(t, src), stride, groups, &e.table)
-				if wantBits := encodeGroupsGo(want, src, stride, groups, &e.table); gotBits != wantBits || !bytes.Equal(got, want) {
+				wantBits := encodeGroupsGo(want, src, stride, groups, &e.table)
+				if gotBits != wantBits || !bytes.Equal(got, want) {
 					t.Fatalf("stride %d, %d groups: %d bits % x, want %d bits % x", stride, groups, gotBits, got, wantBits, want)
 				}
 			}
@@ -56,12 +57,15 @@ func TestWideKernelMatchesTheSameTwin(t *testing.T) {
 		for symbols := group * wideGroup; symbols < 2000; symbols += group * wideGroup {
 			// Zeros never fit a word, the deep code's own data nearly always do, and the last is in between.
 			size := (symbols-1)*stride + 1
-			for _, src := range [][]byte{make([]byte, size), sample.Fibonacci(1, 21)[:size], sample.Skewed(uint64(symbols), size, 20)} {
+			inputs := [][]byte{make([]byte, size), sample.Fibonacci(1, 21)[:size], sample.Skewed(uint64(symbols), size, 20)}
+			for _, src := range inputs {
 				room := (symbols-wideGroup/2)*tree.MaxLength/8 + 8
 				got, want := guard.Bytes(t, room), make([]byte, room)
 				gotBits := encodeWideGroupsAsm(got, guard.Copy(t, src), stride, symbols/wideGroup, &e.table)
-				if wantBits := encodeGroupsGo(want, src, stride, symbols/group, &e.table); gotBits != wantBits || !bytes.HasPrefix(got, want[:(wantBits+7)/8]) {
-					t.Fatalf("stride %d, %d symbols: %d bits % x, want %d bits % x", stride, symbols, gotBits, got, wantBits, want)
+				wantBits := encodeGroupsGo(want, src, stride, symbols/group, &e.table)
+				if gotBits != wantBits || !bytes.HasPrefix(got, want[:(wantBits+7)/8]) {
+					t.Fatalf("stride %d, %d symbols: %d bits % x, want %d bits % x",
+						stride, symbols, gotBits, got, wantBits, want)
 				}
 			}
 		}
@@ -69,12 +73,14 @@ func TestWideKernelMatchesTheSameTwin(t *testing.T) {
 }
 
 func TestTileKernelMatchesTheSameTwin(t *testing.T) {
-	if needKernels(t); !cpu.Wide {
+	needKernels(t)
+	if !cpu.Wide {
 		t.Skip("this processor has no 512-bit byte permutes")
 	}
 	var counts tree.Counts
 	for size := 4096; size < 9000; size += 7 * tile {
-		for _, src := range [][]byte{sample.Fibonacci(1, 21)[:size], sample.Skewed(uint64(size), size, 256), sample.Noise(uint64(size), size)} {
+		seed := uint64(size)
+		for _, src := range [][]byte{sample.Fibonacci(1, 21)[:size], sample.Skewed(seed, size, 256), sample.Noise(seed, size)} {
 			var e Encoder
 			Count(&counts, src)
 			code := new(tree.Builder).Build(&counts)
@@ -86,11 +92,13 @@ func TestTileKernelMatchesTheSameTwin(t *testing.T) {
 				var bits [maxLanes]int
 				rows := encodeAbreast(got, guard.Copy(t, src), room, code, &e.table, &bits)
 				for lane, gotBits := range bits {
-					wantBits := e.finishLane(want, src[lane:], maxLanes, rows/group*group, encodeGroupsGo(want, src[lane:], maxLanes, rows/group, &e.table))
+					groupBits := encodeGroupsGo(want, src[lane:], maxLanes, rows/group, &e.table)
+					wantBits := e.finishLane(want, src[lane:], maxLanes, rows/group*group, groupBits)
 					// With no symbols left, finishing only clears the stale bits.
 					e.finishLane(got[lane*room:], src[lane:], maxLanes, rows, gotBits)
 					if rows != size/maxLanes || gotBits != wantBits || !bytes.HasPrefix(got[lane*room:], want[:(wantBits+7)/8]) {
-						t.Fatalf("lane %d of %d bytes: %d symbols in %d bits differ from the twin's %d bits", lane, size, rows, gotBits, wantBits)
+						t.Fatalf("lane %d of %d bytes: %d symbols in %d bits differ from the twin's %d bits",
+							lane, size, rows, gotBits, wantBits)
 					}
 				}
 			}
@@ -143,7 +151,8 @@ func TestALostBetLeavesTheLanesBeforeItsRound(t *testing.T) {
 			done := decodeRounds(got, guard.Copy(t, src), gotEnds, rounds, bet, &d.table, d.shift)
 			decodeRoundsGo(want, src, wantEnds, done/lanes/group, &d.table, d.shift)
 			if done == 0 || done == len(got) || !bytes.Equal(got[:done], want[:done]) || !slices.Equal(gotEnds, wantEnds) {
-				t.Fatalf("lane %d of %d: got % x to %v, want % x to %v", unlucky, lanes, got[:done], gotEnds, want[:done], wantEnds)
+				t.Fatalf("lane %d of %d: got % x to %v, want % x to %v",
+					unlucky, lanes, got[:done], gotEnds, want[:done], wantEnds)
 			}
 		}
 	}

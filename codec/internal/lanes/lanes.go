@@ -4,6 +4,10 @@
 // Decoding one stream is a chain of dependent table look-ups, so a block is
 // dealt out to several lanes, byte i to lane i mod n, and the processor works
 // on all their chains at once. See "Lanes" in spec/FORMAT.md.
+//
+// A row is one symbol of each lane. A round decodes one 64-bit load of each lane,
+// which always holds a group of five codes. Where codes are short, the assembly
+// bets that a load holds more. If it loses the bet, the round is done again with five.
 package lanes
 
 import "harc/codec/internal/tree"

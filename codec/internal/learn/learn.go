@@ -1,9 +1,10 @@
 // Package learn holds Huffman codes that follow the data. See "Learning codes" in
-// spec/FORMAT.md.
+// spec/METHODS.md.
 //
 // Encoder and decoder both count the symbols of each context, and now and then
 // build its code anew from those counts. So no tree is stored, and there can be
-// hundreds of contexts. One that has seen little leans on its whole family.
+// hundreds of contexts. The counts of all contexts together, their family, are mixed
+// in as a prior, so that a context that has seen little still has a fair code.
 package learn
 
 import (
@@ -19,7 +20,7 @@ const maxSymbols = 512
 // than the 33rd Fibonacci number.
 const maxLength = 31
 
-// All in symbols.
+// These are all numbers of symbols.
 const (
 	// A code is built anew after an interval, which grows by half each time.
 	firstInterval, lastInterval = 16, 4096
@@ -29,7 +30,7 @@ const (
 	prior = 128
 )
 
-// unit is the weight of one symbol. One that has never come weighs 1.
+// unit is the weight that each occurrence adds to a symbol. A symbol that has never occurred weighs 1.
 const unit = 32
 
 // quickBits is how many bits one look-up decodes.
@@ -73,10 +74,16 @@ func (f *Family) Reset(contexts, symbols int, decodes bool) {
 	if cap(f.Codes) < contexts {
 		f.Codes = make([]Code, contexts)
 	}
-	f.Codes, f.symbols, f.decodes, f.counts, f.total = f.Codes[:contexts], symbols, decodes, [maxSymbols]uint32{}, 0
+	f.Codes = f.Codes[:contexts]
+	f.symbols = symbols
+	f.decodes = decodes
+	f.counts = [maxSymbols]uint32{}
+	f.total = 0
 	for i := range f.Codes {
 		c := &f.Codes[i]
-		c.left, c.interval, c.family = 0, 0, f
+		c.family = f
+		c.left = 0
+		c.interval = 0 // makes the first build clear the counts
 	}
 }
 
@@ -113,7 +120,8 @@ func (c *Code) readSlowly(window uint64) (symbol, length uint32) {
 	for top >= c.ends[length] {
 		length++
 	}
-	symbol = uint32(c.sorted[(uint64(c.firsts[length])+(top-c.ends[length-1])>>(32-length))%maxSymbols])
+	amongEqualLengths := (top - c.ends[length-1]) >> (32 - length)
+	symbol = uint32(c.sorted[(uint64(c.firsts[length])+amongEqualLengths)%maxSymbols])
 	c.left--
 	c.fresh[symbol%maxSymbols]++
 	return symbol, length
@@ -123,7 +131,8 @@ func (c *Code) readSlowly(window uint64) (symbol, length uint32) {
 func (c *Code) build() {
 	f := c.family
 	if c.interval == 0 {
-		c.history, c.fresh = [maxSymbols]uint32{}, [maxSymbols]uint16{}
+		c.history = [maxSymbols]uint32{}
+		c.fresh = [maxSymbols]uint16{}
 	}
 	// Old counts fade in proportion to the new ones that arrive.
 	keep, familyKeep := memory-uint64(c.interval), familyMemory-uint64(c.interval)
@@ -165,7 +174,8 @@ func (c *Code) assign() {
 	next := c.firsts
 	for s, length := range lengths {
 		length %= maxLength + 1
-		if c.sorted[next[length]%maxSymbols] = uint16(s); !c.family.decodes {
+		c.sorted[next[length]%maxSymbols] = uint16(s)
+		if !c.family.decodes {
 			c.bits[s] = uint32(c.ends[length-1]>>(32-length)) + uint32(next[length]-c.firsts[length])
 		}
 		next[length]++
@@ -176,11 +186,11 @@ func (c *Code) assign() {
 	quick := c.quick[:]
 	for _, s := range c.sorted[:c.firsts[quickBits+1]] {
 		length := c.lengths[s%maxSymbols]
-		run := quick[:1<<(quickBits-length)]
-		for i := range run {
-			run[i] = s<<4 | uint16(length)
+		entries := quick[:1<<(quickBits-length)]
+		for i := range entries {
+			entries[i] = s<<4 | uint16(length)
 		}
-		quick = quick[len(run):]
+		quick = quick[len(entries):]
 	}
 	clear(quick)
 }

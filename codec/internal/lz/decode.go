@@ -28,8 +28,10 @@ func (d *Decoder) Append(dst, src []byte, size int) (out, rest []byte, pad int, 
 		d.streams = new(streams)
 	}
 	d.streams.recent = firstRecents
-	d.in.src, d.in.err = src, nil
-	for start, end := len(dst), len(dst)+size; len(dst) < end; {
+	d.in.src = src
+	d.in.err = nil
+	start, end := len(dst), len(dst)+size
+	for len(dst) < end {
 		n := d.in.number(min(end-len(dst), maxBlock))
 		if err := d.readStreams(); err != nil {
 			return nil, nil, 0, err
@@ -60,7 +62,7 @@ func (d *Decoder) readStreams() error {
 	if in.err != nil {
 		return in.err
 	}
-	// A token that asks for one offset too many meets this, which no match can reach.
+	// This sentinel is too far for any match, so a token that asks for one offset too many fails.
 	s.offsets[s.end.offset] = math.MaxInt32
 	rest, pad, err := unpackOffsets(s.offsets[:], s.offsetCodes[:s.end.offset], in.src)
 	if len(rest) < len(in.src) {
@@ -72,7 +74,8 @@ func (d *Decoder) readStreams() error {
 // join fills dst from pos on with the block's sequences and closing literals.
 func (s *streams) join(dst []byte, pos int) error {
 	if s.end.token > 0 {
-		if pos = joinSequences(s, dst, pos); pos < 0 {
+		pos = joinSequences(s, dst, pos)
+		if pos < 0 {
 			return errSequence
 		}
 	}

@@ -13,7 +13,8 @@ func probe(p *probeParser, w *window, stop, end, to int) {
 		probeGo(p, w, stop, end, to)
 		return
 	}
-	free, written := &w.seqs[:cap(w.seqs)][len(w.seqs)], 0
+	free := &w.seqs[:cap(w.seqs)][len(w.seqs)]
+	var written int
 	if p.lazy {
 		written = probeLazyAsm(p, w, stop, end, to, free)
 	} else {

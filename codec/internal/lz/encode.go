@@ -36,7 +36,7 @@ type Encoder struct {
 	streams     *streams
 	out         streamEncoder
 	finder      far.Finder
-	repeats     []far.Repeat // those still ahead, by their places in the whole input
+	repeats     []far.Repeat // those still ahead, by their positions in the whole input
 	plain       []byte       // a block coded without its matches
 }
 
@@ -48,8 +48,10 @@ func NewEncoder(level int) *Encoder {
 // Append appends the coded src to dst and returns the padding of its last byte.
 // Once ctx is done it returns early, and the result is to be thrown away.
 func (e *Encoder) Append(ctx context.Context, dst, src []byte) (out []byte, pad int) {
-	e.streams.recent, e.streams.next = firstRecents, cursor{}
-	if e.repeats = nil; e.Far {
+	e.streams.recent = firstRecents
+	e.streams.next = cursor{}
+	e.repeats = nil
+	if e.Far {
 		e.repeats = e.finder.Find(src, minFarLength, minFarOffset)
 	}
 	for base := 0; base < len(src); base += maxWindow {
@@ -62,7 +64,8 @@ func (e *Encoder) Append(ctx context.Context, dst, src []byte) (out []byte, pad 
 // appendWindow codes src, which starts at base in the whole input.
 func (e *Encoder) appendWindow(ctx context.Context, dst, src []byte, base int) (out []byte, pad int) {
 	w, s := &e.window, e.streams
-	w.src, w.anchor = src, 0
+	w.src = src
+	w.anchor = 0
 	if w.seqs == nil {
 		w.seqs = make([]sequence, 0, step/minMatch)
 	}
@@ -70,8 +73,10 @@ func (e *Encoder) appendWindow(ctx context.Context, dst, src []byte, base int) (
 	e.parserReady = false
 	blockStart, blockRecent := 0, s.recent
 	for from := 0; from < len(src) && ctx.Err() == nil; from += step {
-		to, start := min(from+step, len(src)), w.anchor
-		w.seqs, w.recent = w.seqs[:0], s.recent
+		to := min(from+step, len(src))
+		start := w.anchor
+		w.seqs = w.seqs[:0]
+		w.recent = s.recent
 		e.parseStep(from, to, base)
 		if len(w.seqs) > 0 {
 			splitSequences(s, w.seqs, src[start:])
@@ -83,9 +88,12 @@ func (e *Encoder) appendWindow(ctx context.Context, dst, src []byte, base int) (
 
 		// Close the block while another step is still sure to fit the limits.
 		literals := s.next.literal + to - w.anchor
-		if to == len(src) || s.next.token >= blockTokens || literals > maxStream-step || to-blockStart > maxBlock-step {
+		full := s.next.token >= blockTokens || literals > maxStream-step || to-blockStart > maxBlock-step
+		if full || to == len(src) {
 			dst, pad = e.closeBlock(dst, src[blockStart:to], src[w.anchor:to], blockRecent)
-			w.anchor, blockStart, blockRecent = to, to, s.recent
+			w.anchor = to
+			blockStart = to
+			blockRecent = s.recent
 		}
 	}
 	return dst, pad
@@ -101,7 +109,7 @@ func (e *Encoder) parseStep(from, to, base int) {
 			e.parseGap(from, start)
 			w.seqs = append(w.seqs, sequence{uint32(start - w.anchor), uint32(end - start), uint32(r.Offset)})
 			w.anchor, from = end, end
-			w.recent.use(w.recent.slotOf(r.Offset), r.Offset)
+			w.recent.use(w.recent.placeOf(r.Offset), r.Offset)
 		}
 		if r.End()-base > to {
 			break
@@ -111,14 +119,17 @@ func (e *Encoder) parseStep(from, to, base int) {
 	e.parseGap(from, to)
 }
 
-// parseGap lets the parsers see no earlier sequences, since some of them start over.
+// parseGap parses the input between far repeats. It hides the step's earlier sequences
+// from the parsers, since some parsers empty w.seqs to start over.
 func (e *Encoder) parseGap(from, to int) {
 	w := &e.window
 	if to-from < margin && e.Far {
 		return
 	}
 	before := w.seqs
-	if w.seqs = before[len(before):]; !e.noise.parse(w, from, to) {
+	w.seqs = before[len(before):]
+	wasNoise := e.noise.parse(w, from, to)
+	if !wasNoise {
 		if !e.parserReady {
 			e.parser.reset(len(w.src))
 			e.parserReady = true
@@ -143,12 +154,13 @@ func (e *Encoder) closeBlock(dst, block, closing []byte, before recents) (out []
 	out, pad = e.appendSequences(out, end)
 
 	size := len(out) - len(dst)
-	if !matchesLookIdle(len(block), size, len(literals), literalSize) {
+	if !matchesLookUseless(len(block), size, len(literals), literalSize) {
 		return out, pad
 	}
 	e.plain = e.plain[:0]
 	for part := range slices.Chunk(block, maxStream) {
-		e.plain, _ = e.appendSequences(e.appendLiterals(e.plain, len(part), part), cursor{})
+		e.plain = e.appendLiterals(e.plain, len(part), part)
+		e.plain, _ = e.appendSequences(e.plain, cursor{})
 	}
 	if len(e.plain) >= size {
 		return out, pad
@@ -157,10 +169,10 @@ func (e *Encoder) closeBlock(dst, block, closing []byte, before recents) (out []
 	return append(out[:len(dst)], e.plain...), 0
 }
 
-// matchesLookIdle guesses, from what a block and its literals took, whether it
+// matchesLookUseless guesses, from the coded sizes of a block and its literals, whether it
 // would be smaller as literals alone. In hex or DNA, matches come by chance and
 // cost more than they save.
-func matchesLookIdle(count, size, literalCount, literalSize int) bool {
+func matchesLookUseless(count, size, literalCount, literalSize int) bool {
 	if literalCount > count-count/32 || size > count-count/8 {
 		return false // too little to gain
 	}

@@ -10,7 +10,7 @@ type TreeFinder struct {
 	Depth  int // the most nodes visited per position, up to maxDepth
 	Enough int // a match this long ends the search
 
-	roots    table    // plain positions: a tree holds every tag
+	roots    table    // the root of each tree, as a position without a tag
 	triples  table    // the latest position of each three bytes
 	children []uint32 // per position, the roots of its lesser and greater subtree; 0 is none
 	walks    [batch]walk
@@ -39,7 +39,7 @@ type walk struct {
 
 	longest int
 	count   int
-	found   [maxDepth + 1]Match // by rising length, cut at enough
+	found   [maxDepth + 1]Match // by rising length, and no longer than Enough
 }
 
 // Reset forgets earlier input and prepares for size bytes.
@@ -53,15 +53,23 @@ func (f *TreeFinder) Reset(size int) {
 func (f *TreeFinder) find(src []byte, from, to int) []walk {
 	walks := f.walks[:to-from]
 	for i := range walks {
-		k, pos := &walks[i], from+i
+		pos := from + i
 		root := &f.roots.entries[f.roots.hash(load64(src, pos)*keyFactor(4))>>8]
-		k.pos, k.node, k.depth, k.known, k.successor = pos, int(*root), f.Depth, 0, nil
-		k.vacancy, k.prefix, k.longest, k.count = [2]int{2 * pos, 2*pos + 1}, [2]int{}, 2, 0
+		// The fields are set one by one, since clearing k.found would be slow.
+		k := &walks[i]
+		k.pos = pos
+		k.node = int(*root)
+		k.depth = f.Depth
+		k.known = 0
+		k.successor = nil
+		k.vacancy = [2]int{2 * pos, 2*pos + 1}
+		k.prefix = [2]int{}
+		k.longest = 2
+		k.count = 0
 		*root = uint32(pos)
 	}
 
-	var running [batch]*walk
-	active := running[:0]
+	active := make([]*walk, 0, batch)
 	for i := range walks {
 		k := &walks[i]
 		// The table holds only the low 24 bits of a position.
@@ -79,7 +87,8 @@ func (f *TreeFinder) find(src []byte, from, to int) []walk {
 	for len(active) > 0 {
 		// Nothing here depends on a loaded value, so all these loads are in flight at once.
 		for _, k := range active {
-			k.below, k.word = [2]uint32(f.children[2*k.node:]), load64(src, k.node+k.known)
+			k.below = [2]uint32(f.children[2*k.node:])
+			k.word = load64(src, k.node+k.known)
 		}
 		still := active[:0]
 		for _, k := range active {
@@ -107,7 +116,8 @@ func (k *walk) record(length, offset int) {
 
 // descend visits the walk's node and reports whether there is another.
 func (f *TreeFinder) descend(src []byte, k *walk) bool {
-	children, node, limit := f.children, k.node, f.limit(src, k.pos)
+	children, node := f.children, k.node
+	limit := f.limit(src, k.pos)
 	if node != 0 {
 		length := k.known
 		if diff := k.word ^ load64(src, k.pos+length); diff != 0 {
@@ -117,14 +127,17 @@ func (f *TreeFinder) descend(src []byte, k *walk) bool {
 		}
 		k.record(length, k.pos-node)
 		if k.pos+length == limit {
-			// Equal as far as the order goes: pos takes the node's place.
+			// The two are equal as far as they are compared, so pos replaces the node in the tree.
 			children[k.vacancy[0]], children[k.vacancy[1]] = k.below[0], k.below[1]
 			return false
 		}
+		// The sign of the difference gives the side without a branch.
 		side := (uint(src[k.pos+length]) - uint(src[node+length])) >> 31 & 1
 		children[k.vacancy[side]] = uint32(node)
-		k.vacancy[side], k.prefix[side] = 2*node+int(side^1), length
-		k.node, k.known = int(k.below[side^1]), min(k.prefix[0], k.prefix[1])
+		k.vacancy[side] = 2*node + int(side^1)
+		k.prefix[side] = length
+		k.node = int(k.below[side^1])
+		k.known = min(k.prefix[0], k.prefix[1])
 		k.depth--
 		if k.node != 0 && k.depth > 0 {
 			return true

@@ -28,11 +28,15 @@ func TestProbeAndSplitKernelsMatchTheirTwins(t *testing.T) {
 	gotStreams, wantStreams, matches := new(streams), new(streams), 0
 	for seed := range uint64(400) {
 		src := guard.Copy(t, sample.Mixed(seed, 40+int(seed*seed)/4))
-		parse := func(run func(*probeParser, *window, int, int, int)) (*probeParser, *window) {
+		parse := func(kernel func(*probeParser, *window, int, int, int)) (*probeParser, *window) {
 			p := &probeParser{lazy: seed%2 == 0, maxBits: 10, pos: 1, last: 1}
 			w := &window{src: src, seqs: make([]sequence, 0, step)}
-			p.reset([]int{len(src), smallInput}[seed/2%2]) // the settings for small and for large inputs
-			run(p, w, len(src)-glance-1, w.searchEnd(len(src)), len(src))
+			size := len(src)
+			if seed/2%2 == 1 {
+				size = smallInput // gives the settings for large inputs
+			}
+			p.reset(size)
+			kernel(p, w, len(src)-glance-1, w.searchEnd(len(src)), len(src))
 			return p, w
 		}
 		gotParser, got := parse(probe)
@@ -41,18 +45,23 @@ func TestProbeAndSplitKernelsMatchTheirTwins(t *testing.T) {
 			gotParser.last != wantParser.last || !slices.Equal(gotParser.table.entries, wantParser.table.entries) {
 			t.Fatalf("seed %d: the kernel found %v, its twin %v", seed, got.seqs, want.seqs)
 		}
-		if matches += len(got.seqs); len(got.seqs) == 0 {
+		matches += len(got.seqs)
+		if len(got.seqs) == 0 {
 			continue
 		}
 
-		gotStreams.next, gotStreams.recent, wantStreams.next, wantStreams.recent = cursor{}, firstRecents, cursor{}, firstRecents
+		gotStreams.next, wantStreams.next = cursor{}, cursor{}
+		gotStreams.recent, wantStreams.recent = firstRecents, firstRecents
 		splitSequencesAsm(gotStreams, &got.seqs[0], len(got.seqs), src)
 		splitSequencesGo(wantStreams, want.seqs, src)
 		used := func(s *streams) []byte {
-			return slices.Concat(s.tokens[:s.next.token], s.literals[:s.next.literal], s.runExtras[:s.next.runExtra], s.lengthExtras[:s.next.lengthExtra])
+			return slices.Concat(s.tokens[:s.next.token], s.literals[:s.next.literal],
+				s.runExtras[:s.next.runExtra], s.lengthExtras[:s.next.lengthExtra])
 		}
-		if n := wantStreams.next; gotStreams.next != n || gotStreams.recent != wantStreams.recent ||
-			!bytes.Equal(used(gotStreams), used(wantStreams)) || !slices.Equal(gotStreams.offsets[:n.offset], wantStreams.offsets[:n.offset]) {
+		n := wantStreams.next
+		sameState := gotStreams.next == n && gotStreams.recent == wantStreams.recent
+		sameOffsets := slices.Equal(gotStreams.offsets[:n.offset], wantStreams.offsets[:n.offset])
+		if !sameState || !sameOffsets || !bytes.Equal(used(gotStreams), used(wantStreams)) {
 			t.Fatalf("seed %d: the split streams differ", seed)
 		}
 	}
@@ -114,7 +123,8 @@ func TestOffsetKernelsMatchTheirTwins(t *testing.T) {
 		got, want := guard.Bytes(t, 3*count+8), guard.Bytes(t, 3*count+8)
 		gotCodes, wantCodes := guard.Bytes(t, count), make([]byte, count)
 		bits := packOffsetsAsm(got, gotCodes, offsets)
-		if packOffsetsGo(want, wantCodes, offsets) != bits || !bytes.Equal(got[:(bits+7)/8], want[:(bits+7)/8]) || !bytes.Equal(gotCodes, wantCodes) {
+		wantBits := packOffsetsGo(want, wantCodes, offsets)
+		if bits != wantBits || !bytes.Equal(got[:(bits+7)/8], want[:(bits+7)/8]) || !bytes.Equal(gotCodes, wantCodes) {
 			t.Fatalf("packing %v differs", offsets)
 		}
 		for _, read := range []func([]uint32, []byte, []byte, int) int{readOffsetsAsm, readOffsetsGo} {

@@ -24,7 +24,7 @@ func (m *Matches) startAt(i int) {
 	}
 }
 
-// Collect gathers the matches of the next step in m. They may run past its end.
+// Collect gathers the matches of the next step in m. They may reach past its end.
 // Inside a very long match it offers none and indexes only the
 // end, or runs of one byte would take quadratic time.
 func (f *TreeFinder) Collect(m *Matches, src []byte, from, to int) {

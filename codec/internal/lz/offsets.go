@@ -34,12 +34,14 @@ func unpackOffsets(offsets []uint32, codes, src []byte) (rest []byte, pad int, e
 		if count <= 0 {
 			break
 		}
-		if r.Pos = readOffsets(offsets, codes[:count], src, r.Pos); r.Pos < 0 {
+		r.Pos = readOffsets(offsets, codes[:count], src, r.Pos)
+		if r.Pos < 0 {
 			return nil, 0, errOffsetCode
 		}
 		offsets, codes = offsets[count:], codes[count:]
 	}
-	if r.Pos = readOffsetsGo(offsets, codes, src, r.Pos); r.Pos < 0 {
+	r.Pos = readOffsetsGo(offsets, codes, src, r.Pos)
+	if r.Pos < 0 {
 		return nil, 0, errOffsetCode
 	}
 	return r.Finish()
@@ -60,7 +62,9 @@ func readOffsetsGo(offsets []uint32, codes, src []byte, pos int) int {
 			window = (&bitio.Reader{Src: src, Pos: pos}).Peek()
 		}
 		rawBits := code >> 2
-		offsets[i] = uint32((uint64(4|code&3)<<61|window>>3)>>((61-rawBits)&63)) - offsetBias
+		// The code gives the top three bits of the biased offset, and the window the rest.
+		biased := (uint64(4|code&3)<<61 | window>>3) >> ((61 - rawBits) & 63)
+		offsets[i] = uint32(biased) - offsetBias
 		pos += int(rawBits)
 	}
 	return pos

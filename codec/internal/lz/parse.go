@@ -20,11 +20,20 @@ func newParser(level int) parser {
 	case 3:
 		return &probeParser{lazy: true, maxBits: 18}
 	case 4:
-		return &bucketParser{small: effort{8, 15, 32, 0}, large: effort{8, 15, 11, 0}}
+		return &bucketParser{
+			small: effort{ways: 8, maxBits: 15, enough: 32},
+			large: effort{ways: 8, maxBits: 15, enough: 11},
+		}
 	case 5:
-		return &bucketParser{small: effort{8, 17, 64, 10}, large: effort{8, 16, 24, 7}}
+		return &bucketParser{
+			small: effort{ways: 8, maxBits: 17, enough: 64, doubtful: 10},
+			large: effort{ways: 8, maxBits: 16, enough: 24, doubtful: 7},
+		}
 	case 6:
-		return &bucketParser{small: effort{32, 16, 64, 10}, large: effort{16, 16, 24, 7}}
+		return &bucketParser{
+			small: effort{ways: 32, maxBits: 16, enough: 64, doubtful: 10},
+			large: effort{ways: 16, maxBits: 16, enough: 24, doubtful: 7},
+		}
 	case 7:
 		return &optimalParser{finder: TreeFinder{Depth: 8, Enough: 32}, passes: 1}
 	case 8:
@@ -45,8 +54,8 @@ type window struct {
 	recent recents    // as they stood before seqs
 }
 
-// searchEnd returns the position at which a parser stops looking. From the one
-// before, it may still take a whole word at the next position for a match.
+// searchEnd returns the position at which a parser stops looking. It leaves room
+// for a lazy parser to look one position ahead, and to compare a whole word there.
 func (w *window) searchEnd(to int) int { return min(to-9, len(w.src)-margin-1) }
 
 // add appends the match at pos, first grown backwards over the waiting literals.

@@ -15,8 +15,8 @@ type bucketParser struct {
 	effort
 	buckets table   // keyed by five bytes; each bucket is a ring
 	newest  []uint8 // each ring's latest entry
-	// long reaches past a bucket that a common key floods. It holds only the
-	// positions that were searched, and so remembers them for longer.
+	// long is keyed by ten bytes. It finds the matches that a common key has pushed out of its
+	// bucket. It holds only the positions that were searched, and so remembers them for longer.
 	long    table
 	indexed int // the first position not yet in a bucket
 }
@@ -43,7 +43,8 @@ const (
 )
 
 func (p *bucketParser) reset(size int) {
-	if p.effort = p.small; size > wideInput {
+	p.effort = p.small
+	if size > wideInput {
 		p.effort = p.large
 	}
 	p.buckets.reset(2*size, p.maxBits, p.ways)
@@ -53,8 +54,9 @@ func (p *bucketParser) reset(size int) {
 	clear(p.newest)
 }
 
-// A choice is a match: from the top, a rough measure of the bits that it saves, its
-// source and its length. So the greatest is the best in whatever order they are met.
+// A choice is a match packed into a number. From the top, it holds the gain (roughly the bits
+// that the match saves), the position that it copies from, and its length. So the best
+// choice is simply the greatest, in whatever order the candidates are met.
 type choice int64
 
 const sourceShift, gainShift = 9, 33
@@ -77,10 +79,18 @@ func (p *bucketParser) parse(w *window, from, to int) {
 			p.indexed = pos
 			continue
 		}
-		for ahead := 1; best.length() < p.enough && pos+ahead < end; {
-			if next := search(p, w.src, pos+ahead, to, &recent); next.gain() > best.gain()+ahead*literalCost {
-				best, pos, ahead = next, pos+ahead, 1
-			} else if ahead++; ahead > 2 || best.length() >= p.doubtful {
+		// Lazy matching: move on for as long as one of the next two positions has a better match.
+		ahead := 1
+		for best.length() < p.enough && pos+ahead < end {
+			next := search(p, w.src, pos+ahead, to, &recent)
+			if next.gain() > best.gain()+ahead*literalCost {
+				best = next
+				pos += ahead
+				ahead = 1
+				continue
+			}
+			ahead++
+			if ahead > 2 || best.length() >= p.doubtful {
 				break
 			}
 		}
@@ -89,7 +99,7 @@ func (p *bucketParser) parse(w *window, from, to int) {
 			length = MatchLength(w.src, best.source(), pos, to)
 		}
 		w.add(pos, length, offset)
-		recent.use(recent.slotOf(offset), offset)
+		recent.use(recent.placeOf(offset), offset)
 		if length > 2*indexedEnds {
 			p.index(w.src, min(pos+indexedEnds, end))
 			p.indexed = w.anchor - indexedEnds
@@ -111,12 +121,13 @@ func (p *bucketParser) index(src []byte, end int) {
 	}
 }
 
-// searchGo indexes up to and with pos, and returns the best match there.
+// searchGo indexes the positions up to and including pos, and returns the best match there.
 func searchGo(p *bucketParser, src []byte, pos, to int, recent *recents) (best choice) {
 	p.index(src, pos)
-	product, to := load64(src, pos)*keyFactor(5), min(to, pos+horizon)
+	product := load64(src, pos) * keyFactor(5)
+	to = min(to, pos+horizon)
 	consider := func(earlier, cost int) {
-		// First test the last byte that it needs in order to win.
+		// Most candidates lose, so first test the last byte that one needs in order to win.
 		if last := (best.gain()+cost+4)/5 - 1; pos+last < to && src[earlier+last] == src[pos+last] {
 			best = max(best, makeChoice(earlier, MatchLength(src, earlier, pos, to), cost))
 		}
@@ -126,9 +137,9 @@ func searchGo(p *bucketParser, src []byte, pos, to int, recent *recents) (best c
 			consider(int(earlier), 4+bits.Len(uint(pos)-uint(earlier)))
 		}
 	}
-	for slot, offset := range recent {
+	for place, offset := range recent {
 		if offset <= pos && (load32(src, pos-offset)^load32(src, pos))<<8 == 0 {
-			consider(pos-offset, 2+slot)
+			consider(pos-offset, 2+place)
 		}
 	}
 	weigh(p.long.swap(longKey(src, pos, product), pos))

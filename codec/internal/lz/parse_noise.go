@@ -8,7 +8,7 @@ import (
 
 // A noiseParser passes quickly over data that is already compressed. Such data
 // can still hold long repeats, say the same picture twice, so it looks at the
-// places where one chosen byte occurs: both copies have them at the same spots.
+// positions where one chosen byte occurs: both copies have them at the same spots.
 type noiseParser struct {
 	table table
 	ready bool
@@ -39,7 +39,8 @@ func (p *noiseParser) parse(w *window, from, to int) bool {
 		}
 		pos += skip
 		word := load64(src, pos)
-		if earlier := p.table.swap(word*hashFactor, pos); earlier < uint32(pos) && load64(src, int(earlier)) == word {
+		earlier := p.table.swap(word*hashFactor, pos)
+		if earlier < uint32(pos) && load64(src, int(earlier)) == word {
 			if len(w.seqs) == maxNoiseMatches {
 				w.seqs, w.anchor = w.seqs[:0], anchor
 				return false

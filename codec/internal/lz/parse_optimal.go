@@ -30,7 +30,8 @@ type node struct {
 
 func (p *optimalParser) reset(size int) {
 	p.finder.Reset(size)
-	p.history, p.priced = tally{}, false
+	p.history = tally{}
+	p.priced = false
 }
 
 func (p *optimalParser) parse(w *window, from, to int) {
@@ -63,8 +64,8 @@ func (p *optimalParser) relax(w *window, from, to int) {
 		nodes[i].cost = math.MaxUint32
 	}
 	nodes[0] = node{cost: 64, run: uint32(from - w.anchor)}
-	for slot, offset := range w.recent {
-		nodes[0].recent[slot] = uint32(offset)
+	for place, offset := range w.recent {
+		nodes[0].recent[place] = uint32(offset)
 	}
 
 	for i := 0; i < size; i++ {
@@ -82,18 +83,20 @@ func (p *optimalParser) relax(w *window, from, to int) {
 			continue
 		}
 
-		longest, room := uint32(minMatch-1), uint32(size-i)
-		for slot, offset := range here.recent {
+		longest := uint32(minMatch - 1)
+		room := uint32(size - i)
+		for place, offset := range here.recent {
 			if int(offset) <= pos && uint16(load32(src, pos-int(offset))^load32(src, pos)) == 0 {
 				length := uint32(MatchLength(src, pos-int(offset), pos, to))
-				p.offer(nodes[i:], uint32(slot), here.cost, minMatch, Match{length, offset})
+				p.offer(nodes[i:], uint32(place), here.cost, minMatch, Match{length, offset})
 				longest = max(longest, length)
 			}
 		}
-		// What a recent offset reaches, a new one will not reach cheaper.
+		// A new offset costs more than a recent one, so it is tried only for greater lengths.
 		for _, m := range p.found.At(i) {
-			if m.Length = min(m.Length, room); m.Length > longest {
-				p.offer(nodes[i:], newSlot, here.cost+prices.newOffset(m.Offset), longest+1, m)
+			m.Length = min(m.Length, room)
+			if m.Length > longest {
+				p.offer(nodes[i:], newPlace, here.cost+prices.newOffset(m.Offset), longest+1, m)
 				longest = m.Length
 			}
 		}
@@ -118,12 +121,14 @@ func (n *node) arrive(start *node) {
 }
 
 // offer tries a match from nodes[0] at every length from shortest on.
-func (p *optimalParser) offer(nodes []node, slot, base, shortest uint32, m Match) {
-	tokens := (*[lengthCap + 1]uint32)(p.prices.token[makeToken(slot, nodes[0].run, minMatch):])
+func (p *optimalParser) offer(nodes []node, place, base, shortest uint32, m Match) {
+	tokens := (*[lengthCap + 1]uint32)(p.prices.token[makeToken(place, nodes[0].run, minMatch):])
 	for length := shortest; length <= m.Length; length++ {
 		cost := base + tokens[min(length-minMatch, lengthCap)] + p.prices.lengthExtra.extra(length-minMatch, lengthCap)
 		if n := &nodes[length]; cost < n.cost {
-			n.cost, n.length, n.offset = cost, length, m.Offset
+			n.cost = cost
+			n.length = length
+			n.offset = m.Offset
 		}
 	}
 }

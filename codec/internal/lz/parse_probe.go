@@ -37,9 +37,11 @@ func (p *probeParser) reset(size int) {
 	case !p.lazy:
 		p.factor = keyFactor(6)
 	case size < smallInput:
-		p.factor, p.reach = keyFactor(4), 128
+		p.factor = keyFactor(4)
+		p.reach = 128
 	default:
-		p.factor, p.reach = keyFactor(5), 0
+		p.factor = keyFactor(5)
+		p.reach = 0
 	}
 }
 
@@ -63,7 +65,8 @@ func probeGo(p *probeParser, w *window, stop, end, to int) {
 }
 
 func probeGreedyGo(p *probeParser, w *window, stop, end, to int) {
-	src, t, factor, pos, last := w.src, p.table, p.factor, p.pos, p.last
+	src, t, factor := w.src, p.table, p.factor
+	pos, last := p.pos, p.last
 	for pos < stop {
 		word := load64(src, pos)
 		earlier := t.swap(word*factor, pos)
@@ -87,7 +90,8 @@ func probeGreedyGo(p *probeParser, w *window, stop, end, to int) {
 }
 
 func probeLazyGo(p *probeParser, w *window, stop, end, to int) {
-	src, t, factor, pos, last := w.src, p.table, p.factor, p.pos, p.last
+	src, t, factor := w.src, p.table, p.factor
+	pos, last := p.pos, p.last
 	// swapBoth stores a position under both keys and returns the long key's
 	// candidate if it has one, or else the short key's.
 	swapBoth := func(pos int) uint32 {
@@ -106,7 +110,8 @@ func probeLazyGo(p *probeParser, w *window, stop, end, to int) {
 		return 8 + MatchLength(src, earlier+8, pos+8, min(pos+glance, to))
 	}
 	for pos < stop {
-		earlier, next := swapBoth(pos), pos+1
+		earlier := swapBoth(pos)
+		next := pos + 1
 		repeats := load32(src, next-last) == load32(src, next)
 		if earlier >= uint32(pos) && !repeats {
 			pos += 1 + (pos-w.anchor)>>skipShift
@@ -117,11 +122,15 @@ func probeLazyGo(p *probeParser, w *window, stop, end, to int) {
 		nextOffset := next - int(min(swapBoth(next), uint32(pos)))
 		length := glanceAt(pos-offset, pos)
 		if n := glanceAt(next-nextOffset, next); n > length {
-			start, offset, length = next, nextOffset, n
+			start = next
+			offset = nextOffset
+			length = n
 		}
 		if repeats {
 			if n := glanceAt(next-last, next); n+repeatBonus >= length {
-				start, offset, length = next, last, n
+				start = next
+				offset = last
+				length = n
 			}
 		}
 		if length < minProbed {

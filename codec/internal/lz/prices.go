@@ -23,16 +23,16 @@ func (t *tally) add(seqs []sequence, src []byte, recent recents) {
 			t.literal[b]++
 		}
 		src = src[seq.run+seq.length:]
-		slot := recent.slotOf(int(seq.offset))
-		recent.use(slot, int(seq.offset))
-		t.token[makeToken(slot, seq.run, seq.length)]++
+		place := recent.placeOf(int(seq.offset))
+		recent.use(place, int(seq.offset))
+		t.token[makeToken(place, seq.run, seq.length)]++
 		if seq.run >= runCap {
 			t.runExtra[min(seq.run-runCap, escape)]++
 		}
 		if seq.length >= minMatch+lengthCap {
 			t.lengthExtra[min(seq.length-minMatch-lengthCap, escape)]++
 		}
-		if slot == newSlot {
+		if place == newPlace {
 			code, _ := offsetCode(seq.offset)
 			t.offsetCode[code]++
 		}
@@ -59,7 +59,8 @@ func (p *prices) guess(src []byte) {
 	}
 	p.set(&p.literal, &counts)
 	for i := range 256 {
-		p.token[i], p.offsetCode[i] = 6, 5
+		p.token[i] = 6
+		p.offsetCode[i] = 5
 		p.runExtra[i] = uint32(min(2+i/2, tree.MaxLength))
 		p.lengthExtra[i] = uint32(min(4+i/8, tree.MaxLength))
 	}

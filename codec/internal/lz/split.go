@@ -21,13 +21,13 @@ func splitSequencesGo(s *streams, seqs []sequence, src []byte) {
 		if seq.length >= minMatch+lengthCap {
 			next.lengthExtra += putExtra(s.lengthExtras[next.lengthExtra:], seq.length-minMatch-lengthCap)
 		}
-		slot := s.recent.slotOf(int(seq.offset))
-		s.recent.use(slot, int(seq.offset))
-		if slot == newSlot {
+		place := s.recent.placeOf(int(seq.offset))
+		s.recent.use(place, int(seq.offset))
+		if place == newPlace {
 			s.offsets[next.offset] = seq.offset
 			next.offset++
 		}
-		s.tokens[next.token] = makeToken(slot, seq.run, seq.length)
+		s.tokens[next.token] = makeToken(place, seq.run, seq.length)
 		next.token++
 	}
 	s.next = next

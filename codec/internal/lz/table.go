@@ -22,7 +22,7 @@ func longKey(src []byte, pos int, short uint64) uint64 {
 // without a cache miss on the input.
 type table struct {
 	entries []uint32
-	shift   uint // leaves index<<8 | tag of a product
+	shift   uint // a key's product, shifted right by this, is its hash: index<<8 | tag
 }
 
 // reset empties the table and sizes it to the input, so that a small file

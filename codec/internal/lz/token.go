@@ -2,7 +2,7 @@
 // separate streams. See "Method 0: lz" in spec/FORMAT.md.
 //
 // A parser (parse_*.go) turns the input into sequences, split deals these out to
-// the streams, and stream.go codes each stream in bulk. Decoding runs the other
+// the streams, and stream.go codes each stream in bulk. Decoding goes the other
 // way and ends in join, a loop that only copies.
 package lz
 
@@ -16,12 +16,13 @@ import (
 // from offset bytes back.
 type sequence struct{ run, length, offset uint32 }
 
-// A token is one byte that sums up a sequence: slot<<6 | run<<4 | length-minMatch.
+// A token is one byte that sums up a sequence: place<<6 | run<<4 | length-minMatch.
+// place says which of the recent offsets the match uses, if any.
 // Coding the three together captures how they depend on each other.
 const (
-	runCap    = 3  // this run or more; the excess is in the run extras
+	runCap    = 3  // stands for this run or a longer one; the excess is in the run extras
 	lengthCap = 15 // likewise, in the length extras
-	newSlot   = 3  // the offset is in the offsets; lower slots name a recent one
+	newPlace  = 3  // the offset is in the offsets; lower places name a recent one
 	minMatch  = 2
 	escape    = 255 // this extra or more; the excess follows in three bytes
 )
@@ -36,8 +37,8 @@ const (
 // slack is how far the copy loops may write past the bytes that they are asked for.
 const slack = 32
 
-func makeToken(slot, run, length uint32) uint8 {
-	return uint8(slot<<6 | min(run, runCap)<<4 | min(length-minMatch, lengthCap))
+func makeToken(place, run, length uint32) uint8 {
+	return uint8(place<<6 | min(run, runCap)<<4 | min(length-minMatch, lengthCap))
 }
 
 // recents holds the latest offsets, newest first.
@@ -45,8 +46,8 @@ type recents [3]int
 
 var firstRecents = recents{1, 4, 8}
 
-// slotOf returns the first slot that holds offset, or newSlot.
-func (r *recents) slotOf(offset int) uint32 {
+// placeOf returns the first place that holds offset, or newPlace.
+func (r *recents) placeOf(offset int) uint32 {
 	switch offset {
 	case r[0]:
 		return 0
@@ -55,15 +56,15 @@ func (r *recents) slotOf(offset int) uint32 {
 	case r[2]:
 		return 2
 	}
-	return newSlot
+	return newPlace
 }
 
-// use moves offset, found in slot, to the front.
-func (r *recents) use(slot uint32, offset int) {
-	if slot >= 2 {
+// use moves offset, found in place, to the front.
+func (r *recents) use(place uint32, offset int) {
+	if place >= 2 {
 		r[2] = r[1]
 	}
-	if slot >= 1 {
+	if place >= 1 {
 		r[1] = r[0]
 	}
 	r[0] = offset

@@ -13,7 +13,7 @@ var (
 	errMatch = errors.New("a match reaches outside its chunk or before the start")
 )
 
-// A Decoder holds the odds for decoding. The zero value is ready.
+// A Decoder holds the CDFs for decoding. The zero value is ready.
 type Decoder struct {
 	model   *model
 	in      rans.Decoder
@@ -31,12 +31,15 @@ func (d *Decoder) Append(dst, src []byte, size int) (out, rest []byte, err error
 		d.model = new(model)
 	}
 	d.model.reset()
-	d.recent, d.history = firstRecents, 0
-	for start, pos := len(dst), 0; pos < size; pos += chunkSize {
+	d.recent = firstRecents
+	d.history = 0
+	start := len(dst)
+	for pos := 0; pos < size; pos += chunkSize {
 		n := min(chunkSize, size-pos)
 		switch {
 		case len(src) > n && src[0] == chunkRaw:
-			dst, src = append(dst, src[1:1+n]...), src[1+n:]
+			dst = append(dst, src[1:1+n]...)
+			src = src[1+n:]
 		case len(src) > 0 && src[0] == chunkCoded:
 			dst = slices.Grow(dst, n+slack)[:len(dst)+n]
 			if src, err = d.chunk(dst[start:], pos, src[1:]); err != nil {
@@ -51,11 +54,14 @@ func (d *Decoder) Append(dst, src []byte, size int) (out, rest []byte, err error
 
 // chunk fills data from pos on. data has slack bytes of spare capacity.
 func (d *Decoder) chunk(data []byte, pos int, src []byte) (rest []byte, err error) {
-	m, in, recent, h, stop := d.model, &d.in, &d.recent, d.history, len(data)
+	m, in := d.model, &d.in
+	recent, h := &d.recent, d.history
+	stop := len(data)
 	if err := in.Start(src); err != nil {
 		return nil, err
 	}
-	for data = data[:stop+slack]; pos < stop; {
+	data = data[:stop+slack]
+	for pos < stop {
 		c := situationAt(data, pos, h, recent[0])
 		command := in.ReadMixed(m.command(c))
 		h = h.after(command)
@@ -106,7 +112,8 @@ func (d *Decoder) readLength(m *lengthModel, place uint32, c situation) uint32 {
 	return 15 + (base+d.in.ReadBits(rawBits))<<4 + d.in.Read(&m.low)
 }
 
-// readOffset returns a number from 1 on. Any slot gives one that fits 32 bits, if not the data.
+// readOffset returns an offset of at least 1. A slot out of range gives one that still
+// fits 32 bits but lies before the start of the data, so the caller rejects it.
 func (d *Decoder) readOffset(length uint32) uint32 {
 	context := offsetContext(length)
 	high := d.in.Read(&d.model.offsetHigh[context])

@@ -9,7 +9,7 @@ import (
 	"harc/codec/internal/rans"
 )
 
-// An Encoder holds the odds and the search trees. The zero value is ready.
+// An Encoder holds the CDFs and the search trees. The zero value is ready.
 type Encoder struct {
 	// OnProgress, if not nil, is told the size of each chunk that is done.
 	OnProgress func(bytes int)
@@ -41,8 +41,11 @@ func (e *Encoder) Append(ctx context.Context, dst, src []byte) []byte {
 	e.model.reset()
 	e.finder.Depth, e.finder.Enough = depth, enough
 	e.finder.Reset(len(src))
-	e.recent, e.history, e.parser.stale = firstRecents, 0, 0
-	// Finding matches takes as long as choosing among them, so it runs one chunk ahead.
+	e.recent = firstRecents
+	e.history = 0
+	e.parser.untilRefresh = 0
+
+	// Finding matches takes as long as choosing among them, so a goroutine does it one chunk ahead.
 	var finding sync.WaitGroup
 	defer finding.Wait()
 	find := func(from int) {
@@ -50,15 +53,18 @@ func (e *Encoder) Append(ctx context.Context, dst, src []byte) []byte {
 	}
 	find(0)
 	for from := 0; from < len(src) && ctx.Err() == nil; from += chunkSize {
-		to, found := min(from+chunkSize, len(src)), &e.found[from/chunkSize%2]
-		if finding.Wait(); to < len(src) {
+		to := min(from+chunkSize, len(src))
+		finding.Wait()
+		found := &e.found[from/chunkSize%2]
+		if to < len(src) {
 			find(to)
 		}
 		if found.Longest() < 16 && lanes.LooksRandom(src[from:to]) {
 			dst = append(append(dst, chunkRaw), src[from:to]...)
 		} else {
 			for pos := from; pos < to; {
-				pos = e.write(src, pos, e.parser.parse(e, src[:to], pos, pos-from, found))
+				path := e.parser.parse(e, src[:to], pos, pos-from, found)
+				pos = e.write(src, pos, path)
 			}
 			dst = e.out.Flush(append(dst, chunkCoded))
 		}
@@ -99,7 +105,8 @@ func (e *Encoder) write(src []byte, pos int, path []edge) int {
 }
 
 func (e *Encoder) writeLength(m *lengthModel, place uint32, c situation, n uint32) {
-	if e.out.Write(&m.short[place][c.phase&3], min(n, 15)); n < 15 {
+	e.out.Write(&m.short[place][c.phase&3], min(n, 15))
+	if n < 15 {
 		return
 	}
 	slot, rawBits := lengthScale.Split((n - 15) >> 4)
@@ -109,7 +116,8 @@ func (e *Encoder) writeLength(m *lengthModel, place uint32, c situation, n uint3
 }
 
 func (e *Encoder) writeOffset(offset, length uint32) {
-	rest, context := (offset-1)>>4, offsetContext(length)
+	rest := (offset - 1) >> 4
+	context := offsetContext(length)
 	slot, rawBits := offsetScale.Split(rest)
 	e.out.Write(&e.model.offsetHigh[context], slot>>4)
 	e.out.Write(&e.model.offsetMiddle[context][slot>>4], slot&15)

@@ -7,7 +7,7 @@ import (
 	"harc/codec/internal/rans"
 )
 
-// widen makes the nodes up to i unreached.
+// widen extends the search to node i. The nodes that this adds have no path yet.
 func (p *parser) widen(i int) {
 	for p.reach < i {
 		p.reach++
@@ -15,26 +15,30 @@ func (p *parser) widen(i int) {
 	}
 }
 
-// A junction is a node from which edges are being tried.
+// A junction is the node whose outgoing edges are being tried. To offer an edge is to
+// relax it: the node at its end takes it if that makes its path cheaper.
 type junction struct {
 	*parser
 	situation
 	model *model
 	src   []byte
-	pos   int // in src
-	i     int // in the stretch
-	cost  uint32
-	// The odds of its command.
-	byText, byPhase *rans.Odds
+	pos   int    // in src
+	i     int    // in the stretch
+	cost  uint32 // of the cheapest path to here
+	// The CDFs of the command that starts here.
+	byText, byPhase *rans.CDF
 }
 
 func (j *junction) offer(cost uint32, e edge) {
 	if i := j.i + int(e.length); cost < j.costs[i] {
-		j.costs[i], j.nodes[i].edge, j.nodes[i].resumes = cost, e, false
+		j.costs[i] = cost
+		n := &j.nodes[i]
+		n.edge = e
+		n.resumes = false
 	}
 }
 
-// after returns the cost of the path here, and then a command.
+// after returns the cost of the path to here plus that of a command.
 func (j *junction) after(command uint32) uint32 {
 	return j.cost + rans.MixedPrice(j.byText, j.byPhase, command)
 }
@@ -49,8 +53,9 @@ func (j *junction) offerAll(matches []lz.Match) (long edge) {
 		return edge{commandLong, min(matches[last].Length, room), matches[last].Offset}
 	}
 	for _, match := range matches {
-		// What a recent offset reaches, a new one will not reach cheaper.
-		if match.Length = min(match.Length, room); match.Length > longest {
+		// A new offset costs more than a recent one, so it is tried only for greater lengths.
+		match.Length = min(match.Length, room)
+		if match.Length > longest {
 			j.offerNew(match, longest+1)
 			longest = match.Length
 		}
@@ -64,7 +69,10 @@ func (j *junction) offerLiteral() {
 	if cost := j.after(commandLiteral); cost < j.costs[j.i+1] {
 		j.offer(cost+j.model.literalPrice(j.situation, j.src[j.pos]), edge{commandLiteral, 1, 0})
 	}
-	next, offset := &j.nodes[j.i+1], j.nodes[j.i].recent[0]
+	// If the next node is reached by this literal, it will try the latest offset itself.
+	// Otherwise it may have other recent offsets, so try the literal and the match as one.
+	next := &j.nodes[j.i+1]
+	offset := j.nodes[j.i].recent[0]
 	if j.src[j.pos] != j.predicted && (next.command != commandLiteral || next.resumes) && j.resumable(0, offset) {
 		j.offerResumed(j.cost, edge{offset: offset})
 	}
@@ -86,7 +94,8 @@ func (j *junction) offerRecent() (longest uint32, long edge) {
 		case whole.length >= enough && whole.length > longest:
 			long = whole
 		case whole.length >= minMatch && whole.length < enough && whole.length+4 >= longest:
-			j.offerLengths(j.after(whole.command), whole, minMatch, minMatch, &j.model.recentLength.short[place][j.phase&3], &j.excess[0])
+			short := &j.model.recentLength.short[place][j.phase&3]
+			j.offerLengths(j.after(whole.command), whole, minMatch, minMatch, short, &j.excess[recentExcess])
 		}
 		longest = max(longest, whole.length)
 	}
@@ -104,22 +113,27 @@ func (j *junction) offerNew(match lz.Match, shortest uint32) {
 	for ; shortest <= min(match.Length, minLong-1); shortest++ {
 		e := edge{commandNew + shortest - minMatch, shortest, match.Offset}
 		cost := j.after(e.command) + j.slots[offsetContext(shortest)][slot] + low
-		if j.offer(cost, e); shortest == match.Length && j.resumable(e.length, e.offset) {
+		j.offer(cost, e)
+		if shortest == match.Length && j.resumable(e.length, e.offset) {
 			j.offerResumed(cost, e)
 		}
 	}
 	if shortest <= match.Length {
 		cost := j.after(commandLong) + j.slots[offsetContexts-1][slot] + low
-		j.offerLengths(cost, edge{commandLong, match.Length, match.Offset}, shortest, minLong, &j.model.newLength.short[0][j.phase&3], &j.excess[1])
+		whole := edge{commandLong, match.Length, match.Offset}
+		short := &j.model.newLength.short[0][j.phase&3]
+		j.offerLengths(cost, whole, shortest, minLong, short, &j.excess[newExcess])
 	}
 }
 
-// offerLengths tries an edge at every length from shortest on. Its length is coded
-// as the excess over least, and all else of it brings the cost to that given.
-func (j *junction) offerLengths(cost uint32, whole edge, shortest, least uint32, short *rans.Odds, excess *[enough]uint32) {
+// offerLengths tries an edge at every length from shortest on. cost covers the path to here
+// and all of the edge but its length. That is coded less least, and priced by short and excess.
+func (j *junction) offerLengths(cost uint32, whole edge, shortest, least uint32, short *rans.CDF, excess *[enough]uint32) {
 	j.widen(j.i + int(whole.length))
 	var total uint32
-	for e, escape := (edge{whole.command, shortest, whole.offset}), short.Price(15); e.length <= whole.length; e.length++ {
+	escape := short.Price(15)
+	e := whole
+	for e.length = shortest; e.length <= whole.length; e.length++ {
 		if n := e.length - least; n < 15 {
 			total = cost + short.Price(n)
 		} else {
@@ -139,9 +153,11 @@ func (j *junction) resumable(length, offset uint32) bool {
 	return from >= 0 && pos+2 < len(j.src) && j.src[pos+1] == j.src[from+1] && j.src[pos+2] == j.src[from+2]
 }
 
-// offerResumed tries lead, which brings the cost to that given, then a literal, and then lead's offset again.
+// offerResumed tries three edges as one: lead, a literal, and a match at lead's offset
+// again. lead may be empty. cost covers the path to the end of lead.
 func (j *junction) offerResumed(cost uint32, lead edge) {
-	m, pos, h := j.model, j.pos+int(lead.length), j.history
+	m, h := j.model, j.history
+	pos := j.pos + int(lead.length)
 	if lead.length > 0 {
 		h = h.after(lead.command)
 	}
@@ -153,11 +169,18 @@ func (j *junction) offerResumed(cost uint32, lead edge) {
 	length := uint32(lz.MatchLength(j.src, pos-int(lead.offset), pos, min(pos+enough-1, len(j.src))))
 	c = situationAt(j.src, pos, h.after(commandLiteral), lead.offset)
 	a, b = m.command(c)
-	cost += rans.MixedPrice(a, b, commandRecent) + m.recentLength.short[0][c.phase&3].Price(min(length-minMatch, 15)) + j.excess[0][length-minMatch]
+	cost += rans.MixedPrice(a, b, commandRecent)
+	cost += m.recentLength.short[0][c.phase&3].Price(min(length-minMatch, 15))
+	cost += j.excess[recentExcess][length-minMatch]
+
 	end := j.i + int(lead.length+1+length)
-	if j.widen(end); cost < j.costs[end] {
+	j.widen(end)
+	if cost < j.costs[end] {
+		j.costs[end] = cost
 		n := &j.nodes[end]
-		j.costs[end], n.edge, n.resumes, n.lead = cost, edge{commandRecent, length, lead.offset}, true, lead
+		n.edge = edge{commandRecent, length, lead.offset}
+		n.resumes = true
+		n.lead = lead
 	}
 }
 

@@ -44,7 +44,8 @@ func (h *Binary) sink(i int, key Key) {
 		if key < keys[child] {
 			break
 		}
-		keys[i], i = keys[child], child
+		keys[i] = keys[child]
+		i = child
 	}
 	keys[i] = key
 }

@@ -62,7 +62,9 @@ func (h *FourWay) sink(i int, key Key) {
 			break
 		}
 		pair := 2 * less(right, left)
-		h.keys[i], i = least, first+pair+less(least, family[pair&2])
+		child := first + pair + less(least, family[pair&2])
+		h.keys[i] = least
+		i = child
 	}
 	h.keys[i] = key
 }

@@ -16,7 +16,9 @@ type pairingNode struct {
 
 // Load implements Queue.
 func (h *Pairing) Load(keys []Key) {
-	h.nodes, h.trees, h.free = append(h.nodes[:0], pairingNode{}), h.trees[:0], 0
+	h.nodes = append(h.nodes[:0], pairingNode{})
+	h.trees = h.trees[:0]
+	h.free = 0
 	for i, key := range keys {
 		h.nodes = append(h.nodes, pairingNode{key: key})
 		h.trees = append(h.trees, int32(i+1))
@@ -31,7 +33,8 @@ func (h *Pairing) Pop() Key {
 	for child := top.child; child != 0; child = h.nodes[child].sibling {
 		h.trees = append(h.trees, child)
 	}
-	top.sibling, h.free = h.free, h.root
+	top.sibling = h.free
+	h.free = h.root
 	h.root = h.meldAll(h.trees)
 	return top.key
 }
@@ -52,7 +55,8 @@ func (h *Pairing) meld(a, b int32) int32 {
 	if h.nodes[b].key < h.nodes[a].key {
 		a, b = b, a
 	}
-	h.nodes[b].sibling, h.nodes[a].child = h.nodes[a].child, b
+	h.nodes[b].sibling = h.nodes[a].child
+	h.nodes[a].child = b
 	return a
 }
 

@@ -21,16 +21,16 @@ type Encoder struct {
 func (e *Encoder) put(start, end uint32) { e.ranges = append(e.ranges, start<<16|(end-start)) }
 
 // Write adds a symbol below 16.
-func (e *Encoder) Write(o *Odds, symbol uint32) {
-	e.put(o.start(symbol), o.start(symbol+1))
-	o.learn(symbol)
+func (e *Encoder) Write(cdf *CDF, symbol uint32) {
+	e.put(cdf.start(symbol), cdf.start(symbol+1))
+	cdf.update(symbol)
 }
 
-// WriteMixed adds a symbol by the mean of two Odds.
-func (e *Encoder) WriteMixed(a, b *Odds, symbol uint32) {
+// WriteMixed adds a symbol by the mean of two CDFs.
+func (e *Encoder) WriteMixed(a, b *CDF, symbol uint32) {
 	e.put((a.start(symbol)+b.start(symbol))/2, (a.start(symbol+1)+b.start(symbol+1))/2)
-	a.learn(symbol)
-	b.learn(symbol)
+	a.update(symbol)
+	b.update(symbol)
 }
 
 // WriteBits adds the low n <= 15 bits of value, all equally likely.
@@ -39,13 +39,14 @@ func (e *Encoder) WriteBits(value uint32, n uint) {
 	e.put(value<<(precision-n), (value+1)<<(precision-n))
 }
 
-// Flush appends the symbols so far as one run.
+// Flush appends the symbols so far as one message.
 func (e *Encoder) Flush(dst []byte) []byte {
 	state := uint64(low)
 	for _, r := range slices.Backward(e.ranges) {
 		start, size := uint64(r>>16), uint64(r&0xFFFF)
 		if state>>(63-precision) >= size {
-			e.words, state = append(e.words, uint32(state)), state>>32
+			e.words = append(e.words, uint32(state))
+			state >>= 32
 		}
 		state = state/size<<precision + state%size + start
 	}
@@ -57,10 +58,10 @@ func (e *Encoder) Flush(dst []byte) []byte {
 	return dst
 }
 
-// ErrRun means that a run does not start or end as every one must.
-var ErrRun = errors.New("a run of range-coded symbols is cut short or does not add up")
+// ErrMessage means that a message is cut short, or starts or ends in a state that no encoder gives.
+var ErrMessage = errors.New("a message of range-coded symbols is cut short or does not add up")
 
-// A Decoder reads one run. Past the end of its input it reads zeros, so that
+// A Decoder reads one message. Past the end of its input it reads zeros, so that
 // loops need no check of their own; Finish reports the overrun.
 type Decoder struct {
 	state uint64
@@ -68,30 +69,32 @@ type Decoder struct {
 	pos   int
 }
 
-// Start begins the run at the start of src.
+// Start begins the message at the start of src.
 func (d *Decoder) Start(src []byte) error {
 	if len(src) < 8 {
-		return ErrRun
+		return ErrMessage
 	}
-	if *d = (Decoder{binary.LittleEndian.Uint64(src), src, 8}); d.state < low || d.state >= 1<<63 {
-		return ErrRun
+	*d = Decoder{state: binary.LittleEndian.Uint64(src), src: src, pos: 8}
+	if d.state < low || d.state >= 1<<63 {
+		return ErrMessage
 	}
 	return nil
 }
 
-// Finish returns the bytes after the run.
+// Finish returns the bytes after the message.
 func (d *Decoder) Finish() ([]byte, error) {
 	if d.pos > len(d.src) || d.state != low {
-		return nil, ErrRun
+		return nil, ErrMessage
 	}
 	return d.src[d.pos:], nil
 }
 
-// take removes the range from start to end.
+// take removes from the state the symbol whose range reaches from start to end.
 func (d *Decoder) take(start, end uint32) {
-	state := uint64(end-start)*(d.state>>precision) + d.state%whole - uint64(start)
+	state := uint64(end-start)*(d.state>>precision) + d.state%total - uint64(start)
 	if state < low {
-		if state <<= 32; d.pos+4 <= len(d.src) {
+		state <<= 32
+		if d.pos+4 <= len(d.src) {
 			state |= uint64(binary.LittleEndian.Uint32(d.src[d.pos:]))
 		}
 		d.pos += 4
@@ -100,41 +103,48 @@ func (d *Decoder) take(start, end uint32) {
 }
 
 const (
-	tops = 0x8000 * lanes
-	// numbers has the numbers 0 to 3 in its lanes.
+	tops = 0x8000 * everyField
+	// numbers has the numbers 0 to 3 in its fields.
 	numbers = 0x0003_0002_0001_0000
 )
 
-// count returns the last symbol whose sum, in a to d, plus its number is at most point.
-func count(point, a, b, c, d uint64) uint32 {
-	// A lane keeps its top bit if nothing is borrowed from it.
-	from := point*lanes + (tops - numbers)
-	return uint32(bits.OnesCount64((from-a)&tops|(from-4*lanes-b)&tops>>1|(from-8*lanes-c)&tops>>2|(from-12*lanes-d)&tops>>3)) - 1
+// symbolAt returns the symbol whose range holds point, given the 16 sums of a CDF in a to d.
+// It counts the ranges that start at or below point, without a branch.
+func symbolAt(point, a, b, c, d uint64) uint32 {
+	// Each field becomes point less the start of a range, and keeps its top bit unless that is negative.
+	from := point*everyField + (tops - numbers)
+	return uint32(bits.OnesCount64((from-a)&tops|
+		(from-4*everyField-b)&tops>>1|
+		(from-8*everyField-c)&tops>>2|
+		(from-12*everyField-d)&tops>>3)) - 1
 }
 
 // Read takes a symbol.
-func (d *Decoder) Read(o *Odds) uint32 {
-	symbol := count(d.state%whole, o.word(0), o.word(1), o.word(2), o.word(3)) & 15
-	d.take(o.start(symbol), o.start(symbol+1))
-	o.learn(symbol)
+func (d *Decoder) Read(cdf *CDF) uint32 {
+	symbol := symbolAt(d.state%total, cdf.word(0), cdf.word(1), cdf.word(2), cdf.word(3)) & 15
+	d.take(cdf.start(symbol), cdf.start(symbol+1))
+	cdf.update(symbol)
 	return symbol
 }
 
-// ReadMixed takes a symbol by the mean of two Odds.
-func (d *Decoder) ReadMixed(a, b *Odds) uint32 {
-	const halves = 0x7FFF * lanes
-	symbol := count(d.state%whole, (a.word(0)+b.word(0))>>1&halves, (a.word(1)+b.word(1))>>1&halves,
-		(a.word(2)+b.word(2))>>1&halves, (a.word(3)+b.word(3))>>1&halves) & 15
+// ReadMixed takes a symbol by the mean of two CDFs.
+func (d *Decoder) ReadMixed(a, b *CDF) uint32 {
+	const halves = 0x7FFF * everyField
+	symbol := symbolAt(d.state%total,
+		(a.word(0)+b.word(0))>>1&halves,
+		(a.word(1)+b.word(1))>>1&halves,
+		(a.word(2)+b.word(2))>>1&halves,
+		(a.word(3)+b.word(3))>>1&halves) & 15
 	d.take((a.start(symbol)+b.start(symbol))/2, (a.start(symbol+1)+b.start(symbol+1))/2)
-	a.learn(symbol)
-	b.learn(symbol)
+	a.update(symbol)
+	b.update(symbol)
 	return symbol
 }
 
 // ReadBits takes n <= 15 bits.
 func (d *Decoder) ReadBits(n uint) uint32 {
 	shift := (precision - n) & 15
-	value := uint32(d.state%whole) >> shift
+	value := uint32(d.state%total) >> shift
 	d.take(value<<shift, (value+1)<<shift)
 	return value
 }

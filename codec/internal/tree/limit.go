@@ -54,7 +54,8 @@ func (l *limiter) limit(t *Tree, depths []uint8) {
 		for _, node := range l.nodes[leaves:assigned] {
 			depths[node] = uint8(length)
 		}
-		taken, assigned = 2*(taken-leaves), leaves
+		taken = 2 * (taken - leaves)
+		assigned = leaves
 	}
 }
 
@@ -88,7 +89,7 @@ func (l *limiter) merge(leavesIn *[512]uint16, start, size int) {
 	for i := start; i < size; i++ {
 		leaf, pair := l.weights[leaves&511], l.packages[(i-leaves)&511]
 		l.list[i&511] = min(leaf, pair)
-		leaves += int((uint64(leaf) - uint64(pair) - 1) >> 63)
+		leaves += int((uint64(leaf) - uint64(pair) - 1) >> 63) // 1 if leaf <= pair, without a branch
 		leavesIn[(i+1)&511] = uint16(leaves)
 	}
 }

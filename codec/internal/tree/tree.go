@@ -10,7 +10,7 @@ type Tree struct {
 	Merges [][2]queue.Key
 }
 
-// Build runs Huffman's algorithm on at least one leaf, where leaves[i] has
+// Build applies Huffman's algorithm to at least one leaf, where leaves[i] has
 // node number i. Of equal weights, the lower number is merged first.
 func (t *Tree) Build(leaves []queue.Key, q queue.Queue) {
 	q.Load(leaves)

@@ -57,7 +57,8 @@ func TestCodesAreCompleteAndCheapest(t *testing.T) {
 			covered += whole >> leaf.Length
 		}
 		if covered != whole || code.Longest() > MaxLength || code.Bits(counts) != leastBits(counts) {
-			t.Fatalf("covers %d of %d, longest %d, %d bits; want %d bits", covered, whole, code.Longest(), code.Bits(counts), leastBits(counts))
+			t.Fatalf("covers %d of %d, longest %d, %d bits; want %d bits",
+				covered, whole, code.Longest(), code.Bits(counts), leastBits(counts))
 		}
 	}
 	fibonacci := Counts{1, 1}
@@ -85,7 +86,8 @@ func TestBothFormsReadBack(t *testing.T) {
 		r := bitio.Reader{Src: out}
 		for _, read := range forms {
 			var back Code
-			if err := read(&back, &r); err != nil || !slices.Equal(back.Leaves(), code.Leaves()) || back.Longest() != code.Longest() {
+			err := read(&back, &r)
+			if err != nil || !slices.Equal(back.Leaves(), code.Leaves()) || back.Longest() != code.Longest() {
 				t.Fatalf("read %v, %v; want %v", back.Leaves(), err, code.Leaves())
 			}
 		}

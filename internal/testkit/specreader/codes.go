@@ -36,9 +36,9 @@ func readLengths(bits *bitString) *code {
 	symbol, length, sum := 0, 7, 0
 	for {
 		symbol += readGamma(bits) - 1
-		run := readGamma(bits)
-		rejectIf(symbol+run > 256, "code has a symbol above 255")
-		for range run {
+		span := readGamma(bits)
+		rejectIf(symbol+span > 256, "code has a symbol above 255")
+		for range span {
 			z := bits.zeros(maxDepth) // more would put any length out of range
 			if bits.bit() == 0 {
 				length += z
@@ -90,7 +90,7 @@ func laneCount(n int) int {
 	}
 }
 
-// readLanes decodes a run of n symbols.
+// readLanes decodes a string of n symbols.
 func readLanes(c *cursor, tree *code, n int) []byte {
 	k := laneCount(n)
 	sizes := make([]int, k-1)

@@ -22,7 +22,9 @@ func fillCopies(entries []Entry) {
 		e := &entries[i]
 		if e.Type == typeCopy {
 			original := earlier[e.CopyOf]
-			e.Type, e.Size, e.Extents = File, original.Size, original.Extents
+			e.Type = File
+			e.Size = original.Size
+			e.Extents = original.Extents
 		}
 		earlier[e.Path] = e
 	}

@@ -16,7 +16,8 @@ func solidOf(t *testing.T, content string, records ...string) []byte {
 	archive := appendSection(exampleArchive(t)[:headerSize], kindSolid, fields, []byte(content))
 	firstPage := len(archive)
 	page := slices.Concat([]byte{kindSolid, methodStore, byte(len(fields)), byte(len(content))}, table)
-	archive = appendSection(archive, kindIndex, []byte{headerSize, byte(firstPage - headerSize), 1, 'a', 1, 'b', byte(len(page))}, page)
+	pageFields := []byte{headerSize, byte(firstPage - headerSize), 1, 'a', 1, 'b', byte(len(page))}
+	archive = appendSection(archive, kindIndex, pageFields, page)
 	return appendSection(archive, kindTrailer, binary.LittleEndian.AppendUint64(nil, uint64(firstPage)), nil)
 }
 

@@ -77,7 +77,7 @@ func (z *lz) decodeBlock(b *block) {
 }
 
 func (z *lz) decodeToken(b *block, token int) {
-	slot, run, length := token>>6, token>>4&3, token&15
+	place, run, length := token>>6, token>>4&3, token&15
 	if run == 3 {
 		run += readExtra(&b.runExtras)
 	}
@@ -87,12 +87,12 @@ func (z *lz) decodeToken(b *block, token int) {
 	length += 2
 
 	var offset int
-	if slot < 3 {
-		offset = z.recent[slot]
+	if place < 3 {
+		offset = z.recent[place]
 	} else {
-		offset, slot = b.readOffset(), 2 // it takes the place of the last
+		offset, place = b.readOffset(), 2 // it replaces the last
 	}
-	copy(z.recent[1:], z.recent[:slot])
+	copy(z.recent[1:], z.recent[:place])
 	z.recent[0] = offset
 
 	// Checked now, because one token can ask for 16 MiB.

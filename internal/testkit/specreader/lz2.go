@@ -11,21 +11,21 @@ type lz2 struct {
 	recent  [4]int
 	history int
 
-	commandByText  [4][256]odds
-	commandByPhase [16][8]odds
-	highByText     [256]odds
-	highByPhase    [2][4][256]odds
-	lowByText      [256][16]odds
-	lowByPhase     [2][4][32]odds
+	commandByText  [4][256]cdf
+	commandByPhase [16][8]cdf
+	highByText     [256]cdf
+	highByPhase    [2][4][256]cdf
+	lowByText      [256][16]cdf
+	lowByPhase     [2][4][32]cdf
 
-	recentShort           [4][4]odds
-	recentSlot, recentLow odds
-	newShort              [4]odds
-	newSlot, newLow       odds
+	recentShort           [4][4]cdf
+	recentSlot, recentLow cdf
+	newShort              [4]cdf
+	newSlot, newLow       cdf
 
-	offsetHigh   [4]odds
-	offsetMiddle [4][16]odds
-	offsetLow    [4]odds
+	offsetHigh   [4]cdf
+	offsetMiddle [4][16]cdf
+	offsetLow    [4]cdf
 }
 
 func decodeLZ2(c *cursor, size int) []byte {
@@ -47,10 +47,10 @@ func (z *lz2) decodeChunk(c *cursor, end int) {
 		z.content = append(z.content, c.take(end-len(z.content))...)
 		return
 	}
-	r := startRun(c)
+	r := startMessage(c)
 	for len(z.content) < end {
-		sort := z.decodeCommand(r, end)
-		z.history = (4*z.history + sort) % 16
+		kind := z.decodeCommand(r, end)
+		z.history = (4*z.history + kind) % 16
 	}
 	r.end()
 }
@@ -63,7 +63,7 @@ func (z *lz2) back(offset int) int {
 	return int(z.content[len(z.content)-offset])
 }
 
-// decodeCommand returns the sort of the command.
+// decodeCommand returns the kind of the command.
 func (z *lz2) decodeCommand(r *rans, end int) int {
 	phase := len(z.content) % 8
 	command := r.symbolByPair(z.commandByText[z.history%4][z.back(1)].with(6), z.commandByPhase[z.history][phase].with(5))
@@ -112,7 +112,7 @@ func (z *lz2) readLiteral(r *rans, phase int) byte {
 	return byte(16*high + low)
 }
 
-func readCount(r *rans, short, slot, low *odds) int {
+func readCount(r *rans, short, slot, low *cdf) int {
 	if count := r.symbol(short.with(6)); count < 15 {
 		return count
 	}

@@ -6,19 +6,19 @@ const (
 	allRanges  = 1 << rangeBits
 )
 
-// A rans reads the symbols and raw bits of one run of method 4.
+// A rans reads the symbols and raw bits of one message of method 4.
 type rans struct {
 	from  *cursor
 	state uint64
 }
 
-func startRun(c *cursor) *rans {
+func startMessage(c *cursor) *rans {
 	state := c.unsigned(64)
-	rejectIf(state < leastState || state >= 1<<63, "run starts in a state out of range")
+	rejectIf(state < leastState || state >= 1<<63, "message starts in a state out of range")
 	return &rans{from: c, state: state}
 }
 
-func (r *rans) end() { rejectIf(r.state != leastState, "run ends in a wrong state") }
+func (r *rans) end() { rejectIf(r.state != leastState, "message ends in a wrong state") }
 
 func (r *rans) point() int { return int(r.state % allRanges) }
 
@@ -40,16 +40,16 @@ func (r *rans) find(start func(symbol int) int) int {
 	return symbol
 }
 
-func (r *rans) symbol(o *odds) int {
-	symbol := r.find(o.start)
-	o.learn(symbol)
+func (r *rans) symbol(c *cdf) int {
+	symbol := r.find(c.start)
+	c.update(symbol)
 	return symbol
 }
 
-func (r *rans) symbolByPair(a, b *odds) int {
+func (r *rans) symbolByPair(a, b *cdf) int {
 	symbol := r.find(func(i int) int { return (a.start(i) + b.start(i)) / 2 })
-	a.learn(symbol)
-	b.learn(symbol)
+	a.update(symbol)
+	b.update(symbol)
 	return symbol
 }
 

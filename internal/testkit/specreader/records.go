@@ -101,7 +101,9 @@ func (l *list) readRecord(c *cursor) record {
 	}
 
 	if first&pieceFlag != 0 {
-		r.offset, r.hole, r.rest = c.varint(), c.varint(), c.varint()
+		r.offset = c.varint()
+		r.hole = c.varint()
+		r.rest = c.varint()
 		rejectIf(r.Type != File && r.piece != piece{}, "piece of something that is not a file")
 	}
 	if first&fieldsFlag != 0 {

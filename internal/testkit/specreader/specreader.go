@@ -28,7 +28,7 @@ type Owner struct {
 // Xattr is an extended attribute.
 type Xattr struct{ Name, Value string }
 
-// Extent is a run of stored bytes of a file. All that no extent covers, up to
+// Extent is a stretch of stored bytes of a file. All that no extent covers, up to
 // the file's size, is zeros.
 type Extent struct {
 	Start int64
