@@ -5,13 +5,14 @@ import (
 	"errors"
 )
 
-// A record of type Copy names its original by that one's number in the section.
-// The number is stored as the distance from the one after the last copy's
-// original, so the copies of a whole folder all store 0.
+// A record of type Copy names its original by that one's number in the section. What is
+// stored is the difference from the expected number, which is one more than the previous
+// copy's. So when a whole folder is copied, all its records after the first store 0.
 
 var errOriginal = damaged("a copy does not name an earlier file of its section")
 
-// canBeCopied reports whether p is the last part of a file that a reader on a pipe still has.
+// canBeCopied reports whether a copy may name p. It must be the last part of a file. A reader
+// on a pipe has the earlier parts only if Copied told it to keep them.
 func (p *Part) canBeCopied() bool {
 	return p.Type == File && p.Rest == 0 && (p.Offset == 0 || p.Copied)
 }
@@ -19,7 +20,7 @@ func (p *Part) canBeCopied() bool {
 // originals numbers the files of one section for the copies that follow them.
 type originals struct {
 	numbers map[string]int // by path; made for the first copy
-	next    int
+	next    int            // the number that the next copy is expected to name
 }
 
 // append appends the reference of the copy parts[i].

@@ -35,17 +35,22 @@ func (d *Decoder) Content(buf []byte, s *Section) ([]byte, error) {
 // nothing. The result lies inside s.Raw and can go to [Writer.WriteSection].
 func (d *Decoder) Body(s *Section) (Body, error) {
 	f, err := openFrame(s.Raw, s.Offset)
+	if err != nil {
+		return Body{}, s.blame(err)
+	}
 	var block codec.Block
-	if err == nil {
-		d.parts, block, err = d.readParts(d.parts[:0], f)
+	d.parts, block, err = d.readParts(d.parts[:0], f)
+	if err != nil {
+		return Body{}, s.blame(err)
 	}
-	if err == nil && (f.Kind != s.kind || block.Method != s.Method || len(block.Data) != s.Stored || !slices.EqualFunc(d.parts, s.Parts, samePart)) {
-		err = errIndex
+	sameCoding := f.Kind == s.kind && block.Method == s.Method && len(block.Data) == s.Stored
+	if !sameCoding || !slices.EqualFunc(d.parts, s.Parts, samePart) {
+		return Body{}, s.blame(errIndex)
 	}
-	return Body{block, f.ContentSum}, s.blame(err)
+	return Body{block, f.ContentSum}, nil
 }
 
-// blame places err in s. It passes nil through.
+// blame adds to err the offset of s, and its path if it has just one. It passes nil through.
 func (s *Section) blame(err error) error {
 	if err == nil {
 		return nil
@@ -58,7 +63,8 @@ func (s *Section) blame(err error) error {
 }
 
 func samePart(a, b Part) bool {
-	return a.Equal(&b.Entry) && a.Offset == b.Offset && a.Hole == b.Hole && a.Length == b.Length && a.Rest == b.Rest && a.Copied == b.Copied
+	sameExtent := a.Offset == b.Offset && a.Hole == b.Hole && a.Length == b.Length && a.Rest == b.Rest
+	return sameExtent && a.Copied == b.Copied && a.Equal(&b.Entry)
 }
 
 // readParts appends the parts of an entry or solid section and returns its body.
@@ -66,7 +72,8 @@ func (d *Decoder) readParts(parts []Part, f frame.Frame) ([]Part, codec.Block, e
 	payload := fieldReader{data: f.Data}
 	records, count := &payload, 1
 	if f.Kind == frame.Solid {
-		tableCoding, size := frame.Coding(payload.byte()), payload.count(maxTable)
+		tableCoding := frame.Coding(payload.byte())
+		size := payload.count(maxTable)
 		table, err := d.decodeTable(tableCoding.Block(payload.bytes(maxTable), size))
 		if err != nil {
 			return nil, codec.Block{}, err
@@ -75,7 +82,8 @@ func (d *Decoder) readParts(parts []Part, f frame.Frame) ([]Part, codec.Block, e
 		count = records.count(MaxParts)
 	}
 	parts, size, err := readRecords(parts, records, new(recordList), count)
-	if err == nil && (payload.failed || records != &payload && len(records.data) > 0) {
+	tableHasLeftovers := f.Kind == frame.Solid && len(records.data) > 0
+	if err == nil && (payload.failed || tableHasLeftovers) {
 		err = errFields
 	}
 	return parts, f.Coding.Block(payload.data, size), err
@@ -91,7 +99,8 @@ func readRecords(parts []Part, r *fieldReader, list *recordList, count int) (_ [
 		if err := list.read(r, part, parts[start:start+i], &files); err != nil {
 			return nil, 0, err
 		}
-		if size += int(part.Length); size > MaxContent {
+		size += int(part.Length)
+		if size > MaxContent {
 			return nil, 0, errExtent
 		}
 	}

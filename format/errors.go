@@ -47,10 +47,11 @@ var (
 	errTail      = damaged("data follows the trailer")
 	errNoTrailer = fmt.Errorf("%w, or damaged at its end: there is no trailer", ErrTruncated)
 	errCut       = fmt.Errorf("%w: the archive ends before its trailer", ErrTruncated)
-	errRestLost  = fmt.Errorf("%w: the rest of the archive is lost, and with it the names of the entries that were there", ErrTruncated)
+	errRestLost  = fmt.Errorf("%w: the rest of the archive is lost, and with it the names of the entries that were there",
+		ErrTruncated)
 )
 
-// at places err in the archive, keeping a path that it already names.
+// at returns err as an Error at offset. It keeps a path that err already names.
 func at(offset int64, err error) *Error {
 	if placed, ok := errors.AsType[*Error](err); ok {
 		return &Error{Offset: offset, Path: placed.Path, Err: placed.Err}

@@ -12,7 +12,7 @@ type fieldReader struct {
 	failed bool
 }
 
-func (r *fieldReader) fail() { r.data, r.failed = nil, true }
+func (r *fieldReader) fail() { *r = fieldReader{failed: true} }
 
 // number reads a varint no greater than limit.
 func (r *fieldReader) number(limit uint64) uint64 {
@@ -30,8 +30,8 @@ func (r *fieldReader) count(limit int) int { return int(r.number(uint64(limit)))
 func (r *fieldReader) size() int64 { return int64(r.number(math.MaxInt64)) }
 
 func (r *fieldReader) signed() int64 {
-	folded := r.number(math.MaxUint64)
-	return int64(folded>>1) ^ -int64(folded&1)
+	zigzag := r.number(math.MaxUint64)
+	return int64(zigzag>>1) ^ -int64(zigzag&1)
 }
 
 func (r *fieldReader) byte() byte {

@@ -55,12 +55,14 @@ const (
 	Copy
 )
 
+var typeNames = [...]string{File: "file", Folder: "dir", Symlink: "symlink", Hardlink: "hardlink", Copy: "copy"}
+
 // String returns "file", "dir", "symlink", "hardlink" or "copy".
 func (t Type) String() string {
 	if t > Copy {
 		return "unknown"
 	}
-	return [...]string{"file", "dir", "symlink", "hardlink", "copy"}[t]
+	return typeNames[t]
 }
 
 // An Entry is the name and metadata of a file, folder or link.
@@ -94,10 +96,22 @@ type Xattr struct{ Name, Value string }
 
 // Equal reports whether two entries are the same in every field.
 func (e *Entry) Equal(other *Entry) bool {
-	return e.Path == other.Path && e.Type == other.Type && e.Mode == other.Mode &&
-		e.ModTime.Equal(other.ModTime) && e.Target == other.Target &&
-		e.Linked == other.Linked && e.Nominal == other.Nominal && slices.Equal(e.Xattrs, other.Xattrs) &&
-		(e.Owner == other.Owner || e.Owner != nil && other.Owner != nil && *e.Owner == *other.Owner)
+	return e.Path == other.Path &&
+		e.Type == other.Type &&
+		e.Mode == other.Mode &&
+		e.ModTime.Equal(other.ModTime) &&
+		e.Target == other.Target &&
+		e.Linked == other.Linked &&
+		e.Nominal == other.Nominal &&
+		slices.Equal(e.Xattrs, other.Xattrs) &&
+		sameOwner(e.Owner, other.Owner)
+}
+
+func sameOwner(a, b *Owner) bool {
+	if a == nil || b == nil {
+		return a == b
+	}
+	return *a == *b
 }
 
 // A Part is what one section holds of an entry. A large or sparse file takes

@@ -98,7 +98,8 @@ func sameSections(a, b []filled) bool {
 }
 
 func file(path string, content []byte) filled {
-	return filled{[]Part{{Entry: Entry{Path: path, Mode: 0o644, ModTime: time.Unix(1e9, 5)}, Length: int64(len(content))}}, content}
+	entry := Entry{Path: path, Mode: 0o644, ModTime: time.Unix(1e9, 5)}
+	return filled{[]Part{{Entry: entry, Length: int64(len(content))}}, content}
 }
 
 func TestSpecExampleIsWhatTheWriterGives(t *testing.T) {

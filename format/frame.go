@@ -7,7 +7,8 @@ func openFrame(raw []byte, offset int64) (frame.Frame, error) {
 	if f, ok := frame.Open(raw, offset); ok {
 		return f, nil
 	}
-	switch h, ok := frame.HeadAt(raw, offset); {
+	h, ok := frame.HeadAt(raw, offset)
+	switch {
 	case !ok:
 		return frame.Frame{}, errNoHead
 	case h.Size() != len(raw):

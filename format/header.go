@@ -13,6 +13,7 @@ import (
 func checkHeader(start []byte) error {
 	want := frame.AppendHeader(nil, Version)
 	hasMagic := bytes.HasPrefix(start, []byte(Magic))
+	sectionFollows := len(start) > frame.HeaderSize && bytes.HasPrefix(start[frame.HeaderSize:], []byte(frame.Marker))
 	switch {
 	case bytes.HasPrefix(start, want):
 		return nil
@@ -26,7 +27,7 @@ func checkHeader(start []byte) error {
 			return at(0, fmt.Errorf("%w, or %w (format version %d)", ErrDamaged, ErrNewer, version))
 		}
 		return fmt.Errorf("%w (format version %d; this one reads %d)", ErrNewer, version, Version)
-	case hasMagic || len(start) > frame.HeaderSize && bytes.HasPrefix(start[frame.HeaderSize:], []byte(frame.Marker)):
+	case hasMagic || sectionFollows:
 		return at(0, damaged("the header is not intact"))
 	}
 	if other := sniff.Of(start); other != sniff.Unknown {

@@ -40,10 +40,11 @@ func OpenIndex(r io.ReaderAt, size int64) (*Index, error) {
 	if err != nil {
 		return nil, at(size, errNoTrailer)
 	}
-	var ok bool
-	if x.start, ok = f.IndexStart(); !ok || x.start < int64(frame.HeaderSize) || x.start > x.end {
+	start, ok := f.IndexStart()
+	if !ok || start < int64(frame.HeaderSize) || start > x.end {
 		return nil, at(x.end, errFields)
 	}
+	x.start = start
 	return x, nil
 }
 
@@ -51,23 +52,26 @@ func OpenIndex(r io.ReaderAt, size int64) (*Index, error) {
 // bytes. It ends after an error.
 //
 // If wanted is not nil, it is asked about the least and greatest path of each
-// run of sections, and the runs that it declines are passed over undecoded.
+// page of the index, and the pages that it declines are passed over undecoded.
 func (x *Index) Sections(wanted func(low, high string) bool) iter.Seq2[*Section, error] {
 	return func(yield func(*Section, error) bool) {
 		var decoder Decoder
 		for p, err := range x.pages() {
-			var sections []Section
-			if err == nil && (wanted == nil || wanted(p.low, p.high)) {
-				if sections, err = decoder.readPage(p.page); err != nil {
-					err = at(p.offset, err)
-				}
-			}
 			if err != nil {
 				yield(nil, err)
 				return
 			}
+			if wanted != nil && !wanted(p.low, p.high) {
+				continue
+			}
+			sections, err := decoder.readPage(p.page)
+			if err != nil {
+				yield(nil, at(p.offset, err))
+				return
+			}
 			for i := range sections {
-				if s := &sections[i]; s.kind.HoldsEntries() && !yield(s, nil) {
+				s := &sections[i]
+				if s.kind.HoldsEntries() && !yield(s, nil) {
 					return
 				}
 			}

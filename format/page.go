@@ -7,8 +7,8 @@ import (
 	"harc/internal/frame"
 )
 
-// A page is one section of the index. It describes a run of sections, and says
-// in the clear which range of paths they hold, so that a search for one path
+// A page is one section of the index. It describes consecutive sections, and says
+// in uncompressed fields which range of paths they hold, so that a search for one path
 // decodes few pages. See "Index" in spec/FORMAT.md.
 type page struct {
 	start, span int64  // of the sections described
@@ -17,14 +17,22 @@ type page struct {
 	sum         uint32
 }
 
+// appendPrefix appends the uncompressed fields, which stand before the body.
 func (p *page) appendPrefix(dst []byte) []byte {
-	dst = appendNumber(appendNumber(dst, p.start), p.span)
-	return appendNumber(appendBytes(appendBytes(dst, p.low), p.high), p.body.Size)
+	dst = appendNumber(dst, p.start)
+	dst = appendNumber(dst, p.span)
+	dst = appendBytes(dst, p.low)
+	dst = appendBytes(dst, p.high)
+	return appendNumber(dst, p.body.Size)
 }
 
 func parsePage(f frame.Frame) (page, error) {
 	r := fieldReader{data: f.Data}
-	p := page{start: r.size(), span: r.size(), low: string(r.bytes(MaxPath)), high: string(r.bytes(MaxPath)), sum: f.ContentSum}
+	p := page{sum: f.ContentSum}
+	p.start = r.size()
+	p.span = r.size()
+	p.low = string(r.bytes(MaxPath))
+	p.high = string(r.bytes(MaxPath))
 	size := r.count(maxTable)
 	if r.failed || p.start+p.span < 0 {
 		return page{}, errFields
@@ -48,7 +56,8 @@ func (p *page) cover(s *Section) {
 // appendDescription appends what a page says of s.
 func appendDescription(dst []byte, list *recordList, s *Section) []byte {
 	dst = append(dst, byte(s.kind), byte(s.Method))
-	dst = appendNumber(appendNumber(dst, s.Length-frame.Size-s.Stored), s.Stored)
+	dst = appendNumber(dst, s.Length-frame.Size-s.Stored)
+	dst = appendNumber(dst, s.Stored)
 	if s.kind == frame.Solid {
 		dst = appendNumber(dst, len(s.Parts))
 	}
@@ -71,9 +80,12 @@ func (d *Decoder) readPage(p page) ([]Section, error) {
 		list     recordList
 		seen     = page{start: p.start}
 	)
-	for r := (fieldReader{data: table}); len(r.data) > 0; {
-		s := Section{Offset: seen.start + seen.span, kind: frame.Kind(r.byte()), Method: codec.Method(r.byte())}
-		ahead := r.count(frame.MaxPayload)
+	r := fieldReader{data: table}
+	for len(r.data) > 0 {
+		s := Section{Offset: seen.start + seen.span}
+		s.kind = frame.Kind(r.byte())
+		s.Method = codec.Method(r.byte())
+		ahead := r.count(frame.MaxPayload) // the bytes of the payload before the body
 		s.Stored = r.count(frame.MaxPayload - ahead)
 		s.Length = frame.Size + ahead + s.Stored
 		if r.failed || len(sections) == MaxParts {
@@ -100,7 +112,7 @@ func (d *Decoder) readPage(p page) ([]Section, error) {
 	return sections, nil
 }
 
-// checkSkippable judges a kind that is not expected where it stands.
+// checkSkippable returns an error unless a reader may pass over an unexpected section of kind k.
 func checkSkippable(k frame.Kind) error {
 	switch {
 	case k >= frame.Skippable:

@@ -20,7 +20,8 @@ type Reader struct {
 	started    bool
 	indexStart int64 // 0 until the index is reached
 	described  int64 // where the next page must start
-	// Sums of the sections' descriptions, as read and as the index has them.
+	// The Reader compares the sections with the index without keeping either. It hashes
+	// the description of each section once as it was read, and once as the index lists it.
 	read, listed maphash.Hash
 	scratch      []byte
 }
@@ -101,13 +102,14 @@ func (r *Reader) step() (*Section, error) {
 }
 
 func (r *Reader) readHeader() error {
-	// Only a wrong header is worth waiting for more bytes.
+	// A pipe may be slow, so wait for more bytes only if they are needed to say what is wrong.
 	if checkHeader(r.in.Peek(frame.HeaderSize)) == nil && r.in.Offset == 0 {
 		r.in.Skip(frame.HeaderSize)
 		return nil
 	}
 	err := checkHeader(r.in.Peek(sniff.Size))
-	if r.losses != nil && (!errors.Is(err, ErrNewer) || errors.Is(err, ErrDamaged)) {
+	surelyNewer := errors.Is(err, ErrNewer) && !errors.Is(err, ErrDamaged)
+	if r.losses != nil && !surelyNewer {
 		r.losses.header = err
 		return at(0, damaged("the header is not intact"))
 	}
@@ -130,7 +132,8 @@ func (r *Reader) take(s *Section, f frame.Frame) error {
 		if !ok {
 			return errFields
 		}
-		if !r.losses.any() && (start != r.indexStart || start != r.described || r.read.Sum64() != r.listed.Sum64()) {
+		indexAgrees := start == r.indexStart && r.described == r.indexStart && r.read.Sum64() == r.listed.Sum64()
+		if !indexAgrees && !r.losses.any() {
 			return errIndex
 		}
 		return nil
@@ -141,8 +144,11 @@ func (r *Reader) take(s *Section, f frame.Frame) error {
 		}
 		s.Parts, s.Stored = parts, len(body.Data)
 	default:
-		if err := checkSkippable(f.Kind); err != nil || r.indexStart != 0 {
+		if err := checkSkippable(f.Kind); err != nil {
 			return err
+		}
+		if r.indexStart != 0 {
+			return nil // The index describes only the sections before it.
 		}
 	}
 	r.sum(&r.read, s)
@@ -174,8 +180,12 @@ func (r *Reader) sum(h *maphash.Hash, s *Section) {
 // apparentPath returns the path in a damaged entry section, if it still has one.
 // No checksum vouches for it.
 func apparentPath(h frame.Head, raw []byte) string {
+	if h.Kind != frame.Entry {
+		return ""
+	}
 	var p Part
-	if h.Kind != frame.Entry || new(recordList).read(&fieldReader{data: raw[frame.HeadSize:]}, &p, nil, new(originals)) != nil {
+	record := fieldReader{data: raw[frame.HeadSize:]}
+	if err := new(recordList).read(&record, &p, nil, new(originals)); err != nil {
 		return ""
 	}
 	return p.Path

@@ -1,7 +1,6 @@
 package format
 
 import (
-	"cmp"
 	"encoding/binary"
 	"errors"
 	"fmt"
@@ -31,15 +30,25 @@ const (
 
 // A recordList codes each record of a list against the one before it.
 type recordList struct {
-	path      string
-	seconds   int64
+	// These are of the previous record.
+	path    string
+	seconds int64
+
+	// These are totals, which the format limits.
 	count     int
 	pathBytes int
 	xattrs    int
 }
 
+// overLimits reports whether the list holds more than a section or a page may.
+func (l *recordList) overLimits() bool {
+	return l.count > MaxParts || l.pathBytes > maxTable || l.xattrs > MaxXattrs
+}
+
+// advance makes p the previous record, and counts it.
 func (l *recordList) advance(p *Part) {
-	l.path, l.seconds = p.Path, p.ModTime.Unix()
+	l.path = p.Path
+	l.seconds = p.ModTime.Unix()
 	l.count++
 	l.pathBytes += len(p.Path)
 	l.xattrs += len(p.Xattrs)
@@ -56,11 +65,12 @@ func (l *recordList) append(dst []byte, parts []Part) []byte {
 
 func (l *recordList) appendOne(dst []byte, parts []Part, i int, files *originals) []byte {
 	p := &parts[i]
-	first, fields := byte(p.Type), appendOptional(nil, &p.Entry)
+	fields := appendOptional(nil, &p.Entry)
 	if p.Copied {
 		fields = append(fields, tagCopied, 0)
 	}
-	if p.Offset|p.Hole|p.Rest != 0 {
+	first := byte(p.Type)
+	if p.Offset != 0 || p.Hole != 0 || p.Rest != 0 {
 		first |= flagPiece
 	}
 	if len(fields) > 0 {
@@ -70,9 +80,12 @@ func (l *recordList) appendOne(dst []byte, parts []Part, i int, files *originals
 	for shared < min(len(l.path), len(p.Path)) && l.path[shared] == p.Path[shared] {
 		shared++
 	}
-	dst = appendBytes(appendNumber(append(dst, first), shared), p.Path[shared:])
+	dst = append(dst, first)
+	dst = appendNumber(dst, shared)
+	dst = appendBytes(dst, p.Path[shared:])
 	dst = appendNumber(dst, unixmode.Bits(p.Mode))
-	dst = appendNumber(binary.AppendVarint(dst, p.ModTime.Unix()-l.seconds), p.ModTime.Nanosecond())
+	dst = binary.AppendVarint(dst, p.ModTime.Unix()-l.seconds)
+	dst = appendNumber(dst, p.ModTime.Nanosecond())
 	switch p.Type {
 	case File:
 		dst = appendNumber(dst, p.Length)
@@ -82,7 +95,9 @@ func (l *recordList) appendOne(dst []byte, parts []Part, i int, files *originals
 		dst = files.append(dst, parts, i)
 	}
 	if first&flagPiece != 0 {
-		dst = appendNumber(appendNumber(appendNumber(dst, p.Offset), p.Hole), p.Rest)
+		dst = appendNumber(dst, p.Offset)
+		dst = appendNumber(dst, p.Hole)
+		dst = appendNumber(dst, p.Rest)
 	}
 	if first&flagFields != 0 {
 		dst = appendBytes(dst, fields)
@@ -93,11 +108,16 @@ func (l *recordList) appendOne(dst []byte, parts []Part, i int, files *originals
 
 func appendOptional(dst []byte, e *Entry) []byte {
 	if o := e.Owner; o != nil {
-		ids := appendNumber(appendNumber(nil, o.UID), o.GID)
-		dst = appendBytes(append(dst, tagOwner), appendBytes(appendBytes(ids, o.User), o.Group))
+		value := appendNumber(nil, o.UID)
+		value = appendNumber(value, o.GID)
+		value = appendBytes(value, o.User)
+		value = appendBytes(value, o.Group)
+		dst = appendBytes(append(dst, tagOwner), value)
 	}
 	for _, x := range e.Xattrs {
-		dst = appendBytes(append(dst, tagXattr), append(appendBytes(nil, x.Name), x.Value...))
+		value := appendBytes(nil, x.Name)
+		value = append(value, x.Value...)
+		dst = appendBytes(append(dst, tagXattr), value)
 	}
 	if e.Linked {
 		dst = append(dst, tagLinked, 0)
@@ -112,12 +132,15 @@ func appendOptional(dst []byte, e *Entry) []byte {
 // parts before it in its section.
 func (l *recordList) read(r *fieldReader, p *Part, earlier []Part, files *originals) (err error) {
 	first := r.byte()
-	if p.Type = Type(first & typeMask); p.Type > Copy {
+	p.Type = Type(first & typeMask)
+	if p.Type > Copy {
 		return fmt.Errorf("%w (entry type %d)", ErrNewer, p.Type)
 	}
-	p.Path = l.path[:r.count(len(l.path))] + string(r.bytes(MaxPath))
+	shared := r.count(len(l.path))
+	p.Path = l.path[:shared] + string(r.bytes(MaxPath))
 	p.Mode = unixmode.Mode(uint32(r.number(0o7777)))
-	p.ModTime = time.Unix(l.seconds+r.signed(), int64(r.number(999_999_999)))
+	seconds := l.seconds + r.signed()
+	p.ModTime = time.Unix(seconds, int64(r.number(999_999_999)))
 	switch p.Type {
 	case File:
 		p.Length = int64(r.number(MaxContent))
@@ -127,12 +150,18 @@ func (l *recordList) read(r *fieldReader, p *Part, earlier []Part, files *origin
 		p.Target, err = files.read(r, earlier)
 	}
 	if first&flagPiece != 0 {
-		p.Offset, p.Hole, p.Rest = r.size(), r.size(), r.size()
+		p.Offset = r.size()
+		p.Hole = r.size()
+		p.Rest = r.size()
 	}
 	if first&flagFields != 0 {
-		err = cmp.Or(readOptional(r.bytes(MaxFields), p), err)
+		// This error comes first, since a field of a newer version may explain a bad reference.
+		if fieldsErr := readOptional(r.bytes(MaxFields), p); fieldsErr != nil {
+			err = fieldsErr
+		}
 	}
-	if l.advance(p); r.failed || l.count > MaxParts || l.pathBytes > maxTable || l.xattrs > MaxXattrs {
+	l.advance(p)
+	if r.failed || l.overLimits() {
 		return errFields
 	}
 	if err == nil {
@@ -145,13 +174,17 @@ func (l *recordList) read(r *fieldReader, p *Part, earlier []Part, files *origin
 }
 
 func readOptional(fields []byte, e *Part) error {
-	for r := (fieldReader{data: fields}); len(r.data) > 0; {
-		tag, value := r.size(), fieldReader{data: r.bytes(MaxFields)}
+	r := fieldReader{data: fields}
+	for len(r.data) > 0 {
+		tag := r.size()
+		value := fieldReader{data: r.bytes(MaxFields)}
 		switch {
 		case tag == tagOwner:
 			e.Owner = &Owner{
-				UID: uint32(value.number(math.MaxUint32)), GID: uint32(value.number(math.MaxUint32)),
-				User: string(value.bytes(MaxFields)), Group: string(value.bytes(MaxFields)),
+				UID:   uint32(value.number(math.MaxUint32)),
+				GID:   uint32(value.number(math.MaxUint32)),
+				User:  string(value.bytes(MaxFields)),
+				Group: string(value.bytes(MaxFields)),
 			}
 		case tag == tagXattr:
 			name := string(value.bytes(MaxFields))
@@ -186,16 +219,34 @@ func (p *Part) check() error {
 		return errPath
 	case p.Path == Root && p.Type != Folder:
 		return errRoot
-	case p.Type == Hardlink && !ValidPath(p.Target),
-		p.Type == Symlink && (p.Target == "" || len(p.Target) > MaxPath || strings.IndexByte(p.Target, 0) >= 0):
+	case p.Type == Hardlink && !ValidPath(p.Target):
 		return errTarget
-	// Any overflow of the sum makes one of its partial sums negative.
-	case p.Offset|p.Hole|p.Length|p.Rest|(p.Offset+p.Hole)|p.End()|p.Size() < 0,
-		p.Type != File && p.Size() != 0,
-		p.Rest > 0 && p.End() == p.Offset:
+	case p.Type == Symlink && !validSymlinkTarget(p.Target):
+		return errTarget
+	case !p.validExtent():
 		return errExtent
 	}
 	return nil
+}
+
+func validSymlinkTarget(target string) bool {
+	return target != "" && len(target) <= MaxPath && strings.IndexByte(target, 0) < 0
+}
+
+// validExtent reports whether Offset, Hole, Length and Rest make sense together.
+func (p *Part) validExtent() bool {
+	if min(p.Offset, p.Hole, p.Length, p.Rest) < 0 {
+		return false
+	}
+	// If the size overflows, one of the sums on the way to it is negative.
+	if min(p.Offset+p.Hole, p.End(), p.Size()) < 0 {
+		return false
+	}
+	if p.Type != File {
+		return p.Size() == 0
+	}
+	// Every part but the last must cover some of the file.
+	return p.Rest == 0 || p.End() > p.Offset
 }
 
 // Check reports why a [Writer] would refuse the entry, or nil.

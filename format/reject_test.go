@@ -66,8 +66,12 @@ func TestBadArchivesAreRefusedQuicklyAndByKind(t *testing.T) {
 		"newer kind": {changed(func(s []forge.Section) []forge.Section {
 			return slices.Insert(s, 3, forge.Section{Kind: 5})
 		}), ErrNewer, "kind 5"},
-		"entry after the index": {changed(func(s []forge.Section) []forge.Section { return slices.Insert(s, 3, s[0]) }), ErrDamaged, "out of place"},
-		"no index":              {changed(func(s []forge.Section) []forge.Section { return slices.Delete(s, 2, 3) }), ErrDamaged, "index"},
+		"entry after the index": {changed(func(s []forge.Section) []forge.Section {
+			return slices.Insert(s, 3, s[0])
+		}), ErrDamaged, "out of place"},
+		"no index": {changed(func(s []forge.Section) []forge.Section {
+			return slices.Delete(s, 2, 3)
+		}), ErrDamaged, "index"},
 		"swapped sections": {changed(func(s []forge.Section) []forge.Section {
 			return []forge.Section{s[1], s[0], s[2], s[3]}
 		}), ErrDamaged, "index"},
@@ -85,7 +89,8 @@ func TestBadArchivesAreRefusedQuicklyAndByKind(t *testing.T) {
 		}
 		for reader, read := range readers {
 			var err error
-			if used := allocated(func() { _, err = read(c.archive) }); !errors.Is(err, c.kind) || !strings.Contains(err.Error(), c.says) || used > 8<<20 {
+			used := allocated(func() { _, err = read(c.archive) })
+			if !errors.Is(err, c.kind) || !strings.Contains(err.Error(), c.says) || used > 8<<20 {
 				t.Errorf("%s, by %s: got %v, using %d bytes; want %v and %q", name, reader, err, used, c.kind, c.says)
 			}
 		}
@@ -101,7 +106,8 @@ func allocated(f func()) uint64 {
 }
 
 func TestClaimedLengthIsNotAllocated(t *testing.T) {
-	archive := frame.Head{Kind: frame.Entry, Coding: 0, Payload: frame.MaxPayload}.Append(frame.AppendHeader(nil, Version), int64(frame.HeaderSize))
+	head := frame.Head{Kind: frame.Entry, Coding: 0, Payload: frame.MaxPayload}
+	archive := head.Append(frame.AppendHeader(nil, Version), int64(frame.HeaderSize))
 	var err error
 	if used := allocated(func() { _, err = readStream(archive) }); !errors.Is(err, ErrTruncated) || used > 1<<20 {
 		t.Errorf("got %v, using %d bytes", err, used)
@@ -119,7 +125,8 @@ func TestDataAfterTheTrailerIsRefused(t *testing.T) {
 func TestSkippableAdditionsArePassedOver(t *testing.T) {
 	base, extra := forge.Sections(plain), forge.Section{Kind: 0x80, Coding: 0xFF, Payload: []byte("parity"), ContentSum: 7}
 	start := frame.HeaderSize + frame.Size + len(base[0].Payload)
-	page := forge.Page(start, frame.Size+len(extra.Payload), "", "", []byte{extra.Kind, extra.Coding >> 3, byte(len(extra.Payload)), 0})
+	description := []byte{extra.Kind, extra.Coding >> 3, byte(len(extra.Payload)), 0}
+	page := forge.Page(start, frame.Size+len(extra.Payload), "", "", description)
 	for name, archive := range map[string][]byte{
 		"field":    withFields(10, 2, 'h', 'i'),
 		"sections": forge.Join(base[0], extra, base[1], extra, page, extra, base[2]),
@@ -152,7 +159,8 @@ func TestSalvageLooksAtEachByteOnce(t *testing.T) {
 	const size = 1 << 20
 	var hostile []byte
 	for len(hostile) < size-100 {
-		hostile = frame.Head{Kind: frame.Entry, Coding: 0, Payload: int64(size - 100 - len(hostile))}.Append(hostile, int64(len(hostile)))
+		head := frame.Head{Kind: frame.Entry, Coding: 0, Payload: int64(size - 100 - len(hostile))}
+		hostile = head.Append(hostile, int64(len(hostile)))
 	}
 	hostile = append(hostile, make([]byte, size-len(hostile))...)
 

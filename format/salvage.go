@@ -20,7 +20,8 @@ import (
 // [MissingFront] works out.
 func NewSalvageReader(r io.Reader, missing int64) *Reader {
 	reader := NewReader(r)
-	reader.losses, reader.in.Offset = new(lossList), missing
+	reader.losses = new(lossList)
+	reader.in.Offset = missing
 	return reader
 }
 
@@ -51,7 +52,8 @@ func (r *Reader) passOver(fault *Error, start int64) {
 	}
 	// Bytes without a head only lengthen the stretch before them.
 	headless := errors.Is(fault, errNoHead) || errors.Is(fault, errCut) && r.in.Offset == start
-	if last := len(l.losses) - 1; headless && last >= 0 && l.losses[last].end == fault.Offset {
+	last := len(l.losses) - 1
+	if headless && last >= 0 && l.losses[last].end == fault.Offset {
 		l.losses[last].end = r.in.Offset
 	} else {
 		l.losses = append(l.losses, loss{fault: fault, end: r.in.Offset})
@@ -69,7 +71,10 @@ func (l *lossList) name(s *Section) {
 	if l == nil {
 		return
 	}
-	i, _ := slices.BinarySearchFunc(l.losses, s.Offset+1, func(l loss, offset int64) int { return cmp.Compare(l.end, offset) })
+	// Find the first loss that ends after the section starts.
+	i, _ := slices.BinarySearchFunc(l.losses, s.Offset+1, func(l loss, offset int64) int {
+		return cmp.Compare(l.end, offset)
+	})
 	if i == len(l.losses) || l.losses[i].fault.Offset > s.Offset {
 		return
 	}
@@ -115,14 +120,15 @@ func MissingFront(ctx context.Context, r io.ReaderAt, size int64) (int64, error)
 	next := make([]byte, frame.HeadSize)
 	for len(in.Peek(frame.HeadSize)) == frame.HeadSize && ctx.Err() == nil {
 		h, home, ok := frame.ParseHead(in.Peek(frame.HeadSize))
-		// Any four bytes name some offset. A second head that agrees is the
-		// evidence, and only then is it worth summing the section.
+		// Any bytes that look like a head give some offset. So the section's checksum is
+		// computed only if the next head agrees with that offset.
 		if ok && in.Offset+int64(h.Size()+frame.HeadSize) <= size {
 			if n, err := r.ReadAt(next, in.Offset+int64(h.Size())); n < frame.HeadSize {
 				return 0, err
 			}
 			if _, agrees := frame.HeadAt(next, int64(home)+int64(h.Size())); agrees {
-				shift, raw := int64(home-uint32(in.Offset)), in.Peek(h.Size())
+				shift := int64(home - uint32(in.Offset))
+				raw := in.Peek(h.Size())
 				if _, err := openFrame(raw, in.Offset+shift); err == nil {
 					missing = max(missing, shift)
 				}
@@ -132,5 +138,8 @@ func MissingFront(ctx context.Context, r io.ReaderAt, size int64) (int64, error)
 		}
 		in.SkipToMarker()
 	}
-	return missing, cmp.Or(ctx.Err(), in.Failure())
+	if err := ctx.Err(); err != nil {
+		return missing, err
+	}
+	return missing, in.Failure()
 }

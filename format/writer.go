@@ -17,8 +17,8 @@ const (
 	// pageSize is when a page of the index is closed. Smaller pages compress
 	// worse, and larger ones slow the search for one path.
 	pageSize = 16 << 10
-	// maxRecords is what a section's records may take, so that they still fit
-	// a page that is not yet closed.
+	// maxRecords is the most bytes that a section's records may take. It leaves
+	// room for them in a page that already describes other sections.
 	maxRecords = maxTable / 2
 )
 
@@ -31,7 +31,7 @@ type Body struct {
 var noContent = Body{block: codec.Block{Method: codec.Store}}
 
 // NewBody compresses content, using buf as [codec.Encoder.EncodeContext] does.
-// This is the slow half of writing a section, and it can run on many goroutines.
+// This is the slow half of writing a section, and many goroutines can do it at once.
 func NewBody(ctx context.Context, e *codec.Encoder, buf, content []byte) (Body, error) {
 	block, err := e.EncodeContext(ctx, buf, content)
 	return Body{block, frame.Sum(content)}, err
@@ -48,22 +48,27 @@ type Writer struct {
 	offset  int64  // of the next section
 	err     error
 
-	encoder        *codec.Encoder // for tables and pages
-	thorough       bool           // it is of the highest level
-	records, ahead []byte         // scratch
+	encoder  *codec.Encoder // for tables and pages
+	thorough bool           // encoder is of the highest level
+	records  []byte         // the current section's records
+	ahead    []byte         // the same as a compressed table, for a solid section
 
 	closed       []page
-	page         page
-	descriptions []byte // of the open page
-	described    recordList
+	page         page       // the open page
+	descriptions []byte     // of the open page
+	described    recordList // the records in descriptions
 }
 
 // NewWriter returns a Writer. Nothing it wrote is an archive until Close succeeds.
 func NewWriter(w io.Writer) *Writer {
 	encoder, err := codec.NewEncoder(codec.LZ, codec.DefaultLevel)
 	return &Writer{
-		out: w, pending: frame.AppendHeader(nil, Version), offset: int64(frame.HeaderSize), err: err,
-		encoder: encoder, page: page{start: int64(frame.HeaderSize)},
+		out:     w,
+		pending: frame.AppendHeader(nil, Version),
+		offset:  int64(frame.HeaderSize),
+		err:     err,
+		encoder: encoder,
+		page:    page{start: int64(frame.HeaderSize)},
 	}
 }
 
@@ -91,17 +96,21 @@ func (w *Writer) WriteSection(parts []Part, body Body) error {
 	s := Section{kind: frame.Entry, Method: body.block.Method, Stored: body.Len(), Parts: parts}
 	w.records = w.records[:0]
 	if len(parts) > 1 {
-		s.kind, w.records = frame.Solid, appendNumber(w.records, len(parts))
+		s.kind = frame.Solid
+		w.records = appendNumber(w.records, len(parts))
 	}
 	var list recordList
 	w.records = list.append(w.records, parts)
 	if len(w.records) > maxRecords || list.pathBytes > maxRecords || list.xattrs > MaxXattrs {
-		return fmt.Errorf("one section has more than %d bytes of names and metadata, or %d extended attributes", maxRecords, MaxXattrs)
+		return fmt.Errorf("one section has more than %d bytes of names and metadata, or %d extended attributes",
+			maxRecords, MaxXattrs)
 	}
 	ahead := w.records
 	if s.kind == frame.Solid {
 		table := w.encoder.Encode(nil, w.records)
-		w.ahead = appendBytes(appendNumber(append(w.ahead[:0], byte(frame.CodingOf(table))), table.Size), table.Data)
+		w.ahead = append(w.ahead[:0], byte(frame.CodingOf(table)))
+		w.ahead = appendNumber(w.ahead, table.Size)
+		w.ahead = appendBytes(w.ahead, table.Data)
 		ahead = w.ahead
 	}
 	s.Length = frame.Size + len(ahead) + s.Stored
@@ -137,7 +146,7 @@ func (w *Writer) describe(s *Section) {
 	for i := range s.Parts {
 		grown.advance(&s.Parts[i])
 	}
-	if len(w.descriptions) >= pageSize || grown.count > MaxParts || grown.pathBytes > maxTable || grown.xattrs > MaxXattrs {
+	if len(w.descriptions) >= pageSize || grown.overLimits() {
 		w.closePage()
 	}
 	w.descriptions = appendDescription(w.descriptions, &w.described, s)
@@ -145,9 +154,13 @@ func (w *Writer) describe(s *Section) {
 }
 
 func (w *Writer) closePage() {
-	w.page.body, w.page.sum = w.encoder.Encode(nil, w.descriptions), frame.Sum(w.descriptions)
+	w.page.body = w.encoder.Encode(nil, w.descriptions)
+	w.page.sum = frame.Sum(w.descriptions)
 	w.closed = append(w.closed, w.page)
-	w.page, w.descriptions, w.described = page{start: w.page.start + w.page.span}, w.descriptions[:0], recordList{}
+
+	w.page = page{start: w.page.start + w.page.span}
+	w.descriptions = w.descriptions[:0]
+	w.described = recordList{}
 }
 
 // writeFrame writes a section whose payload is ahead and then the body.
@@ -155,7 +168,8 @@ func (w *Writer) writeFrame(k frame.Kind, ahead []byte, body Body) {
 	data := body.block.Data
 	h := frame.Head{Kind: k, Coding: frame.CodingOf(body.block), Payload: int64(len(ahead) + len(data))}
 	start := len(w.pending)
-	w.pending = append(h.Append(w.pending, w.offset), ahead...)
+	w.pending = h.Append(w.pending, w.offset)
+	w.pending = append(w.pending, ahead...)
 	sum := frame.StoredCheck(w.offset, w.pending[start:], ahead, data)
 	if len(data) < flushSize/2 {
 		w.pending = append(w.pending, data...)

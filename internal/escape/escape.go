@@ -21,9 +21,11 @@ func Name(s string) string { return escape(s, true) }
 // backslashes alone.
 func Message(s string) string { return escape(s, false) }
 
+func isPrintableASCII(b byte) bool { return ' ' <= b && b <= '~' }
+
 func escape(s string, backslashes bool) string {
 	plain := 0
-	for plain < len(s) && s[plain]-' ' < 0x7F-' ' && s[plain] != '\\' {
+	for plain < len(s) && isPrintableASCII(s[plain]) && s[plain] != '\\' {
 		plain++
 	}
 	if plain == len(s) {
@@ -32,12 +34,15 @@ func escape(s string, backslashes bool) string {
 	var out strings.Builder
 	for s != "" {
 		r, size := utf8.DecodeRuneInString(s)
-		short := strings.IndexRune("\n\r\t", r)
 		switch {
 		case r == '\\' && backslashes:
 			out.WriteString(`\\`)
-		case short >= 0:
-			out.WriteString([]string{`\n`, `\r`, `\t`}[short])
+		case r == '\n':
+			out.WriteString(`\n`)
+		case r == '\r':
+			out.WriteString(`\r`)
+		case r == '\t':
+			out.WriteString(`\t`)
 		case size == 1 && (r == utf8.RuneError || Unsafe(r)):
 			fmt.Fprintf(&out, `\x%02x`, s[0])
 		case Unsafe(r):

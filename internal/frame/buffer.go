@@ -22,10 +22,14 @@ type Buffer struct {
 func (b *Buffer) Peek(n int) []byte {
 	for len(b.data)-b.start < n && b.err == nil {
 		if b.start > 0 {
-			b.data, b.start = b.data[:copy(b.data, b.data[b.start:])], 0
+			kept := copy(b.data, b.data[b.start:])
+			b.data = b.data[:kept]
+			b.start = 0
 		}
 		if len(b.data) == cap(b.data) {
-			b.data = append(make([]byte, 0, min(4*len(b.data), n+n/4)+readAhead), b.data...)
+			// n may come from a false header, so grow by at most a multiple of what has arrived.
+			capacity := min(4*len(b.data), n+n/4) + readAhead
+			b.data = append(make([]byte, 0, capacity), b.data...)
 		}
 		var got int
 		got, b.err = b.R.Read(b.data[len(b.data):min(cap(b.data), n+readAhead)])
@@ -42,8 +46,8 @@ func (b *Buffer) Skip(n int) {
 
 // SkipToMarker consumes at least one byte, and stops at a marker or the end.
 func (b *Buffer) SkipToMarker() {
-	for n := 1; ; n = len(b.data) - b.start - (len(Marker) - 1) {
-		b.Skip(n)
+	b.Skip(1)
+	for {
 		if rest := b.Peek(len(Marker)); len(rest) < len(Marker) {
 			b.Skip(len(rest))
 			return
@@ -52,6 +56,8 @@ func (b *Buffer) SkipToMarker() {
 			b.Skip(i)
 			return
 		}
+		// The last few bytes stay, since a marker may start in them.
+		b.Skip(len(b.data) - b.start - (len(Marker) - 1))
 	}
 }
 

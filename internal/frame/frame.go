@@ -85,8 +85,10 @@ func (h Head) Size() int { return Size + int(h.Payload) }
 // Append appends the head of a section at offset.
 func (h Head) Append(dst []byte, offset int64) []byte {
 	start := len(dst)
-	dst = append(append(dst, Marker...), byte(h.Kind), byte(h.Coding))
-	dst = append(binary.LittleEndian.AppendUint32(dst, uint32(h.Payload)), byte(h.Payload>>32))
+	dst = append(dst, Marker...)
+	dst = append(dst, byte(h.Kind), byte(h.Coding))
+	dst = binary.LittleEndian.AppendUint32(dst, uint32(h.Payload))
+	dst = append(dst, byte(h.Payload>>32))
 	return binary.LittleEndian.AppendUint32(dst, Sum(dst[start:])^uint32(offset))
 }
 
@@ -96,7 +98,11 @@ func ParseHead(raw []byte) (h Head, home uint32, ok bool) {
 	if len(raw) < HeadSize || string(raw[:len(Marker)]) != Marker {
 		return Head{}, 0, false
 	}
-	h = Head{Kind(raw[4]), Coding(raw[5]), int64(binary.LittleEndian.Uint32(raw[6:])) | int64(raw[10])<<32}
+	h = Head{
+		Kind:    Kind(raw[4]),
+		Coding:  Coding(raw[5]),
+		Payload: int64(binary.LittleEndian.Uint32(raw[6:])) | int64(raw[10])<<32,
+	}
 	home = binary.LittleEndian.Uint32(raw[checkedHead:]) ^ Sum(raw[:checkedHead])
 	return h, home, h.Payload <= MaxPayload
 }
@@ -130,7 +136,9 @@ func AppendFoot(dst []byte, sum, contentSum uint32) []byte {
 // AppendPlain appends a whole section at offset that has a payload and no content.
 func AppendPlain(dst []byte, offset int64, kind Kind, payload []byte) []byte {
 	start := len(dst)
-	dst = append(Head{kind, Plain, int64(len(payload))}.Append(dst, offset), payload...)
+	head := Head{Kind: kind, Coding: Plain, Payload: int64(len(payload))}
+	dst = head.Append(dst, offset)
+	dst = append(dst, payload...)
 	return AppendFoot(dst, StoredCheck(offset, dst[start:], payload), 0)
 }
 

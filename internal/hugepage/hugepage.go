@@ -15,6 +15,7 @@ func Make[T byte | uint32 | int32](n int) []T {
 		return make([]T, n)
 	}
 	size := (n*width + pageSize - 1) / pageSize * pageSize
+	// Go cannot align an allocation this far, so take a page more and skip to the first boundary.
 	words := make([]T, (size+pageSize)/width)
 	skip := int(-uintptr(unsafe.Pointer(&words[0]))%pageSize) / width
 	advise(unsafe.Slice((*byte)(unsafe.Pointer(&words[skip])), size))

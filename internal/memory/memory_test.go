@@ -13,9 +13,14 @@ func TestTheTightestLimitCounts(t *testing.T) {
 		want  int64
 	}{
 		"no such files": {nil, math.MaxInt64},
-		"the machine":   {map[string]string{"proc/meminfo": machine, "proc/self/limits": "Max address space unlimited unlimited bytes\n"}, 8000 << 10},
+		"the machine": {map[string]string{
+			"proc/meminfo":     machine,
+			"proc/self/limits": "Max address space unlimited unlimited bytes\n",
+		}, 8000 << 10},
 		"ulimit": {map[string]string{
-			"proc/meminfo": machine, "proc/self/limits": "Max address space 5120 unlimited bytes\n", "proc/self/status": "VmSize:\t1 kB\n",
+			"proc/meminfo":     machine,
+			"proc/self/limits": "Max address space 5120 unlimited bytes\n",
+			"proc/self/status": "VmSize:\t1 kB\n",
 		}, 4096},
 		"a group above": {map[string]string{
 			"proc/meminfo": machine, "proc/self/cgroup": "0::/a/b\n", "sys/fs/cgroup/a/b/memory.max": "max\n",

@@ -39,7 +39,8 @@ func Lines(data []byte) ([]string, error) {
 		return nil, err
 	}
 	// DOS tools end a file with Ctrl-Z.
-	text, separator := strings.TrimSuffix(text, "\x1a"), "\n"
+	text = strings.TrimSuffix(text, "\x1a")
+	separator := "\n"
 	if !strings.Contains(text, "\n") {
 		separator = "\r"
 	}

@@ -8,8 +8,12 @@ import (
 func TestLines(t *testing.T) {
 	want := []string{"\u00e9", "", "b "}
 	for _, data := range []string{
-		"\u00e9\n\nb ", "\uFEFF\u00e9\r\n\r\n\uFEFFb \x1a", "\u00e9\r\rb ", "\xFF\xFE\xe9\x00\n\x00\n\x00b\x00 \x00",
-		"\x00\xe9\x00\n\x00\n\x00b\x00 ", "\xFF\xFE\x00\x00\xe9\x00\x00\x00\n\x00\x00\x00\n\x00\x00\x00b\x00\x00\x00 \x00\x00\x00",
+		"\u00e9\n\nb ",
+		"\uFEFF\u00e9\r\n\r\n\uFEFFb \x1a",
+		"\u00e9\r\rb ",
+		"\xFF\xFE\xe9\x00\n\x00\n\x00b\x00 \x00",
+		"\x00\xe9\x00\n\x00\n\x00b\x00 ",
+		"\xFF\xFE\x00\x00\xe9\x00\x00\x00\n\x00\x00\x00\n\x00\x00\x00b\x00\x00\x00 \x00\x00\x00",
 	} {
 		if got, err := Lines([]byte(data)); err != nil || !slices.Equal(got, want) {
 			t.Errorf("%q: got %q, %v", data, got, err)

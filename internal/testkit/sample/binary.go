@@ -17,9 +17,10 @@ func Sound(seed uint64, size int) []byte {
 // X86 returns something like x86-64 code: moves, and calls to a few functions.
 func X86(seed uint64, size int) []byte {
 	r, data := source(seed), make([]byte, 0, size+16)
+	opcodes := [][]byte{{0xE8}, {0xE8}, {0xE9}, {0x48, 0x8D, 0x05}} // CALL twice, JMP and LEA
 	for len(data) < size {
 		data = append(data, 0x48, 0x89, byte(0xC0+r.IntN(8)), 0x6A, 0)
-		data = append(data, [][]byte{{0xE8}, {0xE8}, {0xE9}, {0x48, 0x8D, 0x05}}[r.IntN(4)]...)
+		data = append(data, opcodes[r.IntN(len(opcodes))]...)
 		data = binary.LittleEndian.AppendUint32(data, uint32(r.IntN(20)*(size/20)-len(data)-4))
 	}
 	return data[:size]

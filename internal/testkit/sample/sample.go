@@ -32,7 +32,9 @@ func Prose(seed uint64, size int) []byte {
 	}
 	pickWord, data := rand.NewZipf(r, 1.1, 2, uint64(len(words)-1)), make([]byte, 0, size+16)
 	for len(data) < size {
-		data = append(append(data, words[pickWord.Uint64()]...), "          ,.\n"[r.IntN(13)])
+		const separators = "          ,.\n"
+		data = append(data, words[pickWord.Uint64()]...)
+		data = append(data, separators[r.IntN(len(separators))])
 	}
 	return data[:size]
 }
@@ -40,8 +42,9 @@ func Prose(seed uint64, size int) []byte {
 // Table returns lines of fixed width, whose matches come at the same few offsets.
 func Table(seed uint64, size int) []byte {
 	r, data := source(seed), make([]byte, 0, size+64)
+	states := []string{"active ", "retired"}
 	for row := 0; len(data) < size; row++ {
-		data = fmt.Appendf(data, "%07d;class %c;%04x;%s\n", row, 'A'+r.IntN(3), r.IntN(300), []string{"active ", "retired"}[r.IntN(2)])
+		data = fmt.Appendf(data, "%07d;class %c;%04x;%s\n", row, 'A'+r.IntN(3), r.IntN(300), states[r.IntN(len(states))])
 	}
 	return data[:size]
 }
@@ -59,8 +62,10 @@ func Skewed(seed uint64, size, symbols int) []byte {
 // and so on. They make the deepest tree that an input of their size can have.
 func Fibonacci(seed uint64, symbols int) []byte {
 	var data []byte
-	for symbol, a, b := 0, 1, 1; symbol < symbols; symbol, a, b = symbol+1, b, a+b {
-		data = append(data, bytes.Repeat([]byte{byte(symbol)}, a)...)
+	count, next := 1, 1
+	for symbol := range symbols {
+		data = append(data, bytes.Repeat([]byte{byte(symbol)}, count)...)
+		count, next = next, count+next
 	}
 	source(seed).Shuffle(len(data), func(i, j int) { data[i], data[j] = data[j], data[i] })
 	return data
@@ -82,7 +87,8 @@ func Mixed(seed uint64, size int) []byte {
 		case kind == 3 || len(data) == 0:
 			data = append(data, Prose(r.Uint64(), n)...)
 		default:
-			offset := 1 + r.IntN(min(len(data), []int{4, 40, size}[kind-4]))
+			maxOffsets := []int{4, 40, size}
+			offset := 1 + r.IntN(min(len(data), maxOffsets[kind-4]))
 			for range n {
 				data = append(data, data[len(data)-offset])
 			}
