@@ -19,10 +19,16 @@ func (l *lab) huffman() (string, error) {
 func (l *lab) lz() (string, error) {
 	var levels []tool
 	for level := 1; level <= 9; level++ {
-		levels = append(levels, harc(fmt.Sprint("-l ", level)).atMost([]int{0, 1, 1}[(level-1)/3]))
+		t := harc(fmt.Sprint("-l ", level))
+		if level > 3 {
+			t = t.atMost(1)
+		}
+		levels = append(levels, t)
 	}
 	solids := []pair{
-		{harc("--solid"), tarWith("zstd -T0 -3")}, {harc("-l 4 --solid"), tarWith("zstd -T0 -6")}, {harc("-l 6 --solid"), tarWith("zstd -T0 -9")},
+		{harc("--solid"), tarWith("zstd -T0 -3")},
+		{harc("-l 4 --solid"), tarWith("zstd -T0 -6")},
+		{harc("-l 6 --solid"), tarWith("zstd -T0 -9")},
 		{harc("-l 9 --solid").atMost(l.slowRounds), tarWith("zstd -T0 -19").atMost(l.slowRounds)},
 		{harc("--best").atMost(l.slowRounds), sevenZip.atMost(l.slowRounds)},
 	}
@@ -42,7 +48,8 @@ func (l *lab) lz() (string, error) {
 			var speeds, sizes []float64
 			for _, folder := range compressible {
 				got := r[tools[i]][folder]
-				speeds, sizes = append(speeds, got.input/1e6/got.pack), append(sizes, got.percent())
+				speeds = append(speeds, got.input/1e6/got.pack)
+				sizes = append(sizes, got.percent())
 			}
 			dots = append(dots, dot{label, mean(speeds), mean(sizes)})
 		}
@@ -58,7 +65,9 @@ func (l *lab) lz() (string, error) {
 			{name: "other peers", dots: dots("zip,tar | pigz,7zz", zip, pigz, peers[len(peers)-1])},
 		},
 	})
-	return r.ratios(compressible, append([]pair{{levels[2], zip}, {levels[2], solids[0].peer}}, solids...)...) + "\n" + r.tables(tools, allFolders), nil
+	defaultLevel := levels[2]
+	pairs := append([]pair{{defaultLevel, zip}, {defaultLevel, solids[0].peer}}, solids...)
+	return r.ratios(compressible, pairs...) + "\n" + r.tables(tools, allFolders), nil
 }
 
 func (l *lab) dedup() (string, error) {
@@ -75,10 +84,17 @@ func (l *lab) dedup() (string, error) {
 // foreign lets harc and the peer each unpack what the peer packs.
 func (l *lab) foreign() (string, error) {
 	var pairs []pair
-	for i, peer := range []tool{zipTool.atMost(l.slowRounds), tarWith("pigz"), tarWith("zstd -T0 -3")} {
-		ours := harc("--to " + []string{"zip", "tar.gz", "tar.zst"}[i])
-		keep := `[[ ! -e a.bin ]] || cp a.bin peer.bin`
-		peer.before, ours.unpack = keep, strings.Replace(ours.unpack, "a.bin", "peer.bin", 1)
+	for _, format := range []struct {
+		name string
+		peer tool
+	}{
+		{"zip", zipTool.atMost(l.slowRounds)},
+		{"tar.gz", tarWith("pigz")},
+		{"tar.zst", tarWith("zstd -T0 -3")},
+	} {
+		ours, peer := harc("--to "+format.name), format.peer
+		peer.before = `[[ ! -e a.bin ]] || cp a.bin peer.bin`
+		ours.unpack = strings.Replace(ours.unpack, "a.bin", "peer.bin", 1)
 		pairs = append(pairs, pair{ours.atMost(peer.rounds), peer})
 	}
 	return l.duel(compressible, pairs...)
@@ -100,7 +116,8 @@ func (l *lab) cold() (_ string, err error) {
 		return "", err
 	}
 	cold := func(t tool) tool {
-		t.before = "sync; echo 3 >/proc/sys/vm/drop_caches; cat $(command -v bash tar zstd sync) >/dev/null; sync; zstd -V; tar --version"
+		t.before = "sync; echo 3 >/proc/sys/vm/drop_caches; " +
+			"cat $(command -v bash tar zstd sync) >/dev/null; sync; zstd -V; tar --version"
 		t.pack, t.unpack = t.pack+"; sync", t.unpack+"; sync"
 		return t
 	}
@@ -116,13 +133,20 @@ func (l *lab) access() (string, error) {
 	if err != nil {
 		return "", err
 	}
-	commands := []string{"harc list s.harc", "unzip -l s.zip", "harc cat s.harc " + small, "unzip -p s.zip " + small, "harc cat solid.harc " + small}
+	commands := []string{
+		"harc list s.harc",
+		"unzip -l s.zip",
+		"harc cat s.harc " + small,
+		"unzip -p s.zip " + small,
+		"harc cat solid.harc " + small,
+	}
 	times := make([][]float64, len(commands))
 	for range 10 * l.rounds {
 		for i, command := range commands {
 			words := strings.Fields(command)
-			cmd, start := exec.Command(words[0], words[1:]...), time.Now()
+			cmd := exec.Command(words[0], words[1:]...)
 			cmd.Dir = l.scratch
+			start := time.Now()
 			if err := cmd.Run(); err != nil {
 				return "", fmt.Errorf("%s: %w", command, err)
 			}

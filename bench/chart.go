@@ -66,7 +66,8 @@ func (a axis) scale(values []float64, from, to float64) scale {
 func (s scale) pixel(value float64) float64 {
 	low, high := s.ticks[0], s.ticks[len(s.ticks)-1]
 	if s.logarithmic {
-		value, low, high = math.Log(value), math.Log(low), math.Log(high)
+		value = math.Log(value)
+		low, high = math.Log(low), math.Log(high)
 	}
 	return s.from + (value-low)/(high-low)*(s.to-s.from)
 }
@@ -82,7 +83,8 @@ func (c chart) draw(width float64) string {
 	x, y := c.x.scale(xs, 60, width-24), c.y.scale(ys, chartHeight-50, 60)
 	var out strings.Builder
 	text := func(x, y float64, anchor, style, content string) {
-		fmt.Fprintf(&out, "<text x=\"%.1f\" y=\"%.1f\" text-anchor=\"%s\"%s>%s</text>\n", x, y, anchor, style, html.EscapeString(content))
+		fmt.Fprintf(&out, "<text x=\"%.1f\" y=\"%.1f\" text-anchor=\"%s\"%s>%s</text>\n",
+			x, y, anchor, style, html.EscapeString(content))
 	}
 	text(x.from, 22, "start", ` font-weight="bold"`, c.title)
 	for _, tick := range x.ticks {
@@ -121,8 +123,10 @@ func (c chart) draw(width float64) string {
 func panels(charts ...chart) string {
 	const width = 840
 	var out strings.Builder
-	fmt.Fprintf(&out, "<svg xmlns=\"http://www.w3.org/2000/svg\" width=\"%d\" height=\"%d\" viewBox=\"0 0 %[1]d %[2]d\" font-family=\"sans-serif\" font-size=\"13\">\n"+
-		"<rect width=\"100%%\" height=\"100%%\" fill=\"#fff\"/>\n", width, chartHeight)
+	const opening = `<svg xmlns="http://www.w3.org/2000/svg" width="%d" height="%d" viewBox="0 0 %[1]d %[2]d"` +
+		` font-family="sans-serif" font-size="13">`
+	fmt.Fprintf(&out, opening+"\n", width, chartHeight)
+	out.WriteString(`<rect width="100%" height="100%" fill="#fff"/>` + "\n")
 	for i, c := range charts {
 		fmt.Fprintf(&out, "<g transform=\"translate(%d)\">\n%s</g>\n", i*width/len(charts), c.draw(float64(width/len(charts))))
 	}

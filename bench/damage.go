@@ -9,7 +9,10 @@ func (l *lab) damage() (string, error) {
 		return "", err
 	}
 	const salvage = "harc unpack -q --salvage a.bin -C out"
-	t := newTable(fmt.Sprintf("Files of %d: recovered / corrupt under their normal name", len(want)), "4 KiB zeroed in the middle", "cut in half")
+	// With -q, zip -FF writes an empty archive.
+	const fixZip = "rm -f fixed.zip; yes | timeout 300 zip -FF a.bin --out fixed.zip || true; unzip -qo fixed.zip -d out"
+	title := fmt.Sprintf("Files of %d: recovered / corrupt under their normal name", len(want))
+	t := newTable(title, "4 KiB zeroed in the middle", "cut in half")
 	for _, c := range []struct {
 		tool
 		how, recover string
@@ -17,8 +20,7 @@ func (l *lab) damage() (string, error) {
 		{harc(""), "`unpack --salvage`", salvage},
 		{harc("--solid"), "`unpack --salvage`", salvage},
 		{zipTool, "`unzip`", "unzip -qo a.bin -d out"},
-		// With -q, zip -FF writes an empty archive.
-		{zipTool, "`zip -FF`, `unzip`", "rm -f fixed.zip; yes | timeout 300 zip -FF a.bin --out fixed.zip || true; unzip -qo fixed.zip -d out"},
+		{zipTool, "`zip -FF`, `unzip`", fixZip},
 		{tarWith("zstd -T0 -3"), "`zstd -d | tar x`", "zstd -dc <a.bin | tar x -C out"},
 	} {
 		cells := []string{code(c.name) + ", then " + c.how}
@@ -26,7 +28,8 @@ func (l *lab) damage() (string, error) {
 			`dd if=/dev/zero of=a.bin bs=1 count=4096 seek=$half conv=notrunc status=none`,
 			`truncate -s $half a.bin`,
 		} {
-			script := fmt.Sprintf("%s; (%s); half=$(($(stat -c %%s a.bin) / 2)); %s; (%s) || true", cleanUp, c.pack, harm, c.recover)
+			script := fmt.Sprintf("%s; (%s); half=$(($(stat -c %%s a.bin) / 2)); %s; (%s) || true",
+				cleanUp, c.pack, harm, c.recover)
 			if _, err := shell(l.scratch, script, "folders/source"); err != nil {
 				return "", err
 			}

@@ -91,6 +91,7 @@ func (l *lab) adaptive() (string, error) {
 		return "", err
 	}
 	optimal, err := optimalSize(l.path("folders/text"), math.MaxInt)
-	return fmt.Sprintf("It codes %s MB/s, where the plain version that the tests compare it with codes %s. Its archive of `text` is %.1f %% of\nthe size that the best static code for the whole file gives.\n",
-		digits(b.rate["blocks"]), digits(b.rate["search"]), 100*r[adaptive]["text"].size/optimal), err
+	const text = "It codes %s MB/s, where the plain version that the tests compare it with codes %s. " +
+		"Its archive of `text` is %.1f %% of\nthe size that the best static code for the whole file gives.\n"
+	return fmt.Sprintf(text, digits(b.rate["blocks"]), digits(b.rate["search"]), 100*r[adaptive]["text"].size/optimal), err
 }

@@ -32,11 +32,24 @@ type part struct {
 }
 
 var parts = []part{
-	{"machine", (*lab).machine}, {"kernels", (*lab).kernels}, {"huffman", (*lab).huffman}, {"lz", (*lab).lz},
-	{"dedup", (*lab).dedup}, {"foreign", (*lab).foreign}, {"safety", (*lab).safety}, {"cold", (*lab).cold}, {"portable", (*lab).portable},
-	{"access", (*lab).access}, {"memory", (*lab).memory}, {"scale", (*lab).scale},
-	{"sizes", (*lab).sizes}, {"symbols", (*lab).symbols}, {"kinds", (*lab).kinds},
-	{"queues", (*lab).queues}, {"adaptive", (*lab).adaptive}, {"damage", (*lab).damage},
+	{"machine", (*lab).machine},
+	{"kernels", (*lab).kernels},
+	{"huffman", (*lab).huffman},
+	{"lz", (*lab).lz},
+	{"dedup", (*lab).dedup},
+	{"foreign", (*lab).foreign},
+	{"safety", (*lab).safety},
+	{"cold", (*lab).cold},
+	{"portable", (*lab).portable},
+	{"access", (*lab).access},
+	{"memory", (*lab).memory},
+	{"scale", (*lab).scale},
+	{"sizes", (*lab).sizes},
+	{"symbols", (*lab).symbols},
+	{"kinds", (*lab).kinds},
+	{"queues", (*lab).queues},
+	{"adaptive", (*lab).adaptive},
+	{"damage", (*lab).damage},
 }
 
 func main() {
@@ -62,7 +75,8 @@ func main() {
 			os.Exit(2)
 		}
 	}
-	if err := run(&lab{corpus: *corpus, rounds: max(*rounds, 1), slowRounds: max(*slowRounds, 1), charts: map[string]string{}}, *ram, *write, flag.Args()); err != nil {
+	l := &lab{corpus: *corpus, rounds: max(*rounds, 1), slowRounds: max(*slowRounds, 1), charts: map[string]string{}}
+	if err := run(l, *ram, *write, flag.Args()); err != nil {
 		log.Fatal(err)
 	}
 }
@@ -123,6 +137,10 @@ func (l *lab) path(name string) string { return filepath.Join(l.scratch, name) }
 
 func (l *lab) machine() (string, error) {
 	return shell(l.scratch, `
-		echo "$(nproc) cores of $(lscpu | sed -n 's/^Model name: *//p'), Linux $(uname -r | cut -d. -f1,2), $(df --output=fstype . | tail -1); $(go env GOVERSION);"
-		echo "zip $(zip -v | sed -n 's/^This is Zip \([^ ]*\).*/\1/p'), $(pigz --version), zstd $(zstd -qV), 7-Zip $(7zz | sed -n 's/^7-Zip (z) \([^ ]*\).*/\1/p')."`)
+		processor=$(lscpu | sed -n 's/^Model name: *//p')
+		linux=$(uname -r | cut -d. -f1,2)
+		zip=$(zip -v | sed -n 's/^This is Zip \([^ ]*\).*/\1/p')
+		sevenZip=$(7zz | sed -n 's/^7-Zip (z) \([^ ]*\).*/\1/p')
+		echo "$(nproc) cores of $processor, Linux $linux, $(df --output=fstype . | tail -1); $(go env GOVERSION);"
+		echo "zip $zip, $(pigz --version), zstd $(zstd -qV), 7-Zip $sevenZip."`)
 }

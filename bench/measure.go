@@ -126,11 +126,20 @@ type tool struct {
 }
 
 func harc(flags string) tool {
-	return tool{name: strings.TrimSpace("harc " + flags), pack: "harc pack -q " + flags + ` "$1" a.bin`, unpack: "harc unpack -q a.bin -C out"}
+	return tool{
+		name:   strings.TrimSpace("harc " + flags),
+		pack:   "harc pack -q " + flags + ` "$1" a.bin`,
+		unpack: "harc unpack -q a.bin -C out",
+	}
 }
 
 func tarWith(filter string) tool {
-	return tool{name: "tar | " + filter, pack: `tar c -C "$1" . | ` + filter + " >a.bin", unpack: strings.Fields(filter)[0] + " -dc <a.bin | tar x -C out"}
+	program := strings.Fields(filter)[0]
+	return tool{
+		name:   "tar | " + filter,
+		pack:   `tar c -C "$1" . | ` + filter + " >a.bin",
+		unpack: program + " -dc <a.bin | tar x -C out",
+	}
 }
 
 // with returns a tool in which one text is replaced by another.
@@ -148,7 +157,11 @@ func (t tool) atMost(rounds int) tool {
 
 var (
 	zipTool  = tool{name: "zip -r", pack: `cd "$1" && zip -qry "$OLDPWD/a.bin" .`, unpack: "unzip -q a.bin -d out"}
-	sevenZip = tool{name: "7zz", pack: `cd "$1" && 7zz a -t7z -bso0 -bsp0 "$OLDPWD/a.bin" .`, unpack: "7zz x -bso0 -bsp0 -oout a.bin"}
+	sevenZip = tool{
+		name:   "7zz",
+		pack:   `cd "$1" && 7zz a -t7z -bso0 -bsp0 "$OLDPWD/a.bin" .`,
+		unpack: "7zz x -bso0 -bsp0 -oout a.bin",
+	}
 )
 
 // A result holds medians, in seconds, and sizes in bytes.

@@ -144,7 +144,10 @@ func (l *lab) kinds() (string, error) {
 	for i := range distinct {
 		distinct[i] = byte(i)
 	}
-	inputs := []input{{name: "every byte once", data: distinct}, {name: "one byte repeated", data: bytes.Repeat([]byte{'a'}, 526_501)}}
+	inputs := []input{
+		{name: "every byte once", data: distinct},
+		{name: "one byte repeated", data: bytes.Repeat([]byte{'a'}, 526_501)},
+	}
 	for _, kind := range [][2]string{
 		{"prose", "book.txt"}, {"BMP", "photo.jpg"}, {"PNG", "picture.png"}, {"JPEG", "photo.jpg"},
 		{"WAV", "speech.wav"}, {"PDF", "book.pdf"}, {"EPUB, a zip", "book.epub"},

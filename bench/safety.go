@@ -19,13 +19,24 @@ func (l *lab) safety() (string, error) {
 		return "", err
 	}
 
-	const damage = `damage() { dd if=/dev/urandom of="$1" bs=4K seek=5000 count=$(($(stat -c %s "$1") / 4096 / 25)) conv=notrunc status=none; }; `
+	const damage = `damage() {
+		blocks=$(($(stat -c %s "$1") / 4096 / 25))
+		dd if=/dev/urandom of="$1" bs=4K seek=5000 count=$blocks conv=notrunc status=none
+	}; `
 	steps := []step{
-		{"`pack --update -l 9` on `docs`, after three files changed", "cp old.harc a.bin", "harc pack -q --update -l 9 changed a.bin"},
+		{
+			"`pack --update -l 9` on `docs`, after three files changed",
+			"cp old.harc a.bin",
+			"harc pack -q --update -l 9 changed a.bin",
+		},
 		{"a fresh `pack -l 9`", "", "harc pack -qf -l 9 changed a.bin"},
 		{"storing an archive of all folders with `--parity 5`", "rm -f a.*", "harc pack -q -m store --parity 5 plain.harc a.bin"},
 		{"`par2 create -r5` for it", "rm -f a.*", "par2 create -q -q -r5 -n1 a.par2 plain.harc"},
-		{"`repair`, with 4 % overwritten", damage + "rm -f other.bin; cp guarded.harc a.bin; damage a.bin", "harc repair -q a.bin other.bin"},
+		{
+			"`repair`, with 4 % overwritten",
+			damage + "rm -f other.bin; cp guarded.harc a.bin; damage a.bin",
+			"harc repair -q a.bin other.bin",
+		},
 		{"`par2 repair`", damage + "rm -f plain.harc.1; damage plain.harc", "par2 repair -q -q plain.par2"},
 	}
 	seconds, err := l.medians(l.slowRounds, steps...)

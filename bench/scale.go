@@ -27,7 +27,11 @@ func typical(runs []usage) (u usage) {
 }
 
 func (l *lab) costOf(folder string) (c cost, err error) {
-	commands := []string{"harc pack -q -j 2 " + folder + " a.bin", "harc list a.bin >/dev/null", "harc unpack -q -j 2 a.bin -C out"}
+	commands := []string{
+		"harc pack -q -j 2 " + folder + " a.bin",
+		"harc list a.bin >/dev/null",
+		"harc unpack -q -j 2 a.bin -C out",
+	}
 	var runs [3][]usage
 	var copies []usage
 	for range min(l.rounds, 3) {
