@@ -1,9 +1,6 @@
 package main
 
 import (
-	"cmp"
-	"fmt"
-
 	"github.com/urfave/cli/v2"
 
 	"harc/cmd/harc/internal/cmdline"
@@ -11,24 +8,37 @@ import (
 
 func completionCommand() *cli.Command {
 	return &cli.Command{
-		Name: "completion", ArgsUsage: "bash|zsh|fish", Usage: "print a completion script for a shell",
+		Name:        "completion",
+		ArgsUsage:   "bash|zsh|fish",
+		Usage:       "print a completion script for a shell",
 		Description: "Load the script from your shell's start-up file.",
-		UsageText:   "source <(harc completion bash)\nsource <(harc completion zsh)\nharc completion fish | source",
-		Action: func(c *cli.Context) error {
-			args, err := arguments(c, 1, 1)
-			if err != nil {
-				return err
-			}
-			switch args[0] {
-			case "bash":
-				return printText(cmdline.Bash(program()))
-			case "zsh":
-				return printText(cmdline.Zsh(program()))
-			case "fish":
-				script, err := cmdline.Fish(program())
-				return cmp.Or(err, printText(script))
-			}
-			return usage(fmt.Sprintf("unknown shell %q: choose from bash, zsh, fish", args[0]))
-		},
+		UsageText: "source <(harc completion bash)\n" +
+			"source <(harc completion zsh)\n" +
+			"harc completion fish | source",
+		Action: completion,
 	}
+}
+
+func completion(c *cli.Context) error {
+	args, err := arguments(c, 1, 1)
+	if err != nil {
+		return err
+	}
+	script, err := completionScript(args[0])
+	if err != nil {
+		return err
+	}
+	return printText(script)
+}
+
+func completionScript(shell string) (string, error) {
+	switch shell {
+	case "bash":
+		return cmdline.Bash(program()), nil
+	case "zsh":
+		return cmdline.Zsh(program()), nil
+	case "fish":
+		return cmdline.Fish(program())
+	}
+	return "", usagef("unknown shell %q: choose from bash, zsh, fish", shell)
 }

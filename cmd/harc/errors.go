@@ -15,18 +15,26 @@ import (
 	"harc/internal/escape"
 )
 
+// usage returns the error for a wrong command line, which leads to exitUsage.
 func usage(text string) error { return &cmdline.UsageError{Text: text} }
+
+func usagef(format string, args ...any) error { return usage(fmt.Sprintf(format, args...)) }
 
 // usageHint returns the next step after a wrong command line, or "" for any other error.
 func usageHint(topic cmdline.Topic, err error) string {
-	wrong, ok := errors.AsType[*cmdline.UsageError](err)
-	switch {
-	case ok && wrong.Nearest != "":
+	wrong, isUsageError := errors.AsType[*cmdline.UsageError](err)
+	if isUsageError && wrong.Nearest != "" {
 		return fmt.Sprintf("did you mean %q?", wrong.Nearest)
-	case ok || errors.Is(err, archive.ErrOptions) || errors.Is(err, path.ErrBadPattern):
-		return fmt.Sprintf("run \"%s --help\" for usage", topic.Path())
+	}
+	if isUsageError || errors.Is(err, archive.ErrOptions) || errors.Is(err, path.ErrBadPattern) {
+		return fmt.Sprintf(`run "%s --help" for usage`, topic.Path())
 	}
 	return ""
+}
+
+// workFinished reports whether the work got to its end, with or without warnings.
+func workFinished(err error) bool {
+	return err == nil || errors.Is(err, archive.ErrIncomplete)
 }
 
 // A hinted error also says what to do next.
@@ -37,15 +45,24 @@ type hinted struct {
 
 func (h hinted) Unwrap() error { return h.error }
 
-// withHint adds a hint to an error that has none.
+// withHint adds a hint to an error that has none, so the first hint wins. It passes nil through.
 func withHint(err error, hint string) error {
-	if _, has := errors.AsType[hinted](err); has || err == nil {
+	_, hasHint := errors.AsType[hinted](err)
+	if err == nil || hasHint {
 		return err
 	}
 	return hinted{err, hint}
 }
 
-// hintIf is withHint for an error of the given kind.
+// replaceHint is withHint for a hint that is better than any earlier one.
+func replaceHint(err error, hint string) error {
+	if earlier, hasHint := errors.AsType[hinted](err); hasHint {
+		err = earlier.error
+	}
+	return withHint(err, hint)
+}
+
+// hintIf is withHint for an error of the given kind. It passes others through.
 func hintIf(err, kind error, hint string) error {
 	if errors.Is(err, kind) {
 		return withHint(err, hint)
@@ -55,7 +72,12 @@ func hintIf(err, kind error, hint string) error {
 
 func hintForce(err error) error { return hintIf(err, fs.ErrExist, "use --force to replace it") }
 
-// errorLines returns a line for each of several joined errors.
+func salvageHint(name string) string {
+	line := commandLine("unpack", "--salvage", name, "-C", "NEW-FOLDER")
+	return fmt.Sprintf(`"%s" gets out the files that are intact`, line)
+}
+
+// errorLines returns an error as it is printed. Joined errors get a line each.
 func errorLines(err error) string {
 	var text strings.Builder
 	for line := range strings.SplitSeq(err.Error(), "\n") {
@@ -64,28 +86,35 @@ func errorLines(err error) string {
 	return text.String()
 }
 
+// printError prints an error or a warning, and its hint if it has one.
 func printError(err error) {
 	text := errorLines(err)
-	if h, ok := errors.AsType[hinted](err); ok {
+	if h, hasHint := errors.AsType[hinted](err); hasHint {
 		text += fmt.Sprintf("hint: %s\n", escape.Message(h.hint))
 	}
 	fmt.Fprint(os.Stderr, text)
 }
 
+// named puts a name in front of an error's text.
+func named(name string, err error) error {
+	return fmt.Errorf("%s: %w", escape.Name(name), err)
+}
+
 // onFile names the file that err is about. It passes nil through.
 func onFile(path string, err error) error {
-	switch {
-	case err == nil:
+	if err == nil {
 		return nil
-	case errors.Is(err, fs.ErrExist):
-		return hintForce(fmt.Errorf("%s: %w", escape.Name(path), fs.ErrExist))
+	}
+	if errors.Is(err, fs.ErrExist) {
+		return hintForce(named(path, fs.ErrExist))
 	}
 	return &archive.FileError{Path: path, Err: disk.Cause(err)}
 }
 
 // onArchive names the archive in an error about its contents, and adds the hint that fits.
 func onArchive(name string, err error) error {
-	hints := []struct {
+	// An error may be of several kinds. The first in this list decides.
+	faults := []struct {
 		kind error
 		hint string
 	}{
@@ -98,14 +127,16 @@ func onArchive(name string, err error) error {
 		{format.ErrTruncated, salvageHint(name)},
 		{format.ErrDamaged, salvageHint(name)},
 	}
-	for _, h := range hints {
-		if !errors.Is(err, h.kind) {
+	for _, fault := range faults {
+		if !errors.Is(err, fault.kind) {
 			continue
 		}
-		if err = fmt.Errorf("%s: %w", escape.Name(shownName(name)), err); h.hint != "" {
-			err = withHint(err, h.hint)
+		err = named(shownName(name), err)
+		if fault.hint == "" {
+			return err
 		}
-		return err
+		return withHint(err, fault.hint)
 	}
-	return hintIf(err, archive.ErrNoMatch, "paths start at the top of the archive, as \"harc list\" shows them; '**/NAME' looks in every folder")
+	return hintIf(err, archive.ErrNoMatch,
+		`paths start at the top of the archive, as "harc list" shows them; '**/NAME' looks in every folder`)
 }

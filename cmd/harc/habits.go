@@ -1,119 +1,189 @@
 package main
 
+// This file recognises command lines that would suit tar, zip or 7-Zip, and suggests harc's own.
+
 import (
 	"errors"
-	"fmt"
 	"os"
 	"slices"
 	"strings"
 
+	"github.com/urfave/cli/v2"
+
 	"harc/archive"
 )
 
-// synonyms are what people who come from other tools may type.
+// synonyms maps what people who come from other tools may type to what harc suggests instead.
 func synonyms() map[string]string {
 	return map[string]string{
-		"create": "pack", "compress": "pack", "zip": "pack", "a": "add", "append": "add",
+		"create": "pack", "compress": "pack", "zip": "pack",
+		"a": "add", "append": "add",
 		"extract": "unpack", "decompress": "unpack", "unzip": "unpack", "e": "unpack",
-		"ls": "list", "verify": "test", "check": "test", "delete": "remove", "rm": "remove", "d": "remove", "fix": "repair",
-		"pack -1": "-l 1", "pack -9": "-l 9", "pack -T": "--files-from", "pack -X": "--exclude-from", "pack -u": "--update",
-		"pack -e": "--encrypt", "pack -p": "--encrypt", "pack --password": "--passphrase-file", "pack --passphrase": "--passphrase-file",
-		"unpack -d": "-C", "unpack -f": "--overwrite", "unpack --force": "--overwrite", "unpack -o": "--overwrite",
-		"unpack -k": "--skip-existing", "unpack -T": "--files-from", "unpack -X": "--exclude-from",
+		"ls":     "list",
+		"verify": "test", "check": "test",
+		"delete": "remove", "rm": "remove", "d": "remove",
+		"fix": "repair",
+
+		"pack -1":           "-l 1",
+		"pack -9":           "-l 9",
+		"pack -T":           "--files-from",
+		"pack -X":           "--exclude-from",
+		"pack -u":           "--update",
+		"pack -e":           "--encrypt",
+		"pack -p":           "--encrypt",
+		"pack --password":   "--passphrase-file",
+		"pack --passphrase": "--passphrase-file",
+
+		"unpack -d":      "-C",
+		"unpack -f":      "--overwrite",
+		"unpack --force": "--overwrite",
+		"unpack -o":      "--overwrite",
+		"unpack -k":      "--skip-existing",
+		"unpack -T":      "--files-from",
+		"unpack -X":      "--exclude-from",
 	}
 }
 
-// commandLine writes words so that they can be pasted into a shell.
-func commandLine(words ...string) string {
-	line := "harc"
-	for _, word := range words {
-		if word == "" || strings.ContainsAny(word, " \t\n'\"\\$`!*?[]{}()<>|&;#~") {
-			word = "'" + strings.ReplaceAll(word, "'", `'\''`) + "'"
-		}
-		line += " " + word
+// commandLine writes a command of harc so that it can be pasted into a shell.
+func commandLine(command string, args ...string) string {
+	line := "harc " + command
+	for _, arg := range args {
+		line += " " + shellWord(arg)
 	}
 	return line
 }
 
-// hintHabit adds the right command line to the error for one in tar's style,
-// such as "xf a.harc" or "-czf a.harc dir".
-func hintHabit(err error, args []string) error {
-	var letters string
-	rest := args
-	for len(rest) > 0 && !strings.Contains(letters, "f") && strings.Trim(strings.TrimPrefix(rest[0], "-"), "cxtrufvzjJap") == "" {
-		letters, rest = letters+rest[0], rest[1:]
+// shellWord puts text in quotes if a shell would not take it as it is.
+func shellWord(text string) string {
+	if text != "" && !strings.ContainsAny(text, " \t\n'\"\\$`!*?[]{}()<>|&;#~") {
+		return text
 	}
-	at := strings.IndexAny(letters, "cxtru")
-	if at < 0 || len(rest) == 0 {
+	return "'" + strings.ReplaceAll(text, "'", `'\''`) + "'"
+}
+
+func packLine(sources []string, target string) string {
+	return commandLine("pack", slices.Concat(sources, []string{target})...)
+}
+
+// tarModes are the letters that tell tar what to do, and tarLetters are all that people often give it.
+const (
+	tarModes   = "cxtru"
+	tarLetters = tarModes + "fvzjJap"
+)
+
+// hintTarStyle adds harc's command line to the error for one in tar's style, such as "xf a.harc" or "-czf a.harc dir".
+func hintTarStyle(err error, args []string) error {
+	letters, rest := cutTarLetters(args)
+	modeAt := strings.IndexAny(letters, tarModes)
+	if modeAt < 0 || len(rest) == 0 {
 		return err
 	}
-	archive, others := rest[0], rest[1:]
-	words := map[byte][]string{
-		'c': slices.Concat([]string{"pack"}, others, []string{archive}),
-		'u': slices.Concat([]string{"add", archive}, others),
-		'r': slices.Concat([]string{"add", archive}, others),
-		'x': slices.Concat([]string{"unpack", archive}, others),
-		't': slices.Concat([]string{"list", archive}, others),
-	}[letters[at]]
-	return withHint(err, "did you mean: "+commandLine(words...))
-}
-
-// packLine returns the command that packs args, of which the first may be the archive.
-func packLine(args []string) string {
-	if len(args) > 1 && namedLikeArchive(args[0]) && !namedLikeArchive(args[len(args)-1]) {
-		args = append(slices.Clone(args[1:]), args[0])
+	var line string
+	switch letters[modeAt] {
+	case 'c':
+		line = packLine(rest[1:], rest[0])
+	case 'r', 'u':
+		line = commandLine("add", rest...)
+	case 'x':
+		line = commandLine("unpack", rest...)
+	case 't':
+		line = commandLine("list", rest...)
 	}
-	return commandLine(append([]string{"pack"}, args...)...)
+	return withHint(err, "did you mean: "+line)
 }
 
-// hintSwapped is for a pack that failed because the archive came first, as for tar and zip, or was forgotten.
-func hintSwapped(err error, args []string) error {
+// cutTarLetters joins the leading words that consist of tar's letters. It stops after
+// an f, since the next word is then the archive, whatever it consists of.
+func cutTarLetters(args []string) (letters string, rest []string) {
+	for len(args) > 0 && !strings.Contains(letters, "f") {
+		word := strings.TrimPrefix(args[0], "-")
+		if strings.Trim(word, tarLetters) != "" {
+			break
+		}
+		letters += word
+		args = args[1:]
+	}
+	return letters, args
+}
+
+// startsWithArchive reports whether, going by their names, the first of args is an archive and the last is none.
+func startsWithArchive(args []string) bool {
+	return namedLikeArchive(args[0]) && !namedLikeArchive(args[len(args)-1])
+}
+
+// endsWithArchive is the reverse of startsWithArchive.
+func endsWithArchive(args []string) bool {
+	return !namedLikeArchive(args[0]) && namedLikeArchive(args[len(args)-1])
+}
+
+// hintArchiveLast is for a pack that failed because the archive came first, as for tar and zip, or was forgotten.
+func hintArchiveLast(err error, args []string) error {
+	const rule = "the last argument names the archive to write; "
 	last := args[len(args)-1]
-	if _, onDisk := errors.AsType[*archive.FileError](err); !onDisk || last == stdio || namedLikeArchive(last) {
+	_, isAboutFile := errors.AsType[*archive.FileError](err)
+	mayBeSource := len(args) > 1 && last != stdio && !namedLikeArchive(last)
+	if !isAboutFile || !mayBeSource {
 		return err
 	}
-	if h, ok := errors.AsType[hinted](err); ok && len(args) > 1 && namedLikeArchive(args[0]) {
-		err = h.error
+	if startsWithArchive(args) {
+		return replaceHint(err, rule+"did you mean: "+packLine(args[1:], args[0]))
 	}
 	info, statErr := os.Stat(last)
-	switch {
-	case len(args) > 1 && namedLikeArchive(args[0]):
-		return withHint(err, "the last argument names the archive to write; did you mean: "+packLine(args))
-	case statErr == nil && len(args) > 1 && (info.IsDir() || errors.Is(err, os.ErrExist)):
-		return withHint(err, "the last argument names the archive to write; to pack it too: "+packLine(append(args, "NAME"+extension)))
+	lastIsInTheWay := statErr == nil && (info.IsDir() || errors.Is(err, os.ErrExist))
+	if lastIsInTheWay {
+		return withHint(err, rule+"to pack it too: "+packLine(args, "NAME"+extension))
 	}
 	return err
 }
 
-// refuseRecursionFlag recognises zip's -r, which here takes a key.
-func refuseRecursionFlag(command string, recipients, args []string) error {
-	for _, word := range recipients {
-		if _, err := os.Lstat(word); !strings.HasPrefix(word, "age1") && (err == nil || namedLikeArchive(word)) {
-			line := commandLine(slices.Concat([]string{command, word}, args)...)
-			if command == "pack" {
-				line = packLine(append([]string{word}, args...))
-			}
-			if info, err := os.Stat(word); err == nil && info.Mode().IsRegular() && !namedLikeArchive(word) {
-				line += "; for a file of keys, use -R"
-			}
-			return withHint(usage(fmt.Sprintf("-r takes a public key to encrypt to, not %q; folders are always packed whole", word)), "did you mean: "+line)
+// hintArchiveFirst is for a command that takes the archive first, and failed because it was given last.
+func hintArchiveFirst(err error, command string, args []string) error {
+	if workFinished(err) || !endsWithArchive(args) {
+		return err
+	}
+	last := len(args) - 1
+	name, others := args[last], args[:last]
+	if command == "unpack" && len(others) == 1 && isFolder(others[0]) {
+		others = []string{"-C", others[0]}
+	}
+	line := commandLine(command, slices.Concat([]string{name}, others)...)
+	return replaceHint(err, "the archive comes first; did you mean: "+line)
+}
+
+// refuseRecursionFlag recognises zip's -r. Here that flag takes a key, so it has swallowed the argument after it.
+func refuseRecursionFlag(c *cli.Context) error {
+	for _, word := range c.StringSlice(recipientFlag) {
+		if !isPathRatherThanKey(word) {
+			continue
 		}
+		args := slices.Concat([]string{word}, c.Args().Slice())
+		line := commandLine(c.Command.Name, args...)
+		if c.Command.Name == "pack" && startsWithArchive(args) {
+			line = packLine(args[1:], args[0])
+		}
+		if isRegularFile(word) && !namedLikeArchive(word) {
+			line += "; for a file of keys, use -R"
+		}
+		err := usagef("-r takes a public key to encrypt to, not %q; folders are always packed whole", word)
+		return withHint(err, "did you mean: "+line)
 	}
 	return nil
 }
 
-// hintArchiveFirst is for a command that takes the archive first, and was given it last.
-func hintArchiveFirst(err error, command string, args []string) error {
-	last := len(args) - 1
-	if err == nil || last < 1 || namedLikeArchive(args[0]) || !namedLikeArchive(args[last]) || errors.Is(err, archive.ErrIncomplete) {
-		return err
+func isPathRatherThanKey(word string) bool {
+	if strings.HasPrefix(word, "age1") {
+		return false
 	}
-	if h, ok := errors.AsType[hinted](err); ok {
-		err = h.error
-	}
-	words := append([]string{command, args[last]}, args[:last]...)
-	if info, statErr := os.Stat(args[0]); command == "unpack" && last == 1 && statErr == nil && info.IsDir() {
-		words = []string{command, args[last], "-C", args[0]}
-	}
-	return withHint(err, "the archive comes first; did you mean: "+commandLine(words...))
+	_, err := os.Lstat(word)
+	return err == nil || namedLikeArchive(word)
+}
+
+func isFolder(path string) bool {
+	info, err := os.Stat(path)
+	return err == nil && info.IsDir()
+}
+
+func isRegularFile(path string) bool {
+	info, err := os.Stat(path)
+	return err == nil && info.Mode().IsRegular()
 }

@@ -1,8 +1,6 @@
 package main
 
 import (
-	"bufio"
-	"cmp"
 	"fmt"
 	"os"
 
@@ -11,33 +9,38 @@ import (
 	"harc/cmd/harc/internal/cmdline"
 )
 
+// maxHelpWidth keeps the lines of help readable on a wide terminal.
+const maxHelpWidth = 100
+
 func helpCommand() *cli.Command {
 	return &cli.Command{
-		Name: "help", ArgsUsage: "[COMMAND]", Usage: "show how to use a command",
-		UsageText: "harc help pack\nharc help --man | man -l -",
-		Flags:     []cli.Flag{cmdline.Switch("man", "print the whole manual as a man page")},
-		Action: func(c *cli.Context) error {
-			if c.Bool("man") {
-				page, err := cmdline.ManPage(program())
-				return cmp.Or(err, printText(page))
-			}
-			about, err := cmdline.Reorder(program(), synonyms(), c.Args().Slice())
-			if err != nil {
-				return err
-			}
-			return showHelp(os.Stdout, about.Topic)
-		},
+		Name:      "help",
+		ArgsUsage: "[COMMAND]",
+		Usage:     "show how to use a command",
+		UsageText: "harc help pack\n" +
+			"harc help --man | man -l -",
+		Flags:  []cli.Flag{cmdline.Switch("man", "print the whole manual as a man page")},
+		Action: help,
 	}
 }
 
-func showHelp(f *os.File, topic cmdline.Topic) error {
-	_, err := fmt.Fprint(f, topic.HelpText(min(terminalWidth(f), 100)))
-	return err
+func help(c *cli.Context) error {
+	if c.Bool("man") {
+		page, err := cmdline.ManPage(program())
+		if err != nil {
+			return err
+		}
+		return printText(page)
+	}
+	about, err := cmdline.Reorder(program(), synonyms(), c.Args().Slice())
+	if err != nil {
+		return err
+	}
+	return showHelp(os.Stdout, about.Topic)
 }
 
-func printText(text string) error {
-	return withStdout(func(w *bufio.Writer) error {
-		_, err := w.WriteString(text)
-		return err
-	})
+func showHelp(f *os.File, topic cmdline.Topic) error {
+	width := min(terminalWidth(f), maxHelpWidth)
+	_, err := fmt.Fprint(f, topic.HelpText(width))
+	return err
 }

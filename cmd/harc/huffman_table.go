@@ -14,29 +14,34 @@ import (
 
 func tableCommand() *cli.Command {
 	return &cli.Command{
-		Name: "table", ArgsUsage: "FILE", Usage: "print the optimal code for a file's bytes",
+		Name:        "table",
+		ArgsUsage:   "FILE",
+		Usage:       "print the optimal code for a file's bytes",
 		Description: "Shows each byte's count, share and code, commonest first; then entropy, mean code length and coded size.",
-		UsageText:   "harc huffman table book.txt\nprintf abracadabra | harc huffman table --json -",
-		Flags:       []cli.Flag{cmdline.Switch(jsonFlag, "print one JSON object"), queueFlag()},
-		Action: func(c *cli.Context) error {
-			args, err := arguments(c, 1, 1)
-			if err != nil {
-				return err
-			}
-			counts, table, err := buildTableOf(c, args[0])
-			if err != nil {
-				return err
-			}
-			return withStdout(func(w *bufio.Writer) error {
-				report := describeTable(counts, table)
-				if c.Bool(jsonFlag) {
-					return printJSON(w, report)
-				}
-				report.print(w)
-				return nil
-			})
-		},
+		UsageText: "harc huffman table book.txt\n" +
+			"printf abracadabra | harc huffman table --json -",
+		Flags:  []cli.Flag{cmdline.Switch(jsonFlag, "print one JSON object"), queueOption()},
+		Action: showTable,
 	}
+}
+
+func showTable(c *cli.Context) error {
+	args, err := arguments(c, 1, 1)
+	if err != nil {
+		return err
+	}
+	counts, table, err := buildTableOf(c, args[0])
+	if err != nil {
+		return err
+	}
+	report := describeTable(counts, table)
+	return withStdout(func(w *bufio.Writer) error {
+		if c.Bool(jsonFlag) {
+			return printJSON(w, report)
+		}
+		report.print(w)
+		return nil
+	})
 }
 
 type codeJSON struct {
@@ -60,18 +65,31 @@ func describeTable(counts *huffman.Counts, table *huffman.Table) *codeTableJSON 
 	t := &codeTableJSON{Symbols: []codeJSON{}, Size: table.Length, Entropy: counts.Entropy()}
 	for _, code := range table.Codes {
 		count := counts[code.Symbol]
-		t.Symbols = append(t.Symbols, codeJSON{code.Symbol, huffman.SymbolName(code.Symbol), count, float64(count) / float64(t.Size), code.Bits})
+		t.Symbols = append(t.Symbols, codeJSON{
+			Symbol: code.Symbol,
+			Name:   huffman.SymbolName(code.Symbol),
+			Count:  count,
+			Share:  float64(count) / float64(t.Size),
+			Code:   code.Bits,
+		})
 		t.CodedBits += count * int64(len(code.Bits))
 	}
 	slices.SortStableFunc(t.Symbols, func(a, b codeJSON) int { return cmp.Compare(b.Count, a.Count) })
-	t.CodedSize, t.MeanLength = (t.CodedBits+7)/8, float64(t.CodedBits)/float64(max(t.Size, 1))
+	t.CodedSize = (t.CodedBits + 7) / 8
+	if t.Size > 0 {
+		t.MeanLength = float64(t.CodedBits) / float64(t.Size)
+	}
 	return t
 }
 
 func (t *codeTableJSON) print(w *bufio.Writer) {
 	rows := [][]string{{"symbol", "count", "share", "code"}}
 	for _, s := range t.Symbols {
-		rows = append(rows, []string{s.Name, fmt.Sprint(s.Count), fmt.Sprintf("%.2f%%", 100*s.Share), cmp.Or(s.Code, "(no bits)")})
+		code := s.Code
+		if code == "" {
+			code = "(no bits)" // There is only one symbol.
+		}
+		rows = append(rows, []string{s.Name, fmt.Sprint(s.Count), fmt.Sprintf("%.2f%%", 100*s.Share), code})
 	}
 	printColumns(w, "lrrl", rows)
 	fmt.Fprintln(w)

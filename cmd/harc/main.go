@@ -1,4 +1,8 @@
 // Command harc packs folders into archives and gets them back. Run "harc help".
+//
+// Each command has a file of its name, which defines its flags, turns them into the options of package
+// archive, and prints the result. A new command is such a file, and a line in the function program.
+// Flags that several commands share are defined in the same file as the function that reads them.
 package main
 
 import (
@@ -27,15 +31,20 @@ const (
 
 func main() { os.Exit(run(os.Args[1:], setUpProcess)) }
 
+// program returns the definitions of all commands. They are new at each call, since the library changes them as it runs.
 func program() *cli.Command {
 	return &cli.Command{
-		Name: "harc", Usage: "pack folders into small, fast, safe archives",
+		Name:  "harc",
+		Usage: "pack folders into small, fast, safe archives",
 		Description: "Flags may stand before or after arguments, and -- ends them. A - in place of an archive " +
 			"is standard input or output. Data goes to standard output and messages to standard error.\n" +
-			"The exit code is 0 if all was done, 1 after a failure, and 2 for a wrong command line. It is 3 if the work was finished, " +
-			"but something was skipped, changed while it was read, or lost to damage; warnings then say what.",
-		UsageText: "harc pack photos/ photos.harc\nharc list photos.harc\nharc unpack photos.harc -C restored",
-		Flags:     []cli.Flag{cmdline.Switch("version", "show the version")},
+			"The exit code is 0 if all was done, 1 after a failure, and 2 for a wrong command line. " +
+			"It is 3 if the work was finished, but something was skipped, changed while it was read, or lost to damage; " +
+			"warnings then say what.",
+		UsageText: "harc pack photos/ photos.harc\n" +
+			"harc list photos.harc\n" +
+			"harc unpack photos.harc -C restored",
+		Flags: []cli.Flag{cmdline.Switch("version", "show the version")},
 		Subcommands: []*cli.Command{
 			packCommand(), unpackCommand(), listCommand(), catCommand(), testCommand(), infoCommand(), convertCommand(),
 			addCommand(), removeCommand(), repairCommand(), huffmanCommand(), completionCommand(), helpCommand(),
@@ -57,7 +66,7 @@ func run(args []string, setUp func() context.Context) int {
 	line, err := cmdline.Reorder(program(), synonyms(), args)
 	switch {
 	case err != nil:
-		err = hintHabit(err, args)
+		err = hintTarStyle(err, args)
 	case line.Help:
 		err = showHelp(os.Stdout, line.Topic)
 	default:

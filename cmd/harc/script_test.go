@@ -106,7 +106,7 @@ func (p *programRunner) callHarc(ts *testscript.TestScript, args []string) (exit
 	defer p.feedStdin(ts)()
 	defer p.capture(ts, &os.Stdout, ts.Stdout())()
 	defer p.capture(ts, &os.Stderr, ts.Stderr())()
-	clear(filesRead)
+	clear(flagFiles)
 	return run(args, context.Background)
 }
 

@@ -12,6 +12,7 @@ import (
 	"harc/internal/disk"
 )
 
+// A signalError is the cause of a cancellation by a signal.
 type signalError struct{ signal syscall.Signal }
 
 func (e signalError) Error() string { return e.signal.String() }
@@ -26,12 +27,14 @@ func catchSignals() context.Context {
 	ctx, cancel := context.WithCancelCause(context.Background())
 	signals := make(chan os.Signal, 1)
 	for _, s := range []os.Signal{os.Interrupt, syscall.SIGTERM, syscall.SIGHUP, syscall.SIGPIPE} {
-		if !signal.Ignored(s) { // as under nohup, or in the background of a script
+		// A signal that is ignored, as under nohup or in the background of a script, must stay so.
+		if !signal.Ignored(s) {
 			signal.Notify(signals, s)
 		}
 	}
 	go func() {
-		number, _ := (<-signals).(syscall.Signal)
+		received := <-signals
+		number, _ := received.(syscall.Signal)
 		cancel(signalError{number})
 		time.Sleep(gracePeriod)
 		die(number)
@@ -39,17 +42,20 @@ func catchSignals() context.Context {
 	return ctx
 }
 
-// dieIfSignalled does not return if a signal has stopped the work. Even work that
-// was finished dies by a signal from the user, or a loop in the shell would go on.
+// dieIfSignalled takes the error with which the work ended. It does not return if a signal has stopped the work.
 func dieIfSignalled(ctx context.Context, err error) {
-	stop, signalled := errors.AsType[signalError](context.Cause(ctx))
-	switch {
-	case signalled && stop.signal != syscall.SIGPIPE:
+	cause, signalled := errors.AsType[signalError](context.Cause(ctx))
+	if signalled && cause.signal != syscall.SIGPIPE {
 		if err != nil {
-			fmt.Fprintf(os.Stderr, "harc: stopped by a signal (%v)\n", stop.signal)
+			fmt.Fprintf(os.Stderr, "harc: stopped by a signal (%v)\n", cause.signal)
 		}
-		die(stop.signal)
-	case signalled && err != nil, disk.BrokenPipe(err) && errors.Is(err, errStdout):
+		// This holds even if the work was finished, or else a loop in the shell would go on after Ctrl-C.
+		die(cause.signal)
+	}
+	stoppedBySIGPIPE := signalled && err != nil
+	// A write may fail before its SIGPIPE has arrived.
+	stdoutClosed := errors.Is(err, errStdout) && disk.BrokenPipe(err)
+	if stoppedBySIGPIPE || stdoutClosed {
 		die(syscall.SIGPIPE)
 	}
 }

@@ -10,15 +10,28 @@ import (
 	"golang.org/x/sys/unix"
 )
 
-// raise returns only if the signal does not end the program.
+// raise sends a signal to this process. It returns only if that does not end the program.
 func raise(s syscall.Signal) {
-	if s != syscall.SIGPIPE {
-		_ = syscall.Kill(os.Getpid(), s)
-		time.Sleep(time.Second) // another thread may be the one to take it
+	if s == syscall.SIGPIPE {
+		raiseSIGPIPE()
 		return
 	}
-	// Go dies by this signal only from a write to standard output or error.
-	if r, w, err := os.Pipe(); err == nil && r.Close() == nil && unix.Dup2(int(w.Fd()), syscall.Stderr) == nil {
-		_, _ = os.Stderr.WriteString("\n")
+	_ = syscall.Kill(os.Getpid(), s)
+	time.Sleep(time.Second) // Another thread may be the one to take it.
+}
+
+// raiseSIGPIPE turns standard error into a broken pipe and writes to it. A Go program
+// dies by this signal only when it comes from a write to standard output or error.
+func raiseSIGPIPE() {
+	r, w, err := os.Pipe()
+	if err != nil {
+		return
 	}
+	if err := r.Close(); err != nil {
+		return
+	}
+	if err := unix.Dup2(int(w.Fd()), syscall.Stderr); err != nil {
+		return
+	}
+	_, _ = os.Stderr.WriteString("\n")
 }

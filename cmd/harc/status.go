@@ -2,11 +2,8 @@ package main
 
 import (
 	"bufio"
-	"cmp"
-	"errors"
 	"fmt"
 	"os"
-	"strings"
 	"time"
 
 	"github.com/urfave/cli/v2"
@@ -16,36 +13,40 @@ import (
 	"harc/internal/escape"
 )
 
-// A status tells the user of work under way, on standard error.
+// A status tells the user of work under way, on standard error: it shows the progress bar,
+// the warnings, the entries under --verbose, and a summary at the end.
 type status struct {
 	quiet, verbose bool
-	partial        bool   // only some of the archive is wanted, so its ratio means nothing
-	subject        string // if not empty, what each line is about
-	remark         string // ends the summary
 	started        time.Time
 	bar            *progress.Bar // nil without a terminal
-	listing        *bufio.Writer // gets the entries of a dry run
+	dryRunListing  *bufio.Writer // standard output in a dry run, and otherwise nil
+
+	// A command may set these.
+	partial bool   // only some of the archive is wanted, so its ratio means nothing
+	subject string // if not empty, it starts each warning and the summary
+	remark  string // if not empty, it follows the figures of the summary
 }
 
-// startStatus takes the standard output if the archive is written there.
+// startStatus starts the clock and the bar. out is nil unless the archive goes to standard output.
 func startStatus(c *cli.Context, out *stdout) *status {
-	s := &status{quiet: c.Bool("quiet"), verbose: c.Bool("verbose"), started: time.Now()}
-	if c.Bool(dryRunFlag) {
-		s.listing = newStdout().buffered()
-	} else if !s.quiet && isTerminal(os.Stderr) && os.Getenv("TERM") != "dumb" {
-		s.bar = progress.Start(os.Stderr, out.isBeingRead)
+	s := &status{quiet: c.Bool(quietFlag), verbose: c.Bool(verboseFlag), started: time.Now()}
+	switch {
+	case c.Bool(dryRunFlag):
+		s.dryRunListing = newStdout().buffered()
+	case !s.quiet && canShowBar():
+		s.bar = progress.Start(os.Stderr, out.readerHasStarted)
 	}
 	return s
 }
 
+func canShowBar() bool { return isTerminal(os.Stderr) && os.Getenv("TERM") != "dumb" }
+
+func (s *status) isDryRun() bool { return s.dryRunListing != nil }
+
+// callbacks leaves nil those that would show nothing, which saves package archive their cost.
 func (s *status) callbacks() archive.Callbacks {
-	callbacks := archive.Callbacks{OnWarning: func(err error) {
-		if s.subject != "" {
-			err = fmt.Errorf("%s: %w", escape.Name(s.subject), err)
-		}
-		s.print(errorLines(err))
-	}}
-	if s.listing != nil || s.verbose {
+	callbacks := archive.Callbacks{OnWarning: s.warn}
+	if s.isDryRun() || s.verbose {
 		callbacks.OnEntry = func(path string) { s.entry("", path) }
 	}
 	if s.bar != nil {
@@ -54,11 +55,19 @@ func (s *status) callbacks() archive.Callbacks {
 	return callbacks
 }
 
+func (s *status) warn(err error) {
+	if s.subject != "" {
+		err = named(s.subject, err)
+	}
+	s.print(errorLines(err))
+}
+
 // entry names an entry in a dry run, or under --verbose.
 func (s *status) entry(label, path string) {
-	if s.listing != nil {
-		fmt.Fprintln(s.listing, label+escape.Name(path))
-	} else if s.verbose {
+	switch {
+	case s.isDryRun():
+		fmt.Fprintln(s.dryRunListing, label+escape.Name(path))
+	case s.verbose:
 		s.print(label + escape.Name(path) + "\n")
 	}
 }
@@ -71,36 +80,21 @@ func (s *status) print(lines string) {
 	}
 }
 
-// finish removes the bar and, if the work got to its end, prints the summary. It returns err.
+// finish removes the bar and, if the work got to its end, prints the summary.
+// It returns the work's error, unless the listing of a dry run could not be written.
 func (s *status) finish(verb string, sum archive.Summary, err error) error {
 	if s.bar != nil {
 		s.bar.Stop()
 	}
-	if s.listing != nil {
-		err = cmp.Or(s.listing.Flush(), err)
+	if s.isDryRun() {
+		if err := s.dryRunListing.Flush(); err != nil {
+			return err
+		}
 	}
-	if s.quiet || err != nil && !errors.Is(err, archive.ErrIncomplete) {
+	if s.quiet || !workFinished(err) {
 		return err
 	}
-	line := fmt.Sprintf("%s %s: %s", verb, counted(sum.Entries, "entry", "entries"), byteSize(sum.Size))
-	if s.listing != nil {
-		line = "dry run: would have " + line
-	} else {
-		line += ", archive " + byteSize(sum.Stored)
-		if !s.partial && sum.Skipped == 0 && sum.Size > sum.Stored/10 {
-			line += " (" + percent(sum.Stored, sum.Size) + ")"
-		}
-		line += fmt.Sprintf(" in %.2f s", time.Since(s.started).Seconds())
-	}
-	if line += s.remark; sum.Skipped > 0 {
-		line += fmt.Sprintf("; skipped %s that existed", grouped(int64(sum.Skipped)))
-	}
-	if sum.Warnings > 0 {
-		line += "; " + counted(sum.Warnings, "warning", "warnings")
-	}
-	if s.subject != "" {
-		line = escape.Name(s.subject) + ": " + line
-	}
+	line := s.summary(verb, sum, time.Since(s.started))
 	if s.bar != nil {
 		line = foldAtSpaces(line, terminalWidth(os.Stderr))
 	}
@@ -108,14 +102,35 @@ func (s *status) finish(verb string, sum archive.Summary, err error) error {
 	return err
 }
 
-// foldAtSpaces keeps a narrow terminal from breaking ASCII text inside a number.
-func foldAtSpaces(text string, width int) string {
-	if len(text) <= width {
-		return text
+// summary returns a line such as "packed 3 entries: 50.0 kB, archive 20.0 kB (40.0%) in 0.01 s; 1 warning".
+func (s *status) summary(verb string, sum archive.Summary, took time.Duration) string {
+	line := fmt.Sprintf("%s %s: %s", verb, counted(sum.Entries, "entry", "entries"), byteSize(sum.Size))
+	if s.isDryRun() {
+		line = "dry run: would have " + line
+	} else {
+		line += ", archive " + byteSize(sum.Stored)
+		if s.ratioMeansSomething(sum) {
+			line += " (" + percent(sum.Stored, sum.Size) + ")"
+		}
+		line += fmt.Sprintf(" in %.2f s", took.Seconds())
 	}
-	cut := strings.LastIndexByte(text[:width+1], ' ')
-	if cut < 0 {
-		return text
+	if s.remark != "" {
+		line += "; " + s.remark
 	}
-	return text[:cut] + "\n" + foldAtSpaces(text[cut+1:], width)
+	if sum.Skipped > 0 {
+		line += fmt.Sprintf("; skipped %s that existed", withCommas(sum.Skipped))
+	}
+	if sum.Warnings > 0 {
+		line += "; " + counted(sum.Warnings, "warning", "warnings")
+	}
+	if s.subject != "" {
+		line = escape.Name(s.subject) + ": " + line
+	}
+	return line
+}
+
+// ratioMeansSomething reports false if some content was not counted, or if the archive is nearly all overhead.
+func (s *status) ratioMeansSomething(sum archive.Summary) bool {
+	allCounted := !s.partial && sum.Skipped == 0
+	return allCounted && sum.Size > sum.Stored/10
 }

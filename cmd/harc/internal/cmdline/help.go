@@ -20,86 +20,92 @@ Examples:
 {{examples}}{{end}}{{if .Subcommands}}
 {{fill "" (printf "Run \"%s COMMAND --help\" for more." .Path)}}{{end}}`
 
+// minWidth is the narrowest page. On a terminal that is narrower still, lines overflow.
+const minWidth = 30
+
 // HelpText returns the help of the command, for a terminal of that width.
 func (t Topic) HelpText(width int) string {
-	var commands, flags [][2]string
+	var commands, flags []definition
 	for _, command := range t.Subcommands {
-		commands = append(commands, [2]string{strings.Join(command.Names(), ", "), command.Usage})
+		commands = append(commands, definition{term: strings.Join(command.Names(), ", "), meaning: command.Usage})
 	}
 	for _, o := range t.options() {
-		flags = append(flags, [2]string{strings.TrimSpace(strings.Join(o.spellings(), ", ") + " " + o.value), o.usage})
+		term := strings.Join(o.spellings(), ", ")
+		if !o.isSwitch() {
+			term += " " + o.valueName
+		}
+		flags = append(flags, definition{term: term, meaning: o.usage})
 	}
-	onPage := func(write func(p *page)) string {
-		p := &page{width: max(width, 30)}
-		write(p)
-		return p.String()
-	}
+	p := page{width: max(width, minWidth)}
 	var text strings.Builder
 	cli.HelpPrinterCustom(&text, helpTemplate, t, template.FuncMap{
-		"paragraphs": func() []string { return strings.Split(t.About()+t.alsoCalled(), "\n") },
-		"fill":       func(lead, text string) string { return onPage(func(p *page) { p.wrap(lead, text) }) },
-		"commands":   func() string { return onPage(func(p *page) { p.definitions(commands) }) },
-		"flags":      func() string { return onPage(func(p *page) { p.definitions(flags) }) },
-		"examples":   func() string { return onPage(func(p *page) { p.examples(t.UsageText) }) },
+		"paragraphs": func() []string { return strings.Split(t.aboutWithAlias(), "\n") },
+		"fill":       p.paragraph,
+		"commands":   func() string { return p.definitions(commands) },
+		"flags":      func() string { return p.definitions(flags) },
+		"examples":   func() string { return p.examples(t.UsageText) },
 	})
 	return text.String()
 }
 
-func (t Topic) alsoCalled() string {
-	if len(t.Aliases) == 0 {
-		return ""
-	}
-	return fmt.Sprintf("\nFor short, type %s.", t.Aliases[0])
-}
+// A page lays out text in lines that are shorter than its width.
+type page struct{ width int }
 
-type page struct {
-	strings.Builder
-	width int
-}
-
-// wrap writes text after lead, and indents further lines as far.
-func (p *page) wrap(lead, text string) {
-	p.fill(lead, "\n"+strings.Repeat(" ", len(lead)), text)
+// paragraph returns text after lead, with further lines indented as far.
+func (p page) paragraph(lead, text string) string {
+	return p.fill(lead, text, "", strings.Repeat(" ", len(lead)))
 }
 
 // examples breaks each command so that it can still be pasted into a shell.
-func (p *page) examples(commands string) {
+func (p page) examples(commands string) string {
+	var out strings.Builder
 	for command := range strings.Lines(commands) {
-		p.fill("  ", " \\\n    ", command)
+		out.WriteString(p.fill("  ", command, ` \`, "    "))
 	}
+	return out.String()
 }
 
-func (p *page) fill(lead, lineBreak, text string) {
-	ending, indent, _ := strings.Cut(lineBreak, "\n")
-	p.WriteString(lead)
-	column := len(lead)
+// fill returns the words of text after lead. Where it breaks a line, it ends
+// the old one with continuation, and starts the new one with indent.
+func (p page) fill(lead, text, continuation, indent string) string {
+	var out strings.Builder
+	line := lead
 	for i, word := range strings.Fields(text) {
+		fits := len(line)+len(" ")+len(word)+len(continuation) < p.width
 		switch {
 		case i == 0:
-		case column+1+len(word)+len(ending) >= p.width:
-			p.WriteString(lineBreak)
-			column = len(indent)
+			line += word
+		case fits:
+			line += " " + word
 		default:
-			word = " " + word
+			out.WriteString(line + continuation + "\n")
+			line = indent + word
 		}
-		p.WriteString(word)
-		column += len(word)
 	}
-	p.WriteByte('\n')
+	out.WriteString(line + "\n")
+	return out.String()
 }
 
+type definition struct{ term, meaning string }
+
+// minMeaningWidth is the room that must be left beside the terms, margins included.
+const minMeaningWidth = 28
+
 // definitions sets terms beside their meanings, or above them where that leaves too little room.
-func (p *page) definitions(list [][2]string) {
+func (p page) definitions(list []definition) string {
 	termWidth := 0
 	for _, d := range list {
-		termWidth = max(termWidth, len(d[0]))
+		termWidth = max(termWidth, len(d.term))
 	}
+	sideBySide := p.width-termWidth >= minMeaningWidth
+	var out strings.Builder
 	for _, d := range list {
-		if p.width-termWidth < 28 {
-			p.wrap("  ", d[0])
-			p.wrap("      ", d[1])
+		if sideBySide {
+			out.WriteString(p.paragraph(fmt.Sprintf("  %-*s  ", termWidth, d.term), d.meaning))
 		} else {
-			p.wrap(fmt.Sprintf("  %-*s  ", termWidth, d[0]), d[1])
+			out.WriteString(p.paragraph("  ", d.term))
+			out.WriteString(p.paragraph("      ", d.meaning))
 		}
 	}
+	return out.String()
 }

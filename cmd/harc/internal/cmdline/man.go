@@ -34,28 +34,39 @@ const manTemplate = `% {{.App.Name}} 1
 {{range .Commands}}
 #{{.}}{{end}}`
 
-// ManPage returns the manual in roff. The library writes it by way of Markdown,
-// and leaves descriptions out, so it gets the definitions in a form that suits that.
+// ManPage returns the manual in roff. The library writes it by way of Markdown, and leaves
+// out the descriptions of commands. So it is given definitions that are made for this purpose.
 func ManPage(program *cli.Command) (string, error) {
 	root := Root(program)
 	app := &cli.App{
-		Name: program.Name, Usage: program.Usage, ArgsUsage: markdown(root.Synopsis()), Description: markdown(program.Description),
-		UsageText: "```\n" + program.UsageText + "\n```", Flags: manFlags(root.options()),
+		Name:        program.Name,
+		Usage:       program.Usage,
+		ArgsUsage:   markdown(root.Synopsis()),
+		Description: markdown(program.Description),
+		UsageText:   "```\n" + program.UsageText + "\n```",
+		Flags:       manFlags(root.options()),
 	}
-	for _, t := range root.All()[1:] {
+	for _, t := range root.below() {
 		if len(t.Subcommands) == 0 {
-			options := t.options()
-			app.Commands = append(app.Commands, &cli.Command{
-				Name: markdown(t.Synopsis()), Usage: markdown(t.About() + t.alsoCalled() + "\nExamples:"),
-				UsageText: t.UsageText + "\n", Flags: manFlags(options[:len(options)-1]), // without --help
-			})
+			app.Commands = append(app.Commands, manCommand(t))
 		}
 	}
 	cli.MarkdownDocTemplate = manTemplate
 	return app.ToManWithSection(1)
 }
 
-func manFlags(options []option) (flags []cli.Flag) {
+// manCommand puts the synopsis and the description into the fields that the library prints.
+func manCommand(t Topic) *cli.Command {
+	return &cli.Command{
+		Name:      markdown(t.Synopsis()),
+		Usage:     markdown(t.aboutWithAlias() + "\nExamples:"),
+		UsageText: t.UsageText + "\n",
+		Flags:     manFlags(t.ownOptions()),
+	}
+}
+
+func manFlags(options []option) []cli.Flag {
+	var flags []cli.Flag
 	for _, o := range options {
 		flags = append(flags, manFlag{&cli.BoolFlag{Usage: markdown(o.usage)}, o})
 	}
@@ -69,14 +80,16 @@ type manFlag struct {
 }
 
 func (f manFlag) Names() []string {
-	names := []string{strings.TrimSpace(f.option.long + " " + f.option.value)}
+	names := []string{strings.TrimSpace(f.option.long + " " + f.option.valueName)}
 	if f.option.short != "" {
 		names = append(names, f.option.short)
 	}
 	return names
 }
 
-// markdown makes text mean itself, and each of its lines a paragraph.
+// markdown escapes what Markdown would take for markup, and makes each line a paragraph.
 func markdown(text string) string {
-	return strings.ReplaceAll(regexp.MustCompile(`[\\*_\[\]<>|]`).ReplaceAllString(text, `\$0`), "\n", "\n\n")
+	markup := regexp.MustCompile(`[\\*_\[\]<>|]`)
+	escaped := markup.ReplaceAllString(text, `\$0`)
+	return strings.ReplaceAll(escaped, "\n", "\n\n")
 }

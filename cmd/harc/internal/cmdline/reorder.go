@@ -1,7 +1,6 @@
 package cmdline
 
 import (
-	"cmp"
 	"context"
 	"fmt"
 	"slices"
@@ -9,22 +8,13 @@ import (
 	"strings"
 
 	"github.com/urfave/cli/v2"
-	"github.com/xrash/smetrics"
 )
-
-// A UsageError is a command line that makes no sense.
-type UsageError struct {
-	Text    string
-	Nearest string // what may have been meant, if anything
-}
-
-func (e *UsageError) Error() string { return e.Text }
 
 // A Line is a command line in the order that the library wants: the command, its
 // flags as --name=value, and then the arguments.
 type Line struct {
-	Topic
-	Help bool
+	Topic      // the command, or as much of it as was recognised
+	Help  bool // --help was given
 
 	program     *cli.Command
 	flags, args []string
@@ -37,27 +27,23 @@ type Line struct {
 func Reorder(program *cli.Command, synonyms map[string]string, words []string) (*Line, error) {
 	l := &Line{Topic: Root(program), program: program, synonyms: synonyms}
 	words, err := l.takeCommand(words)
-	for err == nil && len(words) > 0 {
-		word := words[0]
-		switch words = words[1:]; {
-		case word == "--":
-			l.args, words = append(l.args, words...), nil
-		case word == "-" || !strings.HasPrefix(word, "-"):
-			l.args = append(l.args, word)
-		default:
-			words, err = l.takeFlags(word, words)
-		}
+	if err != nil {
+		return l, err
 	}
-	if err == nil && len(l.Subcommands) > 0 && len(l.args) > 0 {
-		err = l.unknownCommand(l.args[0])
+	if err := l.takeFlagsAndArguments(words); err != nil {
+		return l, err
 	}
-	return l, err
+	if len(l.Subcommands) > 0 && len(l.args) > 0 {
+		return l, l.unknownCommand(l.args[0])
+	}
+	return l, nil
 }
 
 // Run has the library parse the line and call the command's action.
 func (l *Line) Run(ctx context.Context) error {
 	for _, flag := range l.Flags {
-		// The library copies a list to its short name by way of JSON, which spoils bytes that are not UTF-8.
+		// The library copies a list to its short name by way of JSON, which spoils
+		// bytes that are not UTF-8. The line has only long names, so the short ones can go.
 		if list, ok := flag.(*cli.StringSliceFlag); ok {
 			list.Aliases = nil
 		}
@@ -65,13 +51,17 @@ func (l *Line) Run(ctx context.Context) error {
 	return newApp(l.program).RunContext(ctx, slices.Concat(l.words, l.flags, []string{"--"}, l.args))
 }
 
-// takeCommand takes the command's names out of words. Flags may come first.
+// takeCommand finds the command, and returns words without its names. Flags and their values may come before those.
 func (l *Line) takeCommand(words []string) ([]string, error) {
-	for i := 0; i < len(words) && len(l.Subcommands) > 0; {
-		command, afterFlag := l.Command.Command(words[i]), i > 0 && strings.HasPrefix(words[i-1], "-")
+	i := 0
+	for i < len(words) && len(l.Subcommands) > 0 {
+		command := l.subcommand(words[i])
+		afterFlag := i > 0 && strings.HasPrefix(words[i-1], "-")
+		isValue := afterFlag && l.takesValueInAny(words[i-1], words[i+1:])
 		switch {
-		case command != nil && (!afterFlag || !l.isValue(words[i-1], words[i+1:])):
-			l.Topic, words = l.child(command), slices.Concat(words[:i], words[i+1:])
+		case command != nil && !isValue:
+			l.Topic = l.child(command)
+			words = slices.Concat(words[:i], words[i+1:])
 		case afterFlag || strings.HasPrefix(words[i], "-"):
 			i++
 		default:
@@ -81,62 +71,110 @@ func (l *Line) takeCommand(words []string) ([]string, error) {
 	return words, nil
 }
 
-// isValue reports whether a later word names a command for which flag takes the word after it.
-func (l *Line) isValue(flag string, later []string) bool {
-	return slices.ContainsFunc(later, func(word string) bool {
-		command := l.Command.Command(word)
+// subcommand returns the one that has this name or alias, or nil.
+func (l *Line) subcommand(word string) *cli.Command { return l.Command.Command(word) }
+
+// takesValueInAny reports whether any of the words names a command in which flag takes
+// the word after it. That is how "-x list pack dir" is found to be a pack, not a list.
+func (l *Line) takesValueInAny(flag string, words []string) bool {
+	for _, word := range words {
+		command := l.subcommand(word)
 		if command == nil {
-			return false
+			continue
 		}
-		left, err := (&Line{Topic: l.child(command)}).takeFlags(flag, []string{"0"})
-		return err == nil && len(left) == 0
-	})
+		// Offer the flag a value that suits every kind, and see whether it takes that.
+		trial := &Line{Topic: l.child(command)}
+		left, err := trial.takeFlags(flag, []string{"0"})
+		if err == nil && len(left) == 0 {
+			return true
+		}
+	}
+	return false
 }
 
-// takeFlags reads one word of flags, and returns the words after it that it leaves.
-func (l *Line) takeFlags(word string, rest []string) ([]string, error) {
-	text, long := strings.CutPrefix(word[1:], "-")
-	name, value, hasValue := strings.Cut(text, "=")
-	switch o, err := l.lookUp(word[:len(word)-len(text)], name); {
-	case err == nil: // Go programmers write long flags with one dash too.
-		return l.take(o, value, hasValue, rest)
-	case long:
-		return nil, err
-	}
-	for i, letter := range text {
-		o, err := l.lookUp("-", string(letter))
-		if err != nil {
-			return nil, err
+func (l *Line) takeFlagsAndArguments(words []string) (err error) {
+	for len(words) > 0 {
+		word := words[0]
+		words = words[1:]
+		switch {
+		case word == "--":
+			l.args = append(l.args, words...)
+			return nil
+		case word == "-" || !strings.HasPrefix(word, "-"):
+			l.args = append(l.args, word)
+		default:
+			words, err = l.takeFlags(word, words)
+			if err != nil {
+				return err
+			}
 		}
-		if o.value != "" {
-			return l.take(o, text[i+1:], i+1 < len(text), rest)
+	}
+	return nil
+}
+
+// takeFlags reads one word that starts with a dash. It returns rest, the words after it, without any that it took as a value.
+func (l *Line) takeFlags(word string, rest []string) ([]string, error) {
+	text, twoDashes := strings.CutPrefix(word[1:], "-")
+	name, value, hasValue := strings.Cut(text, "=")
+	// The number of dashes does not matter here, since Go programmers write long flags with one.
+	if o, found := l.lookUp(name); found {
+		return l.takeFlag(o, value, hasValue, rest)
+	}
+	if twoDashes {
+		return nil, l.unknownFlag("--", name)
+	}
+	return l.takeJoinedFlags(text, rest)
+}
+
+// takeJoinedFlags reads short flags such as qfj4. The first that takes a value gets all that follows its letter.
+func (l *Line) takeJoinedFlags(letters string, rest []string) ([]string, error) {
+	for i, letter := range letters {
+		o, found := l.lookUp(string(letter))
+		if !found {
+			return nil, l.unknownFlag("-", string(letter))
+		}
+		if !o.isSwitch() {
+			value := letters[i+1:]
+			return l.takeFlag(o, value, value != "", rest)
 		}
 		l.set(o, "true")
 	}
 	return rest, nil
 }
 
-// take records a flag, with the next word as its value if it needs one.
-func (l *Line) take(o option, value string, hasValue bool, rest []string) ([]string, error) {
+// takeFlag records a flag. If that needs a value and its own word had none, it takes the first of rest.
+func (l *Line) takeFlag(o option, value string, hasValue bool, rest []string) ([]string, error) {
 	switch {
-	case o.value == "" && !hasValue:
+	case hasValue:
+	case o.isSwitch():
 		value = "true"
-	case o.value == "" && value != "true" && value != "false":
-		return nil, &UsageError{Text: "--" + o.long + " takes no value"}
-	case !hasValue && len(rest) == 0:
+	case len(rest) == 0:
 		return nil, &UsageError{Text: "--" + o.long + " needs a value"}
-	case !hasValue:
-		value, rest = rest[0], rest[1:]
+	default:
+		value = rest[0]
+		rest = rest[1:]
 	}
-	if _, isNumber := o.Flag.(*cli.IntFlag); isNumber {
-		number, err := strconv.ParseUint(value, 10, 16)
-		if err != nil {
-			return nil, &UsageError{Text: fmt.Sprintf("--%s needs a whole number from 0 to 65535, not %q", o.long, value)}
-		}
-		value = strconv.FormatUint(number, 10) // or 010 would be octal
+	value, err := o.checkValue(value)
+	if err != nil {
+		return nil, err
 	}
 	l.set(o, value)
 	return rest, nil
+}
+
+// checkValue returns a value in the form for the library, whose own messages for a wrong one are hard to read.
+func (o option) checkValue(value string) (string, error) {
+	if o.isSwitch() && value != "true" && value != "false" {
+		return "", &UsageError{Text: "--" + o.long + " takes no value"}
+	}
+	if _, isNumber := o.Flag.(*cli.IntFlag); !isNumber {
+		return value, nil
+	}
+	number, err := strconv.ParseUint(value, 10, 16)
+	if err != nil {
+		return "", &UsageError{Text: fmt.Sprintf("--%s needs a whole number from 0 to 65535, not %q", o.long, value)}
+	}
+	return strconv.FormatUint(number, 10), nil // The library would read 010 as octal.
 }
 
 func (l *Line) set(o option, value string) {
@@ -147,39 +185,12 @@ func (l *Line) set(o option, value string) {
 	}
 }
 
-func (l *Line) lookUp(dashes, name string) (option, error) {
-	var names []string
+// lookUp finds a flag by its long or its short name.
+func (l *Line) lookUp(name string) (o option, found bool) {
 	for _, o := range l.options() {
-		if name == o.long || name == o.short && name != "" {
-			return o, nil
-		}
-		names = append(names, "--"+o.long)
-	}
-	return option{}, &UsageError{"unknown flag " + dashes + name, cmp.Or(l.synonyms[l.Name+" "+dashes+name], nearest("--"+name, names))}
-}
-
-func (l *Line) unknownCommand(word string) error {
-	var names []string
-	for _, command := range l.Subcommands {
-		names = append(names, command.Name)
-	}
-	return &UsageError{fmt.Sprintf("unknown command %q", word), nearest(cmp.Or(l.synonyms[word], word), names)}
-}
-
-// nearest returns the choice that is closest to word, if any is close. A wrong
-// letter counts less than a missing one, so two swapped letters are close. The
-// library would suggest something for any word, however far.
-func nearest(word string, choices []string) (best string) {
-	const wrong, missing = 2, 3
-	least := min(len(strings.TrimLeft(word, "-"))/2, 2)*missing + 1
-	for _, choice := range choices {
-		distance := smetrics.WagnerFischer(word, choice, missing, missing, wrong)
-		if len(word) > 3 && strings.HasPrefix(choice, word) {
-			distance = wrong
-		}
-		if distance < least {
-			best, least = choice, distance
+		if slices.Contains(o.Names(), name) {
+			return o, true
 		}
 	}
-	return best
+	return option{}, false
 }

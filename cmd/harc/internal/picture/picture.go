@@ -11,8 +11,8 @@ import (
 // A Node is a tree. It has two children or none.
 type Node struct {
 	children [2]*Node
-	weight   int64
-	code     string // the path from the root
+	weight   int64  // how often the symbols below it occur
+	code     string // the path from the root, in the digits 0 and 1
 	name     string // a leaf's symbol
 }
 
@@ -20,18 +20,26 @@ type Node struct {
 func Tree(counts *huffman.Counts, table *huffman.Table) *Node {
 	root := new(Node)
 	for _, code := range table.Codes {
-		n := root
-		for i, digit := range []byte(code.Bits) {
-			n.weight += counts[code.Symbol]
-			if n.children[digit&1] == nil {
-				n.children[digit&1] = &Node{code: code.Bits[:i+1]}
-			}
-			n = n.children[digit&1]
-		}
-		n.weight, n.name = counts[code.Symbol], huffman.SymbolName(code.Symbol)
+		root.insert(code, counts[code.Symbol])
 	}
 	return root
 }
+
+// insert adds a leaf below n, with any inner nodes on the way to it.
+func (n *Node) insert(code huffman.Code, count int64) {
+	for i, digit := range code.Bits {
+		n.weight += count
+		bit := digit - '0'
+		if n.children[bit] == nil {
+			n.children[bit] = &Node{code: code.Bits[:i+1]}
+		}
+		n = n.children[bit]
+	}
+	n.weight = count
+	n.name = huffman.SymbolName(code.Symbol)
+}
+
+func (n *Node) depth() int { return len(n.code) }
 
 func (n *Node) isLeaf() bool { return n.children[0] == nil }
 
@@ -44,12 +52,18 @@ func (n *Node) walk(visit func(*Node)) {
 	visit(n)
 }
 
-// DOT returns the tree in Graphviz's language.
+const dotHeader = `digraph huffman {
+	ordering=out;
+	node [fontname=monospace];
+	edge [fontname=monospace, arrowhead=none];
+`
+
+// DOT returns the tree in Graphviz's language. A node's name there is n and its code.
 func (n *Node) DOT() string {
 	// Graphviz reads both backslash escapes and entities in a label.
 	escaper := strings.NewReplacer(`\`, `\\`, `"`, `\"`, "&", "&amp;")
 	var out strings.Builder
-	out.WriteString("digraph huffman {\n\tordering=out;\n\tnode [fontname=monospace];\n\tedge [fontname=monospace, arrowhead=none];\n")
+	out.WriteString(dotHeader)
 	n.walk(func(n *Node) {
 		if n.isLeaf() {
 			fmt.Fprintf(&out, "\tn%s [shape=box, label=\"%s\\n%d\"];\n", n.code, escaper.Replace(n.name), n.weight)

@@ -5,105 +5,94 @@ import (
 	"strings"
 )
 
+// svgPage takes the width, the height, the path of all edges, and the other elements.
+const svgPage = `<svg xmlns="http://www.w3.org/2000/svg" width="%d" height="%d" viewBox="0 0 %[1]d %[2]d" ` +
+	`font-family="monospace" font-size="13" text-anchor="middle">
+<title>Huffman tree</title>
+<rect width="100%%" height="100%%" fill="#fff"/>
+<path d="%s" fill="none" stroke="#556"/>
+%s</svg>
+`
+
 const (
-	charWidth = 8 // of the 13-pixel monospace font, rounded up
-	boxHeight = 22
-	border    = 16
-	// A tree with more leaves grows from left to right, one leaf to a row, and
-	// scrolls like a page.
-	maxUpright = 16
+	innerFill = "#eef1f5"
+	leafFill  = "#ffe9b0"
+	bitStyle  = ` fill="#1a56b0"`
+
+	leafRadius = 3 // of the corners; an inner node has round ends
+	baseline   = 4 // how far a text's baseline lies below its centre
 )
-
-type point struct{ x, y int }
-
-// A box is a node's place on the page.
-type box struct {
-	point // the centre
-	width int
-}
-
-func (n *Node) label() string {
-	if n.isLeaf() {
-		return fmt.Sprintf("%s %d", n.name, n.weight)
-	}
-	return fmt.Sprint(n.weight)
-}
-
-// layOut gives each leaf a lane of its own and centres each inner node on its children.
-func (n *Node) layOut() (boxes map[*Node]box, size point, upright bool) {
-	leaves, leafWidth := 0, 0
-	widthOf := func(n *Node) int { return charWidth*len(n.label()) + 12 }
-	n.walk(func(n *Node) {
-		if n.isLeaf() {
-			leaves, leafWidth = leaves+1, max(leafWidth, widthOf(n), charWidth*len(n.code))
-		}
-	})
-	upright = leaves <= maxUpright
-	lane, level := max(leafWidth, widthOf(n))+14, 3*boxHeight
-	if !upright {
-		lane, level = boxHeight+6, widthOf(n)+36
-	}
-
-	boxes = map[*Node]box{}
-	across, next := map[*Node]int{}, lane/2
-	n.walk(func(n *Node) {
-		if n.isLeaf() {
-			across[n], next = next, next+lane
-		} else {
-			across[n] = (across[n.children[0]] + across[n.children[1]]) / 2
-		}
-		b := box{point{border + across[n], border + boxHeight/2 + len(n.code)*level}, widthOf(n)}
-		corner := point{b.x + lane/2, b.y + 3*boxHeight/2}
-		if !upright {
-			b.point = point{border + len(n.code)*level + b.width/2, border + across[n]}
-			corner = point{b.x + b.width/2 + charWidth*(len(n.code)+1), b.y + lane/2}
-		}
-		boxes[n], size = b, point{max(size.x, corner.x+border), max(size.y, corner.y+border)}
-	})
-	return boxes, size, upright
-}
 
 // SVG returns the tree as a picture.
 func (n *Node) SVG() string {
-	boxes, size, upright := n.layOut()
-	escaper := strings.NewReplacer("&", "&amp;", "<", "&lt;", ">", "&gt;")
-	var edges, nodes strings.Builder
-	text := func(at point, style, content string) {
-		fmt.Fprintf(&nodes, "<text x=\"%d\" y=\"%d\"%s>%s</text>\n", at.x, at.y+4, style, content)
-	}
+	c := canvas{layout: layOut(n)}
 	n.walk(func(n *Node) {
-		b := boxes[n]
-		radius, fill, content := boxHeight/2, "#eef1f5", n.label()
 		if n.isLeaf() {
-			radius, fill = 3, "#ffe9b0"
-			content = fmt.Sprintf(`<tspan font-weight="bold">%s</tspan> %d`, escaper.Replace(n.name), n.weight)
-		}
-		fmt.Fprintf(&nodes, "<rect x=\"%d\" y=\"%d\" width=\"%d\" height=\"%d\" rx=\"%d\" fill=\"%s\" stroke=\"#556\"/>\n",
-			b.x-b.width/2, b.y-boxHeight/2, b.width, boxHeight, radius, fill)
-		text(b.point, "", content)
-
-		const bitStyle = ` fill="#1a56b0"`
-		switch {
-		case n.isLeaf() && upright:
-			text(point{b.x, b.y + boxHeight}, bitStyle, n.code)
-		case n.isLeaf():
-			text(point{b.x + b.width/2 + charWidth, b.y}, bitStyle+` text-anchor="start"`, n.code)
-		default:
-			for bit, child := range n.children {
-				c, side := boxes[child], 2*bit-1
-				if upright {
-					fmt.Fprintf(&edges, "M%d %dL%d %d", b.x, b.y, c.x, c.y)
-					text(point{(b.x+c.x)/2 + 9*side, (b.y+c.y)/2 - 5}, bitStyle, fmt.Sprint(bit))
-				} else {
-					left := c.x - c.width/2
-					fmt.Fprintf(&edges, "M%d %dH%dV%dH%d", b.x, b.y, left-24, c.y, left)
-					text(point{left - 12, c.y - 7}, bitStyle, fmt.Sprint(bit))
-				}
-			}
+			c.drawLeaf(n)
+		} else {
+			c.drawInner(n)
 		}
 	})
-	return fmt.Sprintf(`<svg xmlns="http://www.w3.org/2000/svg" width="%d" height="%d" viewBox="0 0 %[1]d %[2]d" `+
-		`font-family="monospace" font-size="13" text-anchor="middle">`+"\n<title>Huffman tree</title>\n"+
-		`<rect width="100%%" height="100%%" fill="#fff"/>`+"\n"+`<path d="%s" fill="none" stroke="#556"/>`+"\n%s</svg>\n",
-		size.x, size.y, &edges, &nodes)
+	return fmt.Sprintf(svgPage, c.size.x, c.size.y, &c.edges, &c.elements)
+}
+
+// A canvas keeps the edges apart from the other elements, so that they can be drawn underneath.
+type canvas struct {
+	*layout
+	edges, elements strings.Builder
+}
+
+func (c *canvas) drawLeaf(n *Node) {
+	b := c.boxes[n]
+	name := strings.NewReplacer("&", "&amp;", "<", "&lt;", ">", "&gt;").Replace(n.name)
+	c.rectangle(b, leafRadius, leafFill)
+	c.text(b.point, "", fmt.Sprintf(`<tspan font-weight="bold">%s</tspan> %d`, name, n.weight))
+	if c.upright {
+		c.text(point{b.x, b.y + boxHeight}, bitStyle, n.code)
+	} else {
+		c.text(point{b.right() + charWidth, b.y}, bitStyle+` text-anchor="start"`, n.code)
+	}
+}
+
+func (c *canvas) drawInner(n *Node) {
+	b := c.boxes[n]
+	c.rectangle(b, boxHeight/2, innerFill)
+	c.text(b.point, "", n.label())
+	for bit, child := range n.children {
+		if c.upright {
+			c.straightEdge(b, c.boxes[child], bit)
+		} else {
+			c.steppedEdge(b, c.boxes[child], bit)
+		}
+	}
+}
+
+// straightEdge writes the bit beside the middle of the edge, on its outer side.
+func (c *canvas) straightEdge(parent, child box, bit int) {
+	const aside, above = 9, 5
+	fmt.Fprintf(&c.edges, "M%d %dL%d %d", parent.x, parent.y, child.x, child.y)
+	label := point{(parent.x + child.x) / 2, (parent.y+child.y)/2 - above}
+	if bit == 0 {
+		label.x -= aside
+	} else {
+		label.x += aside
+	}
+	c.text(label, bitStyle, fmt.Sprint(bit))
+}
+
+// steppedEdge goes right, then up or down, and then right again. It writes the bit above that last stretch.
+func (c *canvas) steppedEdge(parent, child box, bit int) {
+	const lastStretch, above = 24, 7
+	end := child.left()
+	fmt.Fprintf(&c.edges, "M%d %dH%dV%dH%d", parent.x, parent.y, end-lastStretch, child.y, end)
+	c.text(point{end - lastStretch/2, child.y - above}, bitStyle, fmt.Sprint(bit))
+}
+
+func (c *canvas) rectangle(b box, radius int, fill string) {
+	fmt.Fprintf(&c.elements, `<rect x="%d" y="%d" width="%d" height="%d" rx="%d" fill="%s" stroke="#556"/>`+"\n",
+		b.left(), b.y-boxHeight/2, b.width, boxHeight, radius, fill)
+}
+
+func (c *canvas) text(centre point, style, content string) {
+	fmt.Fprintf(&c.elements, `<text x="%d" y="%d"%s>%s</text>`+"\n", centre.x, centre.y+baseline, style, content)
 }

@@ -14,8 +14,8 @@ import (
 
 const redrawEvery = 100 * time.Millisecond
 
-// A Bar shows how far the work has come. Workers only store numbers, since the
-// library locks at every call; one goroutine draws.
+// A Bar shows how far the work has come. Workers only store numbers, and one goroutine
+// draws, since package progressbar takes a lock at every call.
 type Bar struct {
 	terminal *os.File
 	// ready reports whether the programs at the other ends of our pipes have
@@ -25,28 +25,31 @@ type Bar struct {
 	stop        chan struct{}
 	drawing     sync.WaitGroup
 
-	mu       sync.Mutex // guards the terminal and the rest
+	mu       sync.Mutex // guards the terminal and the fields below
 	renderer renderer
 	shown    int64 // what done was at the latest draw
-	drawn    bool
-	owner    bool // no other harc draws here
+	drawn    bool  // the bar is on the screen
+	owner    bool  // this program has claimed the terminal, so no other harc draws on it
 }
 
-// Start returns a Bar that draws until Stop.
+// Start returns a Bar that draws until Stop, but only while ready reports true.
 func Start(terminal *os.File, ready func() bool) *Bar {
 	b := &Bar{terminal: terminal, ready: ready, stop: make(chan struct{})}
 	b.renderer = newRenderer(b.width())
-	b.drawing.Go(func() {
-		for ticks := time.Tick(redrawEvery); ; {
-			select {
-			case <-ticks:
-				b.draw()
-			case <-b.stop:
-				return
-			}
-		}
-	})
+	b.drawing.Go(b.drawUntilStopped)
 	return b
+}
+
+func (b *Bar) drawUntilStopped() {
+	ticks := time.Tick(redrawEvery)
+	for {
+		select {
+		case <-ticks:
+			b.draw()
+		case <-b.stop:
+			return
+		}
+	}
 }
 
 // Set takes the bytes done, and the total or 0 while that is unknown.
@@ -55,11 +58,13 @@ func (b *Bar) Set(done, total int64) {
 	b.total.Store(total)
 }
 
+// width returns the columns for the bar. The terminal's last one stays free, or some terminals would wrap.
 func (b *Bar) width() int {
-	if width, _, err := term.GetSize(int(b.terminal.Fd())); err == nil && width > 0 {
-		return width - 1 // The last column stays free, or some terminals would wrap.
+	columns, _, err := term.GetSize(int(b.terminal.Fd()))
+	if err != nil || columns <= 0 {
+		columns = 80
 	}
-	return 79
+	return columns - 1
 }
 
 // draw leaves the terminal alone while nothing moves. The work may then be
@@ -71,11 +76,15 @@ func (b *Bar) draw() {
 	if done == b.shown || !b.ready() || !mayDraw(b.terminal) {
 		return
 	}
-	if b.owner = b.owner || claim(b.terminal); b.owner {
-		width := b.width()
-		b.write(fmt.Sprintf("\r%-*s", width, b.renderer.line(done, b.total.Load(), width)))
-		b.shown, b.drawn = done, true
+	if !b.owner && !claim(b.terminal) {
+		return
 	}
+	b.owner = true
+	width := b.width()
+	line := b.renderer.line(done, b.total.Load(), width)
+	b.write(fmt.Sprintf("\r%-*s", width, line))
+	b.shown = done
+	b.drawn = true
 }
 
 // write ignores a failure, since that of the terminal has nowhere to be reported.
@@ -85,17 +94,28 @@ func (b *Bar) write(text string) { _, _ = io.WriteString(b.terminal, text) }
 func (b *Bar) Print(lines string) {
 	b.mu.Lock()
 	defer b.mu.Unlock()
-	if (b.drawn || !b.owner && claimed(b.terminal)) && mayDraw(b.terminal) {
-		lines = fmt.Sprintf("\r%*s\r%s", b.width(), "", lines)
+	if b.anyBarIsShown() && mayDraw(b.terminal) {
+		erase := fmt.Sprintf("\r%*s\r", b.width(), "")
+		lines = erase + lines
 	}
 	b.write(lines)
-	b.shown, b.drawn = 0, false
+	b.shown = 0 // The next draw brings the bar back, even if nothing has moved.
+	b.drawn = false
+}
+
+// anyBarIsShown also counts that of another harc, as in "harc pack dir - | harc unpack -".
+func (b *Bar) anyBarIsShown() bool {
+	if b.owner {
+		return b.drawn
+	}
+	return claimed(b.terminal)
 }
 
 // Stop removes the bar. Print still works.
 func (b *Bar) Stop() {
 	close(b.stop)
-	if b.drawing.Wait(); b.drawn {
+	b.drawing.Wait()
+	if b.drawn {
 		b.Print("")
 	}
 }

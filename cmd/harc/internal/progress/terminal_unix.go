@@ -12,15 +12,21 @@ import (
 // echo off, as it does to ask for a passphrase or to page.
 func mayDraw(terminal *os.File) bool {
 	fd := int(terminal.Fd())
-	if group, err := unix.IoctlGetInt(fd, unix.TIOCGPGRP); err == nil && int(int32(group)) != unix.Getpgrp() {
+	if inBackground(fd) {
 		return false
 	}
 	state, err := unix.IoctlGetTermios(fd, getTermios)
 	return err != nil || state.Lflag&unix.ECHO != 0
 }
 
-// The harc that draws on a terminal holds a lock on it until it exits. A lock of
-// this kind belongs to a process, although the descriptor is shared.
+func inBackground(terminal int) bool {
+	foreground, err := unix.IoctlGetInt(terminal, unix.TIOCGPGRP)
+	// The system fills in only 32 bits.
+	return err == nil && int(int32(foreground)) != unix.Getpgrp()
+}
+
+// Several harcs in a pipeline share a terminal, and only one may draw. That one holds a lock on the terminal
+// until it exits. It is a lock of fcntl, which belongs to a process even though the descriptor is shared.
 
 // claim reports whether this program now has the lock, or the system has no such locks.
 func claim(terminal *os.File) bool {
@@ -31,5 +37,6 @@ func claim(terminal *os.File) bool {
 // claimed reports whether another program has the lock.
 func claimed(terminal *os.File) bool {
 	lock := unix.Flock_t{Type: unix.F_WRLCK}
-	return unix.FcntlFlock(terminal.Fd(), unix.F_GETLK, &lock) == nil && lock.Type != unix.F_UNLCK
+	err := unix.FcntlFlock(terminal.Fd(), unix.F_GETLK, &lock)
+	return err == nil && lock.Type != unix.F_UNLCK
 }

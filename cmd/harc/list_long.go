@@ -1,0 +1,140 @@
+package main
+
+import (
+	"bufio"
+	"fmt"
+	"io/fs"
+
+	"harc/archive"
+	"harc/format"
+	"harc/internal/escape"
+)
+
+const (
+	// maxHeld is how many entries a long listing holds back to fit its columns to them.
+	maxHeld = 100_000
+	// terabyteDigits is the width of the columns of sizes if they could not be fitted.
+	terabyteDigits = 13
+)
+
+// A longListing prints the table of list --long.
+type longListing struct {
+	w           *bufio.Writer
+	needsHeader bool
+	// While measuring is set, entries are held back. If the archive ends
+	// before maxHeld of them, the columns are made just wide enough for the totals.
+	measuring bool
+	held      []archive.Entry
+
+	sizeWidth, storedWidth int
+	entries                int
+	total                  fileTotals
+}
+
+func newLongListing(w *bufio.Writer) *longListing {
+	return &longListing{w: w, sizeWidth: terabyteDigits, storedWidth: terabyteDigits}
+}
+
+func (l *longListing) add(e *archive.Entry) error {
+	l.entries++
+	l.total.add(e)
+	l.held = append(l.held, *e)
+	if l.measuring && l.entries < maxHeld {
+		return nil
+	}
+	l.measuring = false
+	return l.printHeld()
+}
+
+// finish takes the error with which reading ended. It prints the entries
+// that were read in any case, but the totals only if those were all.
+func (l *longListing) finish(readErr error) error {
+	if l.measuring {
+		l.sizeWidth = len(fmt.Sprint(l.total.Size))
+		l.storedWidth = len(fmt.Sprint(l.total.Stored))
+	}
+	printErr := l.printHeld()
+	if printErr == nil && workFinished(readErr) {
+		l.startRow("total", fmt.Sprint(l.total.Size), fmt.Sprint(l.total.Stored), l.total.percent(), "", "")
+		fmt.Fprintln(l.w, counted(l.entries, "entry", "entries"))
+	}
+	if readErr != nil {
+		return readErr
+	}
+	return printErr
+}
+
+func (l *longListing) printHeld() error {
+	held := l.held
+	l.held = l.held[:0]
+	for i := range held {
+		if err := l.printEntry(&held[i]); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+func (l *longListing) printEntry(e *archive.Entry) error {
+	name := escape.Name(e.Path)
+	method := "-"
+	switch e.Type {
+	case format.File:
+		method = methodName(e)
+	case format.Symlink:
+		name += " -> " + escape.Name(e.Target)
+	case format.Hardlink:
+		name += " link to " + escape.Name(e.Target)
+	}
+	var alone fileTotals
+	alone.add(e)
+	modified := e.ModTime.Format("2006-01-02 15:04")
+	l.startRow(modeString(e), fmt.Sprint(e.Size), fmt.Sprint(e.Stored), alone.percent(), method, modified)
+	return printName(l.w, e, name, '\n')
+}
+
+// startRow prints all but the last column, after the header if that is still due.
+func (l *longListing) startRow(mode, size, stored, ratio, method, modified string) {
+	if l.needsHeader {
+		l.printHeader()
+	}
+	fmt.Fprintf(l.w, "%-10s %*s %*s %6s %-8s %-16s ", mode, l.sizeWidth, size, l.storedWidth, stored, ratio, method, modified)
+}
+
+func (l *longListing) printHeader() {
+	l.needsHeader = false
+	l.sizeWidth = max(l.sizeWidth, len("size"))
+	l.storedWidth = max(l.storedWidth, len("stored"))
+	l.startRow("mode", "size", "stored", "ratio", "method", "modified")
+	fmt.Fprintln(l.w, "path")
+}
+
+var typeLetters = map[format.Type]byte{format.File: '-', format.Folder: 'd', format.Symlink: 'l', format.Hardlink: 'h'}
+
+// specialModes lists the bits that are shown in place of an x, as in drwxrwxrwt.
+var specialModes = []struct {
+	bit             fs.FileMode
+	position        int
+	withX, withoutX byte
+}{
+	{fs.ModeSetuid, 3, 's', 'S'},
+	{fs.ModeSetgid, 6, 's', 'S'},
+	{fs.ModeSticky, 9, 't', 'T'},
+}
+
+// modeString writes a type and a mode as ls and tar do.
+func modeString(e *archive.Entry) string {
+	text := []byte(e.Mode.Perm().String())
+	text[0] = typeLetters[e.Type]
+	for _, special := range specialModes {
+		if e.Mode&special.bit == 0 {
+			continue
+		}
+		if text[special.position] == 'x' {
+			text[special.position] = special.withX
+		} else {
+			text[special.position] = special.withoutX
+		}
+	}
+	return string(text)
+}
