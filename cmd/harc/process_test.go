@@ -17,45 +17,90 @@ import (
 	"harc/internal/testkit/sample"
 )
 
-// Each command gets half an archive from a pipe that stays open, so the signal
-// finds it blocked, with a temporary file half written.
-func TestSignalsRemoveWhatIsHalfWritten(t *testing.T) {
-	src := t.TempDir()
-	if err := os.WriteFile(filepath.Join(src, "large"), sample.Noise(1, 8<<20), 0o644); err != nil {
+// halfAnArchive returns the first half of an archive that holds one large file.
+func halfAnArchive(t *testing.T) []byte {
+	t.Helper()
+	source := t.TempDir()
+	if err := os.WriteFile(filepath.Join(source, "large"), sample.Noise(1, 8<<20), 0o644); err != nil {
 		t.Fatal(err)
 	}
 	var packed bytes.Buffer
-	if _, err := archive.Pack(t.Context(), &packed, []string{src}, archive.PackOptions{Compression: archive.Compression{Method: codec.Store}}); err != nil {
+	opts := archive.PackOptions{Compression: archive.Compression{Method: codec.Store}}
+	if _, err := archive.Pack(t.Context(), &packed, []string{source}, opts); err != nil {
 		t.Fatal(err)
 	}
+	return packed.Bytes()[:packed.Len()/2]
+}
+
+// startWithInput starts a program and sends it input through a pipe that stays open.
+func startWithInput(t *testing.T, cmd *exec.Cmd, input []byte) {
+	t.Helper()
+	pipe, err := cmd.StdinPipe()
+	if err != nil {
+		t.Fatal(err)
+	}
+	if err := cmd.Start(); err != nil {
+		t.Fatal(err)
+	}
+	if _, err := pipe.Write(input); err != nil {
+		t.Fatal(err)
+	}
+}
+
+func filesIn(t *testing.T, folder string) []string {
+	t.Helper()
+	names, err := filepath.Glob(filepath.Join(folder, "*"))
+	if err != nil {
+		t.Fatal(err)
+	}
+	return names
+}
+
+// Each command gets half an archive, so the signal finds it blocked, with a temporary file half written.
+func TestSignalsRemoveWhatIsHalfWritten(t *testing.T) {
+	half := halfAnArchive(t)
 	for signal, args := range map[syscall.Signal][]string{
-		syscall.SIGINT: {"unpack", "-", "-C", "."}, syscall.SIGTERM: {"convert", "-", "out.harc"},
+		syscall.SIGINT:  {"unpack", "-", "-C", "."},
+		syscall.SIGTERM: {"convert", "-", "out.harc"},
 	} {
+		var stderr strings.Builder
 		cmd := exec.Command("harc", args...)
 		cmd.Dir = t.TempDir()
-		left := func() []string {
-			names, _ := filepath.Glob(filepath.Join(cmd.Dir, "*"))
-			return names
-		}
-		pipe, err := cmd.StdinPipe()
-		if err == nil {
-			err = cmd.Start()
-		}
-		if err == nil {
-			_, err = pipe.Write(packed.Bytes()[:packed.Len()/2])
-		}
-		if err != nil {
-			t.Fatal(err)
-		}
-		for len(left()) == 0 {
+		cmd.Stderr = &stderr
+		startWithInput(t, cmd, half)
+		for len(filesIn(t, cmd.Dir)) == 0 {
 			time.Sleep(time.Millisecond)
 		}
 		if err := cmd.Process.Signal(signal); err != nil {
 			t.Fatal(err)
 		}
-		if err := cmd.Wait(); diedBy(cmd) != signal || len(left()) > 0 {
-			t.Errorf("%s on %v: got %v, and %q left", args[0], signal, err, left())
+		err := cmd.Wait()
+		if left := filesIn(t, cmd.Dir); diedBy(cmd) != signal || len(left) > 0 {
+			t.Errorf("%s on %v: got %v, and %q left", args[0], signal, err, left)
 		}
+		if want := "harc: stopped by a signal (" + signal.String() + ")\n"; stderr.String() != want {
+			t.Errorf("%s on %v: printed %q, want %q", args[0], signal, &stderr, want)
+		}
+	}
+}
+
+// This is what happens in "harc list a.harc | head".
+func TestAClosedStandardOutputEndsTheProgramSilently(t *testing.T) {
+	r, w, err := os.Pipe()
+	if err != nil {
+		t.Fatal(err)
+	}
+	defer func() { _ = w.Close() }()
+	if err := r.Close(); err != nil {
+		t.Fatal(err)
+	}
+	var stderr strings.Builder
+	cmd := exec.Command("harc", "--version")
+	cmd.Stdout = w
+	cmd.Stderr = &stderr
+	err = cmd.Run()
+	if diedBy(cmd) != syscall.SIGPIPE || stderr.Len() > 0 {
+		t.Errorf("got %v, and the message %q", err, &stderr)
 	}
 }
 
@@ -96,7 +141,8 @@ func TestAClosedStandardErrorLeavesNoTemporaryFile(t *testing.T) {
 
 func TestFewDescriptorsAreEnough(t *testing.T) {
 	got := shell(t, `for i in $(seq 100); do mkdir p$i; echo $i >p$i/f$i; done; ulimit -n 64
-		harc pack -q p*/f* a.harc; harc pack -q --dedup p* b.harc; harc unpack -q b.harc; harc list a.harc | wc -l; ls b | wc -l`)
+		harc pack -q p*/f* a.harc; harc pack -q --dedup p* b.harc; harc unpack -q b.harc
+		harc list a.harc | wc -l; ls b | wc -l`)
 	if strings.Join(strings.Fields(got), " ") != "100 100" {
 		t.Errorf("got %q", got)
 	}
@@ -106,7 +152,8 @@ func TestAReplacedArchiveKeepsItsGroupAndMode(t *testing.T) {
 	if os.Geteuid() != 0 {
 		t.Skip("only root can give a file to any group")
 	}
-	got := shell(t, `echo >f; harc pack -q f a.harc; chgrp 44 a.harc; chmod 640 a.harc; harc pack -qf f a.harc; harc add -q a.harc f; ls -ln a.harc`)
+	got := shell(t, `echo >f; harc pack -q f a.harc; chgrp 44 a.harc; chmod 640 a.harc
+		harc pack -qf f a.harc; harc add -q a.harc f; ls -ln a.harc`)
 	if fields := strings.Fields(got); !strings.HasPrefix(fields[0], "-rw-r-----") || fields[3] != "44" {
 		t.Errorf("got %q", got)
 	}

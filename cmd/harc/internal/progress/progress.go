@@ -34,9 +34,14 @@ type Bar struct {
 
 // Start returns a Bar that draws until Stop, but only while ready reports true.
 func Start(terminal *os.File, ready func() bool) *Bar {
+	b := newBar(terminal, ready)
+	b.drawing.Go(b.drawUntilStopped)
+	return b
+}
+
+func newBar(terminal *os.File, ready func() bool) *Bar {
 	b := &Bar{terminal: terminal, ready: ready, stop: make(chan struct{})}
 	b.renderer = newRenderer(b.width())
-	b.drawing.Go(b.drawUntilStopped)
 	return b
 }
 
