@@ -1,6 +1,7 @@
 package main
 
 import (
+	"slices"
 	"strings"
 	"testing"
 
@@ -73,7 +74,7 @@ func TestEverySynonymIsUnknownAndSuggestsSomethingKnown(t *testing.T) {
 			t.Errorf("%q is known, so its suggestion is never shown", typed)
 		}
 		// The suggestion replaces the last word. A flag may need a value.
-		corrected := append(words[:len(words)-1], strings.Fields(suggestion+" value")...)
+		corrected := slices.Concat(words[:len(words)-1], strings.Fields(suggestion+" value"))
 		if _, err := cmdline.Reorder(program(), nil, corrected); err != nil {
 			t.Errorf("%q suggests %q: %v", typed, suggestion, err)
 		}

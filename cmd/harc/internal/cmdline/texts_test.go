@@ -36,12 +36,13 @@ func tool() *cli.Command {
 		Usage:       "look into codes",
 		Subcommands: []*cli.Command{{Name: "draw", ArgsUsage: "tree|table", Usage: "draw one", UsageText: "tool code draw tree"}},
 	}
+	help := &cli.Command{Name: "help", ArgsUsage: "[COMMAND]", Usage: "show help", UsageText: "tool help"}
 	return &cli.Command{
 		Name:        "tool",
 		Usage:       "do things",
 		Description: "It does them well.",
 		UsageText:   "tool help",
-		Subcommands: []*cli.Command{pack, code, {Name: "help", ArgsUsage: "[COMMAND]", Usage: "show help", UsageText: "tool help"}},
+		Subcommands: []*cli.Command{pack, code, help},
 	}
 }
 
