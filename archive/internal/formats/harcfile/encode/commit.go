@@ -15,63 +15,79 @@ type committer struct {
 	*encoding
 	w      *format.Writer
 	triage deliver.Triage
-	parts  []format.Part
-	sizes  []int64 // of their files
+
+	// The current section.
+	parts []format.Part
+	sizes []int64 // of the file of each part
 
 	// The current file.
 	written int64 // how much of it is in the archive
 	ended   bool  // no more of it is to be written
 
-	// A file that was not read as planned is no original. Its copies, and the
-	// hard links to those, are stored on their own after everything else.
-	unsound map[string]bool
-	later   hold.List
+	// A file that was not read as planned is unsound: it cannot serve as an original.
+	// Its copies, and the hard links to those, are postponed to the next round.
+	unsound   map[string]bool
+	postponed hold.List
 }
 
 func (c *committer) commit(_ context.Context, j *job) error {
 	for section := range j.sections {
-		c.parts, c.sizes = c.parts[:0], c.sizes[:0]
-		for i := range section {
-			if err := c.settle(&section[i]); err != nil {
-				return err
-			}
-		}
-		if err := c.write(section[0].body); err != nil {
+		if err := c.commitSection(section); err != nil {
 			return err
 		}
 	}
 	c.buffers.Put(j.output)
-	clear(j.records) // or a spare list would keep chunks and sections alive
+	clear(j.records) // A spare list must not keep content alive.
 	c.lists.Put(j.records)
 	return nil
 }
 
-// write writes the settled parts, if there are any.
-func (c *committer) write(body format.Body) error {
+func (c *committer) commitSection(section []record) error {
+	c.parts = c.parts[:0]
+	c.sizes = c.sizes[:0]
+	for i := range section {
+		if err := c.settle(&section[i]); err != nil {
+			return err
+		}
+	}
 	if len(c.parts) == 0 {
 		return nil
 	}
-	if err := c.w.WriteSection(c.parts, body); err != nil {
+	if err := c.w.WriteSection(c.parts, section[0].body); err != nil {
 		return err
 	}
 	for i := range c.parts {
-		part := &c.parts[i]
-		if passed := c.sizes[i] - part.Size() + part.Hole; passed > 0 {
-			c.Report.Advance(passed) // holes and copies, which no worker has counted
-		}
-		if part.Rest == 0 {
-			c.Report.Done(&part.Entry, c.sizes[i])
-		}
+		c.report(&c.parts[i], c.sizes[i])
 	}
 	return nil
 }
 
-// settle adds the record's part, if it is to have one.
+// report counts a part that has been written of a file of that size.
+func (c *committer) report(part *format.Part, size int64) {
+	// The compressors have counted the stored bytes, but not holes or the content of copies.
+	uncounted := part.Hole
+	if part.Type == format.Copy {
+		uncounted = size
+	}
+	if uncounted > 0 {
+		c.Report.Advance(uncounted)
+	}
+	if part.Rest == 0 {
+		c.Report.Done(&part.Entry, size)
+	}
+}
+
+// settle adds the record's part to the section, if it is to have one.
 func (c *committer) settle(r *record) error {
 	if r.first {
-		c.written, c.ended = 0, false
+		c.written = 0
+		c.ended = false
 	}
-	if c.ended || c.postpone(r) {
+	if c.ended {
+		return nil // The file has shrunk, and ended in an earlier record.
+	}
+	if c.namesUnsound(r) {
+		c.postpone(r)
 		return nil
 	}
 	keep, err := c.triage.Judge(&r.Entry, r.first, r.start, r.err)
@@ -81,21 +97,31 @@ func (c *committer) settle(r *record) error {
 	if !keep {
 		return err
 	}
-	part := format.Part{Entry: r.Entry, Offset: c.written, Hole: r.start - c.written, Length: r.length, Rest: r.size - r.start - r.length}
-	if r.zeros {
-		if part.Rest > 0 {
-			return nil // the next piece's hole covers it
-		}
-		part.Hole, part.Length = part.Hole+part.Length, 0
+	if r.zeros && !r.last() {
+		return nil // The hole of the next part covers it.
 	}
-	part.Copied = r.copied && part.Offset|part.Rest != 0
-	c.written, c.ended = part.End(), part.Rest == 0
+	c.addPart(r)
+	return nil
+}
+
+func (c *committer) addPart(r *record) {
+	part := format.Part{Entry: r.Entry, Offset: c.written, Hole: r.start - c.written, Length: r.length, Rest: r.size - r.end()}
+	if r.zeros {
+		part.Hole += part.Length
+		part.Length = 0
+	}
+	// A file of one part needs no mark, since a reader finds its copies in the same section.
+	hasOtherParts := part.Offset > 0 || part.Rest > 0
+	part.Copied = r.copied && hasOtherParts
+	c.written = part.End()
+	c.ended = part.Rest == 0
+
 	size := part.Size()
 	if r.Type == format.Copy {
 		size = r.own[0].Size()
 	}
-	c.parts, c.sizes = append(c.parts, part), append(c.sizes, size)
-	return nil
+	c.parts = append(c.parts, part)
+	c.sizes = append(c.sizes, size)
 }
 
 func (c *committer) markUnsound(path string) {
@@ -105,30 +131,34 @@ func (c *committer) markUnsound(path string) {
 	c.unsound[path] = true
 }
 
-// postpone reports whether a record has to wait for the next round.
-func (c *committer) postpone(r *record) bool {
-	switch {
-	case !c.unsound[r.Target]:
-		return false
-	case r.Type == format.Copy:
-		for i := range r.own {
-			r.own[i].CopyOf, r.own[i].Copied, r.own[i].Cluster = "", false, nil
-		}
-		c.markUnsound(r.Path)
-		c.later = append(c.later, r.own)
-	case r.Type == format.Hardlink:
-		c.later = append(c.later, []entry.Piece{entry.Whole(r.Entry, 0)})
-	default:
-		return false
-	}
-	return true
+func (c *committer) namesUnsound(r *record) bool {
+	namesFile := r.Type == format.Copy || r.Type == format.Hardlink
+	return namesFile && c.unsound[r.Target]
 }
 
-// postponed returns the source of the next round, or nil if there is none.
-func (c *committer) postponed() entry.Source {
-	later := c.later
-	if c.later, c.unsound = nil, nil; later == nil {
+// postpone leaves a copy or a hard link for the next round, where a copy is a file like any other.
+func (c *committer) postpone(r *record) {
+	if r.Type == format.Hardlink {
+		c.postponed = append(c.postponed, []entry.Piece{entry.Whole(r.Entry, 0)})
+		return
+	}
+	for i := range r.own {
+		piece := &r.own[i]
+		piece.CopyOf = ""
+		piece.Copied = false
+		piece.Cluster = nil
+	}
+	c.markUnsound(r.Path) // Its hard links must wait for it.
+	c.postponed = append(c.postponed, r.own)
+}
+
+// nextRound returns the source of what was postponed, or nil if nothing was.
+func (c *committer) nextRound() entry.Source {
+	postponed := c.postponed
+	c.postponed = nil
+	c.unsound = nil
+	if postponed == nil {
 		return nil
 	}
-	return later.Scan
+	return postponed.Scan
 }

@@ -1,7 +1,6 @@
 package encode
 
 import (
-	"cmp"
 	"context"
 	"errors"
 
@@ -9,6 +8,7 @@ import (
 	"harc/archive/internal/core/damage"
 	"harc/archive/internal/core/deliver"
 	"harc/archive/internal/core/load"
+	"harc/archive/internal/core/pipeline"
 	"harc/archive/internal/core/problem"
 	"harc/codec"
 	"harc/format"
@@ -20,8 +20,8 @@ type compressor struct {
 	*encoding
 	loader   *load.Loader
 	encoders map[recipe]*codec.Encoder
-	content  []byte // every section is gathered here, so a small one stays in the cache
-	told     int64  // of the current section's progress
+	content  []byte // Every section is gathered here, so that a small one stays in the cache.
+	reported int64  // bytes of the current section that the encoder has reported as progress
 }
 
 // A recipe is what differs between the encoders of one archive.
@@ -31,98 +31,102 @@ type recipe struct {
 	best   bool // it picks its own method
 }
 
+func (e *encoding) newCompressor(loader *load.Loader) pipeline.Worker[*job] {
+	return &compressor{encoding: e, loader: loader, encoders: map[recipe]*codec.Encoder{}}
+}
+
 func (*compressor) Close() {}
 
 func (c *compressor) Do(ctx context.Context, j *job) error {
-	room := codec.Capacity(int(j.size))
+	j.output = c.buffers.Get(c.outputSize(j))
+	free := j.output
 	for section := range j.sections {
-		if packed := c.packed(section[0].span.Content); packed != nil {
-			room += packed.Section().Length
-		}
-	}
-	j.output = c.buffers.Get(room)
-	output := j.output
-	for section := range j.sections {
-		used, err := c.section(ctx, section, j, output)
+		used, err := c.makeBody(ctx, j, section, free)
 		if err != nil {
 			return err
 		}
-		output = output[used:used]
+		free = free[used:used]
 	}
 	return nil
 }
 
-// section sets the body of a section, and returns how much of output that takes.
-func (c *compressor) section(ctx context.Context, records []record, j *job, output []byte) (used int, err error) {
-	head, how := &records[0], recipe{method: c.Method, far: j.cluster != nil, best: c.Best}
-	if packed := c.packed(head.span.Content); packed != nil {
-		old := packed.Section()
-		if size, same := sameContent(records, old); same {
-			head.body, err = packed.Body(c.loader, output)
-			c.Report.Advance(size)
-			return old.Length, err
+// outputSize is enough for the bodies of a job, whether or not its old sections can be reused.
+func (c *compressor) outputSize(j *job) int {
+	size := codec.Capacity(int(j.size))
+	for section := range j.sections {
+		if old := c.reusable(section[0].span.Content); old != nil {
+			size += old.Section().Length
 		}
-		how = recipe{method: old.Method, far: j.size > c.usualSize, best: old.Method.BestOnly()}
 	}
-	c.content = hugepage.Reserve(c.content, int(j.size))
-	for i := range records {
-		if err := cmp.Or(c.load(&records[i]), ctx.Err()); err != nil {
-			return 0, err
-		}
+	return size
+}
+
+// makeBody sets the body of one section of a job, and returns how much of output that takes.
+func (c *compressor) makeBody(ctx context.Context, j *job, section []record, output []byte) (used int, err error) {
+	head := &section[0]
+	old := c.reusable(head.span.Content)
+	if old != nil && repeats(section, old.Section()) {
+		head.body, err = old.Body(c.loader, output)
+		c.Report.Advance(contentSize(old.Section()))
+		return old.Section().Length, err
+	}
+
+	if err := c.gather(ctx, j, section); err != nil {
+		return 0, err
 	}
 	if len(c.content) == 0 {
 		return 0, nil
 	}
-	if c.FindHoles && !j.solid && !head.whole() && byteio.AllZeros(c.content) {
+	mayBeHole := c.FindHoles && !j.solid && !head.whole()
+	if mayBeHole && byteio.AllZeros(c.content) {
 		head.zeros = true
 		return 0, nil
 	}
-	encoder, err := c.encoder(how)
-	if err != nil {
-		return 0, err
-	}
-	c.told = 0
-	head.body, err = format.NewBody(ctx, encoder, output, c.content)
-	c.Report.Advance(int64(len(c.content)) - c.told)
+	head.body, err = c.compress(ctx, c.recipeFor(j, old), output)
 	return head.body.Len(), err
 }
 
-// sameContent reports whether records hold all the content of old in its order, and returns its size.
-func sameContent(records []record, old *format.Section) (size int64, same bool) {
+// repeats reports whether records hold all the content of an old section, in its order.
+func repeats(records []record, old *format.Section) bool {
 	var at int64
 	for i := range records {
-		if r := &records[i]; r.length > 0 && r.span.At != at {
-			return 0, false
+		r := &records[i]
+		if r.length > 0 && r.span.At != at {
+			return false
 		}
-		at += records[i].length
+		at += r.length
 	}
-	for i := range old.Parts {
-		size += old.Parts[i].Length
-	}
-	return size, at == size
+	return at == contentSize(old)
 }
 
-// load appends a record's bytes to the content. It shortens the record if the
-// file has shrunk, and empties it if the file cannot be read.
-func (c *compressor) load(r *record) error {
+func contentSize(s *format.Section) (size int64) {
+	for i := range s.Parts {
+		size += s.Parts[i].Length
+	}
+	return size
+}
+
+// gather loads the bytes of a section into c.content.
+func (c *compressor) gather(ctx context.Context, j *job, section []record) error {
+	c.content = hugepage.Reserve(c.content, int(j.size))
+	for i := range section {
+		if err := c.loadRecord(&section[i]); err != nil {
+			return err
+		}
+		if err := ctx.Err(); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// loadRecord appends a record's bytes to the content. It shortens the record if
+// the file has shrunk, and appends nothing if the file is left out.
+func (c *compressor) loadRecord(r *record) error {
 	before := len(c.content)
-	for i := 0; i <= len(r.more) && (r.err == nil || errors.Is(r.err, problem.ErrChanged)); i++ {
-		s := r.span
-		if i > 0 {
-			s = r.more[i-1]
-		}
-		if s.Content == nil {
-			continue
-		}
-		filled := len(c.content)
-		n, err := c.loader.Fill(c.content[filled:filled+int(s.length)], s.Span)
-		c.content = c.content[:filled+n]
-		if err != nil {
-			r.err = err
-		}
-		if int64(n) < s.length {
-			break
-		}
+	goOn := c.loadSpan(r, r.span)
+	for i := 0; goOn && i < len(r.more); i++ {
+		goOn = c.loadSpan(r, r.more[i])
 	}
 	got := int64(len(c.content) - before)
 	switch {
@@ -131,33 +135,80 @@ func (c *compressor) load(r *record) error {
 	case errors.Is(r.err, problem.ErrLeftOut):
 		c.content = c.content[:before]
 	case got < r.length:
-		r.length, r.size = got, r.start+got
+		r.length = got
+		r.size = r.end()
 	}
 	return nil
 }
 
-func (c *compressor) encoder(how recipe) (encoder *codec.Encoder, err error) {
-	if how.best {
-		how = recipe{best: true} // one such encoder serves for all
+// loadSpan appends one span of a record to the content, and notes any error in the
+// record. It reports whether the next span may follow.
+func (c *compressor) loadSpan(r *record, s span) (goOn bool) {
+	if r.err != nil && !errors.Is(r.err, problem.ErrChanged) {
+		return false
 	}
-	if encoder = c.encoders[how]; encoder != nil {
-		return encoder, nil
+	if s.Content == nil {
+		return true
+	}
+	filled := len(c.content)
+	n, err := c.loader.Fill(c.content[filled:filled+int(s.length)], s.Span)
+	c.content = c.content[:filled+n]
+	if err != nil {
+		r.err = err
+	}
+	return int64(n) == s.length
+}
+
+// recipeFor says how to compress a section. What remains of an old one keeps its method.
+func (c *compressor) recipeFor(j *job, old load.Packed) recipe {
+	how := recipe{method: c.Method, far: j.cluster != nil, best: c.Best}
+	if old != nil {
+		method := old.Section().Method
+		how = recipe{method: method, far: j.size > c.usualSize, best: method.BestOnly()}
 	}
 	if how.best {
-		encoder = codec.NewBestEncoder()
-	} else if encoder, err = codec.NewEncoder(how.method, c.Level); err != nil {
+		return recipe{best: true} // One such encoder serves for every section.
+	}
+	return how
+}
+
+// compress makes a body of c.content, inside output.
+func (c *compressor) compress(ctx context.Context, how recipe, output []byte) (format.Body, error) {
+	encoder, err := c.encoder(how)
+	if err != nil {
+		return format.Body{}, err
+	}
+	c.reported = 0
+	body, err := format.NewBody(ctx, encoder, output, c.content)
+	c.Report.Advance(int64(len(c.content)) - c.reported)
+	return body, err
+}
+
+// encoder returns this worker's encoder for a recipe, which it makes on first use.
+func (c *compressor) encoder(how recipe) (*codec.Encoder, error) {
+	if known := c.encoders[how]; known != nil {
+		return known, nil
+	}
+	encoder, err := how.newEncoder(c.Level)
+	if err != nil {
 		return nil, err
 	}
 	encoder.Far = how.far
 	if c.Report.OnProgress != nil {
-		encoder.OnProgress = func(bytes int) {
-			c.told += int64(bytes)
-			c.Report.Advance(int64(bytes))
-		}
-	}
-	if c.encoders == nil {
-		c.encoders = map[recipe]*codec.Encoder{}
+		encoder.OnProgress = c.advance
 	}
 	c.encoders[how] = encoder
 	return encoder, nil
+}
+
+func (how recipe) newEncoder(level int) (*codec.Encoder, error) {
+	if how.best {
+		return codec.NewBestEncoder(), nil
+	}
+	return codec.NewEncoder(how.method, level)
+}
+
+func (c *compressor) advance(bytes int) {
+	c.reported += int64(bytes)
+	c.Report.Advance(int64(bytes))
 }

@@ -23,7 +23,7 @@ import (
 func SectionSize(o driver.WriteOptions) int64 {
 	switch {
 	case o.Method != codec.LZ:
-		return 1 << 20 // nothing to gain from more, and it stays in the cache
+		return 1 << 20 // These methods gain nothing from more, and this much stays in the cache.
 	case o.Level == 9, o.Level == 6 && o.Solid:
 		return 16 << 20
 	case o.Level >= 7, o.Level >= 4 && o.Solid:
@@ -32,7 +32,7 @@ func SectionSize(o driver.WriteOptions) int64 {
 	return 4 << 20
 }
 
-// An encoding is what the three steps share.
+// An encoding is what the planner, the compressors and the committer share.
 type encoding struct {
 	driver.WriteOptions
 	usualSize int64 // of a section
@@ -41,26 +41,36 @@ type encoding struct {
 }
 
 // Write writes an archive of the source's entries to w.
+//
+// That usually takes one round. If the original of a copy changes or cannot be
+// read, a further round stores the copy with content of its own.
 func Write(ctx context.Context, w io.Writer, source entry.Source, opts driver.WriteOptions) error {
 	e := &encoding{WriteOptions: opts, usualSize: SectionSize(opts)}
 	c := &committer{encoding: e, w: format.NewWriter(w), triage: deliver.Triage{Report: opts.Report}}
 	for source != nil {
-		err := load.Run(ctx, opts.Workers, load.Stages[*job]{
-			Produce: func(ctx context.Context, queue pipeline.Queue[*job]) error {
-				p := &planner{encoding: e, submit: func(j *job) error { return queue.Submit(ctx, j) }}
-				err := source(ctx, entry.Consumer{Accept: entry.AcceptAll, Take: p.take, Report: opts.Report, PieceSize: e.usualSize})
-				if err != nil {
-					return err
-				}
-				return p.flush()
-			},
-			NewWorker: func(loader *load.Loader) pipeline.Worker[*job] { return &compressor{encoding: e, loader: loader} },
-			Commit:    c.commit,
-		})
-		if err != nil {
+		if err := e.writeRound(ctx, source, c); err != nil {
 			return err
 		}
-		source = c.postponed()
+		source = c.nextRound()
 	}
 	return c.w.Close()
+}
+
+func (e *encoding) writeRound(ctx context.Context, source entry.Source, c *committer) error {
+	return load.Run(ctx, e.Workers, load.Stages[*job]{
+		Produce: func(ctx context.Context, queue pipeline.Queue[*job]) error {
+			return e.plan(ctx, source, queue)
+		},
+		NewWorker: e.newCompressor,
+		Commit:    c.commit,
+	})
+}
+
+// reusable returns the section of another archive that content is, if its
+// compressed bytes may be copied. Otherwise it returns nil.
+func (e *encoding) reusable(content load.Content) load.Packed {
+	if old, ok := content.(load.Packed); ok && e.Reuse {
+		return old
+	}
+	return nil
 }
