@@ -14,16 +14,14 @@ import (
 	"harc/archive/internal/core/problem"
 )
 
-// Charset finds an encoding by name. The indexes in x/text would build their
-// maps at every start of the program.
+// Charset finds an encoding by name, and returns nil for no name. It does without
+// the indexes in x/text, which would build their maps at every start of the program.
 func Charset(name string) (encoding.Encoding, error) {
-	// A code page goes by its number, whatever stands before it.
-	plain := strings.NewReplacer("-", "", "_", "", " ", "", "ibm", "", "windows", "", "codepage", "", "cp", "")
-	key := func(name string) string { return plain.Replace(plain.Replace(strings.ToLower(name))) }
 	if name == "" {
 		return nil, nil
 	}
-	switch key(name) {
+	key := charsetKey(name)
+	switch key {
 	case "utf8":
 		return encoding.Nop, nil
 	case "latin1":
@@ -38,9 +36,19 @@ func Charset(name string) (encoding.Encoding, error) {
 		return traditionalchinese.Big5, nil
 	}
 	for _, charset := range charmap.All {
-		if key(fmt.Sprint(charset)) == key(name) {
+		if charsetKey(fmt.Sprint(charset)) == key {
 			return charset, nil
 		}
 	}
-	return nil, problem.BadOptions(fmt.Sprintf("unknown character set %q: try one like cp866, windows-1252, shift_jis or gbk", name))
+	const hint = "try one like cp866, windows-1252, shift_jis or gbk"
+	return nil, problem.BadOptions(fmt.Sprintf("unknown character set %q: %s", name, hint))
+}
+
+// charsetKey makes the spellings of a name equal. A code page goes by its number, whatever stands before it.
+func charsetKey(name string) string {
+	key := strings.ToLower(name)
+	for _, filler := range []string{"-", "_", " ", "ibm", "windows", "codepage", "cp"} {
+		key = strings.ReplaceAll(key, filler, "")
+	}
+	return key
 }

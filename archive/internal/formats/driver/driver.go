@@ -16,7 +16,7 @@ import (
 	"harc/codec"
 )
 
-// An Opener returns the archive that is in some bytes. It reads no content yet.
+// An Opener returns the archive that an input holds. It reads no content yet.
 type Opener func(ctx context.Context, in *storage.Input, opts ReadOptions) (entry.Archive, error)
 
 // ReadOptions say how to read an archive of any format.

@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"math/bits"
 
 	"harc/archive/internal/core/damage"
 	"harc/archive/internal/core/problem"
@@ -13,9 +14,11 @@ import (
 
 // MaxWindow is the largest window or dictionary that an input may ask for: 2 GiB,
 // which is the most that zstd and xz can be told to write, or less on 32 bits.
-const MaxWindow = min(2<<30, ^uint(0)>>3+1)
+const MaxWindow = min(2<<30, eighthOfAddressSpace)
 
-// ErrWindow refuses a larger one.
+const eighthOfAddressSpace uint = 1 << (bits.UintSize - 3)
+
+// ErrWindow refuses an input that asks for more than MaxWindow.
 var ErrWindow = fmt.Errorf("it asks for a dictionary of more than %d MiB, which is harc's limit", MaxWindow>>20)
 
 // Fault words an error from a library that reads the named format, and names the

@@ -34,17 +34,23 @@ func (f *flattener) take(p *entry.Piece) error {
 	if err := f.passZeros(p.Hole); err != nil {
 		return err
 	}
-	if p.Length > 0 || f.flat.Size() == 0 {
+	isEmptyEntry := f.flat.Size() == 0
+	if p.Length > 0 || isEmptyEntry {
 		f.flat.Err = p.Err
 		if err := f.pass(p.Span, p.Length); err != nil {
 			return err
 		}
 	}
-	if !p.Last() || f.flat.Last() {
-		return nil
+	if p.Last() && !f.flat.Last() {
+		return f.fillUp()
 	}
+	return nil
+}
+
+// fillUp completes a file that has ended before the size which its first piece stated.
+func (f *flattener) fillUp() error {
 	shrank := fmt.Errorf("%w when it was packed, and is filled up with %d zeros", problem.ErrChanged, f.flat.Rest)
-	f.to.Report.Warn(&problem.FileError{Path: p.Path, Err: shrank})
+	f.to.Report.Warn(&problem.FileError{Path: f.flat.Path, Err: shrank})
 	return f.passZeros(f.flat.Rest)
 }
 

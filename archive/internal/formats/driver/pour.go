@@ -7,7 +7,7 @@ import (
 	"harc/archive/internal/core/load"
 )
 
-// Pour cuts the rest of p's file, which r delivers, into pieces and passes them to take.
+// Pour reads the rest of p's file from r into the arena, and passes it to take in pieces.
 //
 // If r fails, the last piece stands for all that is missing, and has the error
 // that explain makes of the failure. Pour returns that as lost, and an error of take as err.

@@ -27,7 +27,8 @@ func Search(in *storage.Input, _ driver.ReadOptions) (bool, error) {
 		return true, nil
 	}
 	start, err := in.Peek(frame.HeaderSize + len(frame.Marker))
-	return len(start) > frame.HeaderSize && string(start[frame.HeaderSize:]) == frame.Marker, err
+	hasSection := len(start) > frame.HeaderSize && string(start[frame.HeaderSize:]) == frame.Marker
+	return hasSection, err
 }
 
 // Ends reports whether the input is known to end as an archive does.
@@ -50,9 +51,11 @@ func Open(ctx context.Context, in *storage.Input, opts driver.ReadOptions) (entr
 	if in.Blob != nil {
 		size = in.Blob.Size()
 	}
-	return decode.Streamed(format.NewSalvageReader(byteio.Cancellable(ctx, in.Reader()), 0), size, opts.Spill.Keep), nil
+	reader := format.NewSalvageReader(byteio.Cancellable(ctx, in.Reader()), 0)
+	return decode.Streamed(reader, size, opts.Spill.Keep), nil
 }
 
+// openRealigned salvages from a view in which every section is back at the offset where it was written.
 func openRealigned(ctx context.Context, in *storage.Input, opts driver.ReadOptions) (entry.Archive, error) {
 	file, err := opts.Spill.RandomAccess(ctx, in)
 	if err != nil {
@@ -68,22 +71,30 @@ func openRealigned(ctx context.Context, in *storage.Input, opts driver.ReadOptio
 
 // Write is a driver.Writer.
 func Write(ctx context.Context, w io.Writer, source entry.Source, opts driver.WriteOptions) error {
-	opts.Workers = fitWorkers(opts)
+	opts.Workers = fitWorkers(opts, memory.Available)
 	return encode.Write(ctx, w, source, opts)
 }
 
 // SectionSize returns the most content that Write puts into a section, outside an entry.Cluster.
 func SectionSize(opts driver.WriteOptions) int64 { return encode.SectionSize(opts) }
 
-// fitWorkers returns as many workers as fit into memory, where sections can be of the largest size.
-func fitWorkers(opts driver.WriteOptions) int {
+// The memory that one worker needs for sections of the largest size.
+const (
+	workerMemory       = 256 << 20
+	strongWorkerMemory = 1 << 30 // from strongLevel on, and for the best compression
+	strongLevel        = 7
+)
+
+// fitWorkers returns no more workers than fit into the available memory. That
+// matters only with both Solid and Dedup, where sections can be of the largest size.
+func fitWorkers(opts driver.WriteOptions, available func() int64) int {
 	if !opts.Solid || !opts.Dedup {
 		return opts.Workers
 	}
-	each := int64(256 << 20)
-	if opts.Best || opts.Level >= 7 {
-		each = 1 << 30
+	each := int64(workerMemory)
+	if opts.Best || opts.Level >= strongLevel {
+		each = strongWorkerMemory
 	}
-	fitting := max(memory.Available()/each, 1)
+	fitting := max(available()/each, 1)
 	return int(min(int64(pipeline.Workers(opts.Workers)), fitting))
 }

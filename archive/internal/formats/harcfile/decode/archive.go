@@ -3,19 +3,19 @@
 package decode
 
 import (
-	"cmp"
 	"context"
 	"errors"
 	"io"
 	"iter"
 
+	"harc/archive/internal/core/damage"
 	"harc/archive/internal/core/entry"
 	"harc/archive/internal/core/load"
 	"harc/archive/internal/storage"
 	"harc/format"
 )
 
-// An Archive is a harc archive being read.
+// An Archive is a harc archive being read. It has either an index or a reader.
 type Archive struct {
 	index  *format.Index
 	reader *format.Reader
@@ -57,66 +57,83 @@ func (a *Archive) Position() (read, size int64) {
 // Scan implements entry.Archive.
 func (a *Archive) Scan(ctx context.Context, to entry.Consumer) error {
 	s := &scanner{Archive: a, to: to}
-	for stored, err := range a.sections(wantedRange(to.Wanted)) {
-		if err = cmp.Or(err, ctx.Err()); err == nil {
-			err = s.section(stored)
-		}
+	for stored, err := range a.sections(to.Wanted) {
 		if err != nil {
 			return err
 		}
-	}
-	if a.reader != nil {
-		// These come first, since they know the cause of what is missing.
-		for _, loss := range a.reader.Losses() {
-			if err := to.Faults.Note(loss); err != nil {
-				return err
-			}
+		if err := ctx.Err(); err != nil {
+			return err
 		}
+		if err := s.scanSection(stored); err != nil {
+			return err
+		}
+	}
+	// The reader's losses come first, since they know why the last file may be unfinished.
+	if err := a.noteLosses(to.Faults); err != nil {
+		return err
 	}
 	return s.endFile()
 }
 
-// wantedRange returns nil if everything is wanted.
-func wantedRange(interest entry.Interest) func(low, high string) bool {
-	if interest == nil {
+// noteLosses logs what a salvaging reader has passed over.
+func (a *Archive) noteLosses(faults *damage.Log) error {
+	if a.reader == nil {
 		return nil
 	}
-	return interest.Between
+	for _, loss := range a.reader.Losses() {
+		if err := faults.Note(loss); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// sections yields at least the sections that have a wanted path. If wanted is nil, that is all of them.
+func (a *Archive) sections(wanted entry.Interest) iter.Seq2[*format.Section, error] {
+	switch {
+	case a.index == nil:
+		return a.streamedSections
+	case a.remembered != nil:
+		return a.rememberedSections
+	case wanted != nil:
+		return a.index.Sections(wanted.Between)
+	}
+	return a.allSections
+}
+
+func (a *Archive) streamedSections(yield func(*format.Section, error) bool) {
+	for {
+		s, err := a.reader.Next()
+		if errors.Is(err, io.EOF) {
+			return
+		}
+		if !yield(s, err) {
+			return
+		}
+	}
+}
+
+func (a *Archive) rememberedSections(yield func(*format.Section, error) bool) {
+	for _, s := range a.remembered {
+		if !yield(s, nil) {
+			return
+		}
+	}
 }
 
 // maxRemembered bounds the metadata that is kept to save decoding the index again.
 const maxRemembered = 2 << 20
 
-// sections yields at least the sections that have a wanted path, as format.Index.Sections does.
-func (a *Archive) sections(wanted func(low, high string) bool) iter.Seq2[*format.Section, error] {
-	return func(yield func(*format.Section, error) bool) {
-		switch {
-		case a.index == nil:
-			for {
-				if s, err := a.reader.Next(); errors.Is(err, io.EOF) || !yield(s, err) {
-					return
-				}
-			}
-		case a.remembered != nil:
-			for _, s := range a.remembered {
-				if !yield(s, nil) {
-					return
-				}
-			}
-		default:
-			a.readIndex(wanted, yield)
-		}
-	}
-}
-
-func (a *Archive) readIndex(wanted func(low, high string) bool, yield func(*format.Section, error) bool) {
+// allSections reads the whole index, and remembers it if it is small.
+func (a *Archive) allSections(yield func(*format.Section, error) bool) {
 	var all []*format.Section
 	size := 0
-	for s, err := range a.index.Sections(wanted) {
-		if !yield(s, err) || err != nil {
+	for s, err := range a.index.Sections(nil) {
+		goOn := yield(s, err)
+		if !goOn || err != nil {
 			return
 		}
-		if size > maxRemembered || wanted != nil {
+		if size > maxRemembered {
 			all = nil
 			continue
 		}

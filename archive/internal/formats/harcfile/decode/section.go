@@ -20,9 +20,10 @@ type section struct {
 	decoded load.Shared[decoded]
 }
 
+// A decoded is the content of a section, while some worker uses it.
 type decoded struct {
 	content []byte
-	buffer  []byte // holds the content, and goes back to the spares
+	buffer  []byte // It holds the content, and becomes a loader's spare afterwards.
 }
 
 // A workbench is what each worker keeps from one section to the next.
@@ -34,14 +35,8 @@ type workbench struct {
 // Close implements load.State.
 func (*workbench) Close() {}
 
-// spanOf returns the span of all of a section's content, and the size of that.
-func (a *Archive) spanOf(stored *format.Section, withContent bool) (_ load.Span, size int) {
-	for i := range stored.Parts {
-		size += int(stored.Parts[i].Length)
-	}
-	if !withContent {
-		return load.Span{}, size
-	}
+// spanOf returns the span of all the content of a section, which has that size.
+func (a *Archive) spanOf(stored *format.Section, size int) load.Span {
 	s := &section{stored: stored, archive: a, size: size}
 	if stored.Raw != nil {
 		var room []byte
@@ -49,7 +44,7 @@ func (a *Archive) spanOf(stored *format.Section, withContent bool) (_ load.Span,
 		copy(room, stored.Raw)
 		stored.Raw = nil // The reader uses that memory again.
 	}
-	return s.span(0), size
+	return s.span(0)
 }
 
 func (s *section) span(at int64) load.Span {
@@ -128,12 +123,12 @@ func (s *section) Make(l *load.Loader) (decoded, error) {
 	buffer := l.TakeSpare(codec.Capacity(trusted))
 	content, err := bench.decoder.Content(buffer, &loaded)
 	if cap(content) > cap(buffer) {
-		buffer = content
+		buffer = content // The decoder has outgrown the buffer.
 	}
 	return decoded{content, buffer}, err
 }
 
-// makeInPlace is for content that is stored as it is. That stays inside the stored bytes.
+// makeInPlace is Make for content without compression, which can stay inside the stored bytes.
 func (s *section) makeInPlace(l *load.Loader) (d decoded, err error) {
 	if !s.raw.Resident() {
 		d.buffer = l.TakeSpare(s.stored.Length)
