@@ -24,15 +24,6 @@ import (
 	"harc/internal/testkit/specreader"
 )
 
-// packedFile packs into a new file and returns its path.
-func packedFile(t testing.TB, opts PackOptions, sources ...string) string {
-	t.Helper()
-	path := filepath.Join(t.TempDir(), "a.harc")
-	_, err := PackFile(t.Context(), path, sources, opts)
-	check.Must(t, err)
-	return path
-}
-
 // holds checks the files of an archive, as a file and as a stream, and that it obeys the spec.
 func holds(t *testing.T, path string, want files) {
 	t.Helper()
@@ -40,56 +31,65 @@ func holds(t *testing.T, path string, want files) {
 	_, err := specreader.Read(archive)
 	check.Must(t, err)
 	for _, open := range []opener{asFile, asPipe} {
-		filetree.Same(t, filetree.Read(t, mustUnpack(t, open(archive), UnpackOptions{})).WithoutFolders(), want.WithoutFolders())
+		filetree.Same(t, unpackedTree(t, open(archive), UnpackOptions{}).WithoutFolders(), want.WithoutFolders())
 	}
 }
 
+// randomTree builds a few files and hard links, with some of the contents. It returns the folder and its files.
+func randomTree(t *testing.T, r *rand.Rand, contents []string) (string, files) {
+	tree := files{}
+	lastFile := ""
+	for _, name := range []string{"a", "b", "c", "d/a", "d/b", "d/e/a", "f/a", "f/b"} {
+		switch kind := r.IntN(5); {
+		case kind == 0 && lastFile != "":
+			tree[name] = "=> " + lastFile
+		case kind < 3:
+			tree[name] = contents[r.IntN(len(contents))]
+			lastFile = name
+		}
+	}
+	dir := tree.Build(t)
+	built := filetree.Read(t, dir).WithoutFolders()
+	for name, content := range built {
+		// The same content has the same time, as if it were untouched.
+		filetree.SetTime(t, filepath.Join(dir, name), time.Unix(1e9, int64(len(content))))
+	}
+	return dir, built
+}
+
 func TestRandomChangesKeepEveryFileRight(t *testing.T) {
-	contents := []string{"", "x", prose(300), prose(301), prose(5000), string(sample.Noise(1, 1<<20+5))}
-	names := []string{"a", "b", "c", "d/a", "d/b", "d/e/a", "f/a", "f/b"}
-	ways := []Compression{{}, {Solid: true}, {Dedup: true}, {Dedup: true, Method: codec.Store}, {Solid: true, Dedup: true}, {Method: codec.Store}}
-	for seed := range uint64(12) {
+	t.Parallel()
+	contents := []string{"", "x", prose(300), prose(301), prose(5000), noise(1, 1<<20+5)}
+	ways := []Compression{
+		{}, {Solid: true}, {Dedup: true}, {Dedup: true, Method: codec.Store}, {Solid: true, Dedup: true}, uncompressed,
+	}
+	for seed := range 2 * len(ways) {
 		t.Run(fmt.Sprint(seed), func(t *testing.T) {
 			t.Parallel()
-			r, clock := rand.New(rand.NewPCG(seed, 0)), time.Unix(1e9, 0)
-			randomTree := func() (string, files) {
-				tree, last := files{}, ""
-				for _, name := range names {
-					switch kind := r.IntN(5); {
-					case kind == 0 && last != "":
-						tree[name] = "=> " + last
-					case kind < 3:
-						tree[name], last = contents[r.IntN(len(contents))], name
-					}
-				}
-				dir := tree.Build(t)
-				for name := range tree { // the same content has the same time, as if it were untouched
-					filetree.SetTime(t, filepath.Join(dir, name), clock.Add(time.Duration(len(filetree.ReadFile(t, filepath.Join(dir, name))))))
-				}
-				return dir, filetree.Read(t, dir).WithoutFolders()
-			}
-			dir, model := randomTree()
-			path := packedFile(t, PackOptions{Compression: ways[seed%6]}, dir)
+			r := rand.New(rand.NewPCG(uint64(seed), 0))
+			dir, model := randomTree(t, r, contents)
+			path := packedFile(t, PackOptions{Compression: ways[seed%len(ways)]}, dir)
 			for range 8 {
-				var err error
 				opts := EditOptions{PackOptions: PackOptions{Compression: ways[r.IntN(len(ways))]}}
-				dir, tree := randomTree()
+				dir, tree := randomTree(t, r, contents)
 				switch step := r.IntN(3); {
 				case step == 0 && len(model) > 0:
 					gone := model.Paths()[r.IntN(len(model))]
-					_, err = Remove(t.Context(), path, Selection{Paths: []string{gone}}, opts)
+					_, err := Remove(t.Context(), path, only(gone), opts)
+					check.Must(t, err)
 					delete(model, gone)
 				case step == 1 && len(tree) > 0:
-					sources, _ := filepath.Glob(dir + "/*")
+					sources, err := filepath.Glob(dir + "/*")
+					check.Must(t, err)
 					_, err = Add(t.Context(), path, sources, opts)
+					check.Must(t, err)
 					maps.Copy(model, tree)
 				default:
-					_, err = Update(t.Context(), path, []string{dir}, opts)
+					_, err := Update(t.Context(), path, []string{dir}, opts)
 					check.Must(t, err)
-					filetree.Same(t, filetree.Snapshot(t, mustUnpack(t, asFile(filetree.ReadFile(t, path)), UnpackOptions{})), filetree.Snapshot(t, dir))
+					restoresExactly(t, asFile(filetree.ReadFile(t, path)), UnpackOptions{}, dir)
 					model = tree
 				}
-				check.Must(t, err)
 				holds(t, path, model)
 			}
 		})
@@ -97,40 +97,49 @@ func TestRandomChangesKeepEveryFileRight(t *testing.T) {
 }
 
 func TestRemovedContentIsGone(t *testing.T) {
-	secret := string(sample.Noise(7, 400))
+	t.Parallel()
+	secret := sample.Noise(7, 400)
+	excerpt := secret[100:200]
+	src := files{"a": "kept", "secret": string(secret), "z": "kept too"}.Build(t)
 	for _, c := range []Compression{{}, {Solid: true}, {Solid: true, Dedup: true}} {
-		path := packedFile(t, PackOptions{Compression: c}, files{"a": "kept", "secret": secret, "z": "kept too"}.Build(t))
-		if !bytes.Contains(filetree.ReadFile(t, path), []byte(secret[100:200])) {
+		path := packedFile(t, PackOptions{Compression: c}, src)
+		if !bytes.Contains(filetree.ReadFile(t, path), excerpt) {
 			t.Fatalf("%+v: the test cannot see the content", c)
 		}
-		_, err := Remove(t.Context(), path, Selection{Paths: []string{"secret"}}, EditOptions{})
+		_, err := Remove(t.Context(), path, only("secret"), EditOptions{})
 		check.Must(t, err)
-		if after := filetree.ReadFile(t, path); bytes.Contains(after, []byte(secret[100:200])) || bytes.Contains(after, []byte("secret")) {
+		after := filetree.ReadFile(t, path)
+		if bytes.Contains(after, excerpt) || bytes.Contains(after, []byte("secret")) {
 			t.Errorf("%+v: the file is still there", c)
 		}
+		holds(t, path, files{"a": "kept", "z": "kept too"})
 	}
 }
 
 func TestUpdateCompressesOnlyWhatDiffers(t *testing.T) {
+	t.Parallel()
 	src := files{"same": prose(900), "grown": prose(901), "touched": prose(902), "gone": "x"}.Build(t)
 	path := packedFile(t, PackOptions{Compression: Compression{Method: codec.Huffman}}, src)
 	files{"grown": prose(1000), "new": prose(903)}.BuildIn(t, src)
 	filetree.SetTime(t, filepath.Join(src, "touched"), time.Unix(5, 0))
 	check.Must(t, os.Remove(filepath.Join(src, "gone")))
+
 	var removed []string
 	_, err := Update(t.Context(), path, []string{src}, EditOptions{OnRemove: func(p string) { removed = append(removed, p) }})
 	check.Must(t, err)
 	check.Strings(t, removed, "gone")
-	for e, err := range List(t.Context(), asFile(filetree.ReadFile(t, path)), ListOptions{}) {
-		check.Must(t, err)
-		if (e.Method == codec.Huffman) != (e.Path == "same") {
-			t.Errorf("%s has the method %v", e.Path, e.Method)
+	var withOldMethod []string
+	for _, e := range entriesOf(t, openFile(t, path), ListOptions{}) {
+		if e.Method == codec.Huffman {
+			withOldMethod = append(withOldMethod, e.Path)
 		}
 	}
+	check.Strings(t, withOldMethod, "same")
 	holds(t, path, filetree.Read(t, src))
 }
 
 func TestAddMergesFoldersBelowInto(t *testing.T) {
+	t.Parallel()
 	path := packedFile(t, PackOptions{}, files{"top/src/a": "old", "top/src/b": "kept"}.Build(t))
 	_, err := Add(t.Context(), path, []string{files{"a": "new", "c": "added"}.Build(t)}, EditOptions{Into: "/top/"})
 	check.Must(t, err)
@@ -138,35 +147,42 @@ func TestAddMergesFoldersBelowInto(t *testing.T) {
 }
 
 func TestAChangeThatFailsLeavesTheArchive(t *testing.T) {
+	t.Parallel()
 	src := files{"a": prose(500), "b": prose(501), "d/c": "c"}.Build(t)
 	path := packedFile(t, PackOptions{}, src)
 	before := filetree.ReadFile(t, path)
-	unchanged := func(err, kind error, text string) {
+	wantUnchanged := func() {
 		t.Helper()
-		if kind != nil {
-			check.Error(t, err, kind, text)
-		} else {
-			check.Must(t, err)
-		}
 		filetree.Same(t, filetree.Read(t, filepath.Dir(path)), files{"a.harc": string(before)})
 	}
-	_, err := Remove(t.Context(), path, Selection{Paths: []string{"a", "nothing"}}, EditOptions{})
-	unchanged(err, ErrNoMatch, "nothing")
-	_, err = Add(t.Context(), path, []string{src}, EditOptions{Into: "../up"})
-	unchanged(err, ErrOptions, "../up")
-	_, err = Add(t.Context(), path, []string{src + "/absent"}, EditOptions{})
-	unchanged(err, os.ErrNotExist, "absent")
-	_, err = Add(t.Context(), path, []string{src}, EditOptions{PackOptions: PackOptions{DryRun: true}})
-	unchanged(err, nil, "")
 
-	before[end(sectionsOf(t, before)["b"][0])-20]++
+	_, err := Remove(t.Context(), path, only("a", "nothing"), EditOptions{})
+	check.Error(t, err, ErrNoMatch, "nothing")
+	wantUnchanged()
+
+	_, err = Add(t.Context(), path, []string{src}, EditOptions{Into: "../up"})
+	check.Error(t, err, ErrOptions, "../up")
+	wantUnchanged()
+
+	_, err = Add(t.Context(), path, []string{src + "/absent"}, EditOptions{})
+	check.Error(t, err, os.ErrNotExist, "absent")
+	wantUnchanged()
+
+	_, err = Add(t.Context(), path, []string{src}, EditOptions{PackOptions: PackOptions{DryRun: true}})
+	check.Must(t, err)
+	wantUnchanged()
+
+	damageContent(t, before, "b")
 	check.Must(t, os.WriteFile(path, before, 0o644))
-	_, err = Remove(t.Context(), path, Selection{Paths: []string{"a"}}, EditOptions{})
-	unchanged(err, format.ErrDamaged, "")
+	_, err = Remove(t.Context(), path, only("a"), EditOptions{})
+	check.Error(t, err, format.ErrDamaged, "")
+	wantUnchanged()
 }
 
 func TestChangesAtOnceAreAllKept(t *testing.T) {
-	path, want := packedFile(t, PackOptions{}, files{"first": prose(50_000)}.Build(t)), files{"first": prose(50_000)}
+	t.Parallel()
+	want := files{"first": prose(50_000)}
+	path := packedFile(t, PackOptions{}, want.Build(t))
 	var group errgroup.Group
 	for i := range 8 {
 		name := fmt.Sprint("file", i)
@@ -182,6 +198,7 @@ func TestChangesAtOnceAreAllKept(t *testing.T) {
 }
 
 func TestUpdateKeepsWhatItCannotRead(t *testing.T) {
+	t.Parallel()
 	if nobody.Reran(t) {
 		return
 	}
@@ -193,16 +210,15 @@ func TestUpdateKeepsWhatItCannotRead(t *testing.T) {
 	check.Must(t, os.Chmod(src+"/closed", 0))
 	_, err := Update(t.Context(), path, []string{src}, EditOptions{})
 	check.Error(t, err, ErrIncomplete, "")
-	for name, content := range tree {
-		var got strings.Builder
-		check.Must(t, Cat(t.Context(), &got, asFile(filetree.ReadFile(t, path)), CatOptions{Selection: Selection{Paths: []string{name}}}))
-		if got.String() != content {
-			t.Errorf("%s holds %q", name, &got)
+	for name, want := range tree {
+		if got := printed(t, openFile(t, path), only(name)); got != want {
+			t.Errorf("%s holds %q", name, got)
 		}
 	}
 }
 
 func TestUpdateGivesNoNameTheContentOfAnother(t *testing.T) {
+	t.Parallel()
 	src := files{"a": "AAAA", "b": "BBBB"}.Build(t)
 	filetree.SetTime(t, src+"/a", time.Unix(5, 0))
 	filetree.SetTime(t, src+"/b", time.Unix(5, 0))
@@ -215,6 +231,7 @@ func TestUpdateGivesNoNameTheContentOfAnother(t *testing.T) {
 }
 
 func TestUpdateKeepsTheRootAndTheOwners(t *testing.T) {
+	t.Parallel()
 	src := files{"a": "a"}.Build(t)
 	path := packedFile(t, PackOptions{KeepRoot: true, Owner: true}, src)
 	files{"b": "b"}.BuildIn(t, src)
@@ -226,9 +243,10 @@ func TestUpdateKeepsTheRootAndTheOwners(t *testing.T) {
 }
 
 func TestOptionsThatAChangeWouldIgnoreAreRefused(t *testing.T) {
+	t.Parallel()
 	src := files{"d/a": "a"}.Build(t)
 	path := packedFile(t, PackOptions{}, src)
-	_, err := Remove(t.Context(), path, Selection{Paths: []string{"d"}}, EditOptions{PackOptions: PackOptions{Exclude: []string{"a"}}})
+	_, err := Remove(t.Context(), path, only("d"), EditOptions{PackOptions: PackOptions{Exclude: []string{"a"}}})
 	check.Error(t, err, ErrOptions, "Exclude")
 	_, err = Update(t.Context(), path, []string{src}, EditOptions{Into: "e"})
 	check.Error(t, err, ErrOptions, "Into")
@@ -238,30 +256,40 @@ func TestOptionsThatAChangeWouldIgnoreAreRefused(t *testing.T) {
 }
 
 func TestAnOldSectionIsSplitWhenItOutgrowsTheFormat(t *testing.T) {
-	half := string(sample.Noise(1, 17<<20))
-	path := packedFile(t, PackOptions{Compression: Compression{Solid: true, Dedup: true, Level: 1}},
-		files{"a": half + half, "copy": half + half, "link": "=> a"}.Build(t))
-	_, err := Remove(t.Context(), path, Selection{Paths: []string{"a"}}, EditOptions{PackOptions: PackOptions{Compression: Compression{Level: 1}}})
+	t.Parallel()
+	content := strings.Repeat(noise(1, 17<<20), 2)
+	src := files{"a": content, "copy": content, "link": "=> a"}.Build(t)
+	path := packedFile(t, PackOptions{Compression: Compression{Solid: true, Dedup: true, Level: 1}}, src)
+	_, err := Remove(t.Context(), path, only("a"), EditOptions{PackOptions: PackOptions{Compression: Compression{Level: 1}}})
 	check.Must(t, err)
-	filetree.Same(t, filetree.Read(t, mustUnpack(t, asFile(filetree.ReadFile(t, path)), UnpackOptions{})), files{"copy": half + half, "link": half + half})
+	filetree.Same(t, unpackedTree(t, openFile(t, path), UnpackOptions{}), files{"copy": content, "link": content})
 }
 
 func TestRemovingASnapshotLeavesItsSectionsToTheNext(t *testing.T) {
+	t.Parallel()
 	tree := files{}
 	for i := range 20 {
 		// Every other file is of another kind, and so in another section.
+		content := prose(5000 + i)
+		if i%2 == 1 {
+			content = string(sample.Sound(uint64(i), 5000))
+		}
 		name := fmt.Sprintf("%02d", i)
-		tree["day1/"+name] = []string{prose(5000 + i), string(sample.Sound(uint64(i), 5000))}[i%2]
-		tree["day2/"+name], tree["day3/"+name] = "=> day1/"+name, "=> day1/"+name
+		tree["day1/"+name] = content
+		tree["day2/"+name] = "=> day1/" + name
+		tree["day3/"+name] = "=> day1/" + name
 	}
-	tree["day1/twin"], tree["day2/twin"] = tree["day1/00"], "=> day1/twin"
+	tree["day1/twin"] = tree["day1/00"]
+	tree["day2/twin"] = "=> day1/twin"
 	src := tree.Build(t)
 	path := packedFile(t, PackOptions{Compression: Compression{Best: true}}, src)
 	before := len(filetree.ReadFile(t, path))
-	_, err := Remove(t.Context(), path, Selection{Paths: []string{"day1"}}, EditOptions{})
+
+	_, err := Remove(t.Context(), path, only("day1"), EditOptions{})
 	check.Must(t, err)
 	check.Must(t, os.RemoveAll(src+"/day1"))
-	if holds(t, path, filetree.Read(t, src)); len(filetree.ReadFile(t, path)) > before {
-		t.Errorf("it grew from %d to %d bytes", before, len(filetree.ReadFile(t, path)))
+	holds(t, path, filetree.Read(t, src))
+	if after := len(filetree.ReadFile(t, path)); after > before {
+		t.Errorf("it grew from %d to %d bytes", before, after)
 	}
 }

@@ -43,7 +43,8 @@ func ExampleList() {
 	if err != nil {
 		log.Fatal(err)
 	}
-	for entry, err := range archive.List(context.Background(), bytes.NewReader(data), archive.ListOptions{Selection: archive.Selection{Paths: []string{"**/*link"}}}) {
+	links := archive.ListOptions{Selection: archive.Selection{Paths: []string{"**/*link"}}}
+	for entry, err := range archive.List(context.Background(), bytes.NewReader(data), links) {
 		if err != nil {
 			log.Fatal(err)
 		}

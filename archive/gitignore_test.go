@@ -4,7 +4,6 @@ package archive
 
 import (
 	"math/rand/v2"
-	"os"
 	"path/filepath"
 	"slices"
 	"strings"
@@ -15,53 +14,105 @@ import (
 )
 
 var ignoreRules = []string{
-	"*.log", "!keep.log", "build", "build/", "/build", "!build/", "sub/build", "sub/*", "sub/**", "**/deep", "sub/**/x.c", "**/deep/**",
-	"*", "!*/", "!*.c", "/*", "!/sub", "**", "a**.log", "***/x.c", "deep/", "!sub/deep", "?.c", "caf?", "caf??", "x.[a-c]", "x.[!c]", "x.[^h]",
-	"[[:digit:]]*", "[[:upper:]a].*", "[]]", "[a-]", "[c-a].log", "[[:nope:]]", "[", `\[`, "{a,b}.log", `\#note`, "#note", `\!bang`, "a.log  ", `space\ `,
-	"space ", `back\`, `\*`, "", "/", "!", "sub//x.c", "./a.log", "sub/deep/", "**/", "*/", "*/x.c", "sub[/]x.c", "sub?x.c",
+	"*.log", "!keep.log", "build", "build/", "/build", "!build/", "sub/build", "sub/*", "sub/**", "**/deep", "sub/**/x.c",
+	"**/deep/**", "*", "!*/", "!*.c", "/*", "!/sub", "**", "a**.log", "***/x.c", "deep/", "!sub/deep", "?.c", "caf?", "caf??",
+	"x.[a-c]", "x.[!c]", "x.[^h]", "[[:digit:]]*", "[[:upper:]a].*", "[]]", "[a-]", "[c-a].log", "[[:nope:]]", "[", `\[`,
+	"{a,b}.log", `\#note`, "#note", `\!bang`, "a.log  ", `space\ `, "space ", `back\`, `\*`, "", "/", "!", "sub//x.c",
+	"./a.log", "sub/deep/", "**/", "*/", "*/x.c", "sub[/]x.c", "sub?x.c",
 }
 
-// Each round writes random rules into three nested ignore files and asks git what is left.
-func TestGitIgnoreAgreesWithGit(t *testing.T) {
-	tree := files{}
+// ignorableTree has names for ignoreRules to match, at several depths.
+func ignorableTree() files {
+	names := []string{
+		"a.log", "keep.log", "x.c", "x.h", "1st", "B.txt", "caf\u00e9", "{a,b}.log",
+		"#note", "!bang", "space ", "]", "[", "-", "*",
+	}
+	tree := files{"build/x.c": "", "sub/build": "", "sub/link": "-> deep"}
 	for _, folder := range []string{"", "sub/", "sub/deep/", "other/deep/", "other/build/"} {
-		for _, name := range []string{"a.log", "keep.log", "x.c", "x.h", "1st", "B.txt", "caf\u00e9", "{a,b}.log", "#note", "!bang", "space ", "]", "[", "-", "*"} {
+		for _, name := range names {
 			tree[folder+name] = ""
 		}
 	}
-	tree["build/x.c"], tree["sub/build"], tree["sub/link"] = "", "", "-> deep"
-	repo := tree.Build(t)
-	tool.Run(t, repo, "git", "init", "-q", "--template=")
-	check.Must(t, os.Mkdir(filepath.Join(repo, ".git/info"), 0o755))
+	return tree
+}
 
+// ignoreFiles returns the ignore files of a round. Each rule gets a round alone, and then one with random others.
+func ignoreFiles(r *rand.Rand, round int) files {
+	lineEnd := "\n"
+	if round%2 == 1 {
+		lineEnd = "\r\n"
+	}
+	contents := files{}
+	for _, name := range []string{".gitignore", "sub/.gitignore", ".git/info/exclude"} {
+		others := r.IntN(4)
+		if round < len(ignoreRules) {
+			others = 0
+		}
+		var rules []string
+		for range others {
+			rules = append(rules, ignoreRules[r.IntN(len(ignoreRules))])
+		}
+		if name == ".gitignore" {
+			rules = append(rules, ignoreRules[round%len(ignoreRules)])
+		}
+		contents[name] = strings.Join(rules, lineEnd) + "\n"
+	}
+	return contents
+}
+
+// keptByGit returns the sorted paths of the files in a folder that git does not ignore. None may have been added to git.
+func keptByGit(t *testing.T, folder string) []string {
+	output := tool.Run(t, folder, "git", "ls-files", "-z", "--others", "--exclude-standard")
+	paths := strings.FieldsFunc(string(output), func(r rune) bool { return r == 0 })
+	slices.Sort(paths)
+	return paths
+}
+
+// Each round writes rules into three nested ignore files and asks git what is left.
+func TestGitIgnoreAgreesWithGit(t *testing.T) {
+	t.Parallel()
+	repo := ignorableTree().Build(t)
+	tool.Run(t, repo, "git", "init", "-q", "--template=")
 	r := rand.New(rand.NewPCG(1, 1))
 	for round := range 2 * len(ignoreRules) {
-		var all []string
-		for i, name := range []string{".gitignore", "sub/.gitignore", ".git/info/exclude"} {
-			var rules []string
-			for range r.IntN(4) * (round / len(ignoreRules)) {
-				rules = append(rules, ignoreRules[r.IntN(len(ignoreRules))])
-			}
-			if i == 0 {
-				rules = append(rules, ignoreRules[round%len(ignoreRules)])
-			}
-			check.Must(t, os.WriteFile(filepath.Join(repo, name), []byte(strings.Join(rules, []string{"\n", "\r\n"}[round%2])+"\n"), 0o644))
-			all = append(append(all, name+":"), rules...)
-		}
+		rules := ignoreFiles(r, round)
+		rules.BuildIn(t, repo)
 		for _, folder := range []string{repo, filepath.Join(repo, "sub")} {
-			want := strings.FieldsFunc(string(tool.Run(t, folder, "git", "ls-files", "-z", "--others", "--exclude-standard")), func(r rune) bool { return r == 0 })
+			want := keptByGit(t, folder)
 			if folder != repo && len(want) == 0 {
-				continue // perhaps the folder itself is ignored, and then it is packed
+				continue // Perhaps the folder itself is ignored, and then it is packed.
 			}
-			got := slices.DeleteFunc(packedPaths(t, PackOptions{GitIgnore: true}, folder), func(path string) bool { return strings.HasSuffix(path, "/") })
-			if slices.Sort(want); !slices.Equal(got, want) {
-				t.Fatalf("in %s with %q:\ngot  %q\nwant %q", folder, all, got, want)
+			got := packedPaths(t, PackOptions{GitIgnore: true}, folder)
+			got = slices.DeleteFunc(got, func(path string) bool { return strings.HasSuffix(path, "/") })
+			if !slices.Equal(got, want) {
+				t.Fatalf("in %s with %q:\ngot  %q\nwant %q", folder, rules, got, want)
 			}
 		}
 	}
 }
 
 func TestIgnoredFolderIsPackedWhenNamed(t *testing.T) {
-	repo := files{".git/HEAD": "", ".gitignore": "*", "out/a": "", "out/b": "", "out/.gitignore": "\xFF\xFEb\x00\r\x00\n\x00"}.Build(t)
+	t.Parallel()
+	const ruleInUTF16 = "\xFF\xFEb\x00\r\x00\n\x00"
+	repo := files{".git/HEAD": "", ".gitignore": "*", "out/a": "", "out/b": "", "out/.gitignore": ruleInUTF16}.Build(t)
 	check.Strings(t, packedPaths(t, PackOptions{GitIgnore: true}, filepath.Join(repo, "out")), ".gitignore", "a")
+}
+
+func TestInnerRepositoriesAndWorktreesHaveTheirOwnRules(t *testing.T) {
+	t.Parallel()
+	outer := files{".gitignore": "*.log\n", "a.log": "", "inner/kept.log": "", "inner/private": ""}.Build(t)
+	inner, worktree := outer+"/inner", outer+"/tree"
+	tool.Run(t, outer, "git", "init", "-q")
+	tool.Run(t, inner, "git", "init", "-q")
+	files{".git/info/exclude": "private\r\n"}.BuildIn(t, inner)
+	tool.Run(t, inner, "git", "-c", "user.name=t", "-c", "user.email=t", "commit", "-q", "--allow-empty", "-m", "start")
+	tool.Run(t, inner, "git", "worktree", "add", "-q", worktree)
+	files{"kept.log": "", "private": ""}.BuildIn(t, worktree)
+
+	opts := PackOptions{GitIgnore: true}
+	for _, folder := range []string{inner, worktree} {
+		check.Strings(t, keptByGit(t, folder), "kept.log")
+		check.Strings(t, packedPaths(t, opts, folder), "kept.log")
+	}
+	check.Strings(t, packedPaths(t, opts, outer), ".gitignore", "inner/", "inner/kept.log", "tree/", "tree/kept.log")
 }

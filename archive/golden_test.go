@@ -6,7 +6,6 @@ import (
 	"bytes"
 	"crypto/sha256"
 	"fmt"
-	"os"
 	"path/filepath"
 	"strings"
 	"testing"
@@ -37,15 +36,29 @@ func describeEntry(e *specreader.Entry) string {
 	for _, x := range e.Xattrs {
 		line += fmt.Sprintf(" xattr=%q:%q", x.Name, x.Value)
 	}
-	return line + map[bool]string{true: " linked"}[e.Linked] + map[bool]string{true: " nominal"}[e.Nominal] + "\n"
+	if e.Linked {
+		line += " linked"
+	}
+	if e.Nominal {
+		line += " nominal"
+	}
+	return line + "\n"
 }
 
 // asSpecEntry pairs what List says of an entry with the content that Unpack restored.
 func asSpecEntry(e *Entry, content string) *specreader.Entry {
 	plain := &specreader.Entry{
-		Path: e.Path, Target: e.Target, Type: specreader.Type(e.Type), Mode: unixmode.Bits(e.Mode), Seconds: e.ModTime.Unix(),
-		Nanoseconds: e.ModTime.Nanosecond(), Owner: (*specreader.Owner)(e.Owner), Linked: e.Linked, Nominal: e.Nominal,
-		Size: e.Size, Extents: []specreader.Extent{{Data: []byte(content)}},
+		Path:        e.Path,
+		Target:      e.Target,
+		Type:        specreader.Type(e.Type),
+		Mode:        unixmode.Bits(e.Mode),
+		Seconds:     e.ModTime.Unix(),
+		Nanoseconds: e.ModTime.Nanosecond(),
+		Owner:       (*specreader.Owner)(e.Owner),
+		Linked:      e.Linked,
+		Nominal:     e.Nominal,
+		Size:        e.Size,
+		Extents:     []specreader.Extent{{Data: []byte(content)}},
 	}
 	for _, x := range e.Xattrs {
 		plain.Xattrs = append(plain.Xattrs, specreader.Xattr(x))
@@ -54,25 +67,24 @@ func asSpecEntry(e *Entry, content string) *specreader.Entry {
 }
 
 func TestGoldenArchives(t *testing.T) {
+	t.Parallel()
 	paths, err := filepath.Glob("../testdata/v*/*.harc")
 	check.Must(t, err)
 	kinds, methods := map[int]bool{}, map[int]bool{}
 	for _, path := range paths {
 		t.Run(filepath.Base(path), func(t *testing.T) {
-			archive, err := os.ReadFile(path)
-			check.Must(t, err)
-			want, err := os.ReadFile(strings.TrimSuffix(path, ".harc") + ".expected")
-			check.Must(t, err)
+			archive := filetree.ReadFile(t, path)
+			want := string(filetree.ReadFile(t, strings.TrimSuffix(path, ".harc")+".expected"))
 
 			plain, err := specreader.Read(archive)
 			check.Must(t, err)
 			var bySpec strings.Builder
-			for i := range plain.Entries {
-				if plain.Entries[i].Path != format.Root {
-					bySpec.WriteString(describeEntry(&plain.Entries[i]))
+			for _, e := range plain.Entries {
+				if e.Path != format.Root {
+					bySpec.WriteString(describeEntry(&e))
 				}
 			}
-			if bySpec.String() != string(want) {
+			if bySpec.String() != want {
 				t.Errorf("the spec's reader gives\n%s", &bySpec)
 			}
 			for kind := range plain.Kinds {
@@ -83,17 +95,15 @@ func TestGoldenArchives(t *testing.T) {
 			}
 
 			bothWays(t, func(t *testing.T, open opener) {
-				restored := filetree.Read(t, mustUnpack(t, open(archive), UnpackOptions{}))
-				var got bytes.Buffer
-				for e, err := range List(t.Context(), open(archive), ListOptions{}) {
-					check.Must(t, err)
+				restored := unpackedTree(t, open(archive), UnpackOptions{})
+				var got strings.Builder
+				for _, e := range entriesOf(t, open(archive), ListOptions{}) {
 					got.WriteString(describeEntry(asSpecEntry(&e, restored[e.Path])))
 				}
-				if !bytes.Equal(got.Bytes(), want) {
+				if got.String() != want {
 					t.Errorf("got\n%s", &got)
 				}
-				_, err := Test(t.Context(), open(archive), TestOptions{})
-				check.Must(t, err)
+				passesTest(t, open(archive), TestOptions{})
 			})
 		})
 	}
@@ -103,6 +113,7 @@ func TestGoldenArchives(t *testing.T) {
 }
 
 func TestGoldenArchiveIsRepaired(t *testing.T) {
+	t.Parallel()
 	archive := filetree.ReadFile(t, "../testdata/v1/parity.harc")
 	if percent, err := specreader.CheckParity(nil, archive); percent != 1 || err != nil {
 		t.Errorf("the spec's reader finds %d %% of parity: %v", percent, err)
@@ -113,9 +124,14 @@ func TestGoldenArchiveIsRepaired(t *testing.T) {
 }
 
 func TestGoldenArchiveIsDecrypted(t *testing.T) {
+	t.Parallel()
 	keys := Keys{Identities: []string{string(filetree.ReadFile(t, "../testdata/v1/encrypted.key"))}}
-	want := filetree.Snapshot(t, mustUnpack(t, asFile(filetree.ReadFile(t, "../testdata/v1/parity.harc")), UnpackOptions{}))
+	encrypted := filetree.ReadFile(t, "../testdata/v1/encrypted.age")
+	plain := mustUnpack(t, openFile(t, "../testdata/v1/parity.harc"), UnpackOptions{})
+	if len(filetree.Read(t, plain)) == 0 {
+		t.Fatal("the plain archive gave no files")
+	}
 	bothWays(t, func(t *testing.T, open opener) {
-		filetree.Same(t, filetree.Snapshot(t, mustUnpack(t, open(filetree.ReadFile(t, "../testdata/v1/encrypted.age")), UnpackOptions{Keys: keys})), want)
+		restoresExactly(t, open(encrypted), UnpackOptions{Keys: keys}, plain)
 	})
 }

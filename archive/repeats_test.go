@@ -280,29 +280,6 @@ func TestAgainstComparesTheLastEntryOfAPath(t *testing.T) {
 	})
 }
 
-// A converter turns an archive into another, or fails.
-type converter func(t *testing.T, r io.Reader, opts ConvertOptions) ([]byte, error)
-
-func convertToStream(t *testing.T, r io.Reader, opts ConvertOptions) ([]byte, error) {
-	var out bytes.Buffer
-	_, err := Convert(t.Context(), &out, r, opts)
-	return out.Bytes(), err
-}
-
-// convertToFile also checks that no other file is left, and none at all after a failure.
-func convertToFile(t *testing.T, r io.Reader, opts ConvertOptions) ([]byte, error) {
-	t.Helper()
-	dir := t.TempDir()
-	_, err := ConvertFile(t.Context(), dir+"/out", r, opts)
-	left := filetree.Read(t, dir)
-	if err == nil || errors.Is(err, ErrIncomplete) {
-		check.Strings(t, left.Paths(), "out")
-	} else {
-		check.Strings(t, left.Paths())
-	}
-	return []byte(left["out"]), err
-}
-
 // holdsEachPathOnce checks an archive that was converted from a repeat. harc's own reader would hide a path that is in
 // a harc archive or a zip twice, so others read those. A tar may keep both entries.
 func holdsEachPathOnce(t *testing.T, archive []byte, container Container, r repeat) {

@@ -81,18 +81,17 @@ func TestTemporaryFilesAreEncryptedIfTheArchiveIs(t *testing.T) {
 	content := strings.Repeat(secret, 40_000) // more than a section
 	linked := files{"a": content, "link": "=> a"}.Build(t)
 	copied := files{"a": content, "copy": content}.Build(t)
-	stored := Compression{Method: codec.Store}
 	deduplicated := Compression{Method: codec.Store, Dedup: true}
 	lock, key := newKey(t)
 
 	for name, job := range map[string]func(*testing.T, *spy, Encryption) error{
 		"unpack a hard link without its file": func(t *testing.T, s *spy, e Encryption) error {
-			archive := packed(t, PackOptions{Compression: stored, Encryption: e}, linked)
+			archive := packed(t, PackOptions{Compression: uncompressed, Encryption: e}, linked)
 			_, err := unpacked(t, s.pipe(archive), UnpackOptions{Selection: only("link"), Keys: key, Callbacks: s.callbacks()})
 			return err
 		},
 		"cat a hard link": func(t *testing.T, s *spy, e Encryption) error {
-			archive := packed(t, PackOptions{Compression: stored, Encryption: e}, linked)
+			archive := packed(t, PackOptions{Compression: uncompressed, Encryption: e}, linked)
 			return Cat(t.Context(), s, s.pipe(archive), CatOptions{Selection: only("link"), Keys: key})
 		},
 		"test a copy": func(t *testing.T, s *spy, e Encryption) error {
@@ -101,7 +100,7 @@ func TestTemporaryFilesAreEncryptedIfTheArchiveIs(t *testing.T) {
 			return err
 		},
 		"deduplicate an encrypted input": func(t *testing.T, s *spy, e Encryption) error {
-			archive := packed(t, PackOptions{Compression: stored, Encryption: e}, copied)
+			archive := packed(t, PackOptions{Compression: uncompressed, Encryption: e}, copied)
 			_, err := Convert(t.Context(), s, s.pipe(archive), ConvertOptions{Compression: deduplicated, Keys: key})
 			return err
 		},
