@@ -8,6 +8,7 @@ import (
 	"io"
 	"os"
 	"path/filepath"
+	"runtime"
 	"strings"
 	"sync/atomic"
 	"testing"
@@ -23,7 +24,13 @@ import (
 	"harc/internal/testkit/sample"
 )
 
-func TestMain(m *testing.M) { goleak.VerifyTestMain(m) }
+func TestMain(m *testing.M) {
+	// Many tests make thousands of calls that each allocate a large buffer. With a heap that is otherwise almost empty,
+	// every few calls would start a garbage collection. The ballast is never touched, so it takes no real memory.
+	ballast := make([]byte, 32<<20)
+	goleak.VerifyTestMain(m)
+	runtime.KeepAlive(ballast)
+}
 
 // files is short for the type that nearly every test here spells out.
 type files = filetree.Files
