@@ -15,13 +15,13 @@ import (
 
 // On a terminal this narrow, the line has only the share and the bar, and so does not depend on the clock.
 const (
-	columns = 16
+	narrow  = 16
 	quarter = "\r  25% [#   ]   "
 	half    = "\r  50% [##  ]   "
 	erase   = "\r               \r"
 )
 
-func openTerminal(t *testing.T) ptytest.Pair {
+func openTerminal(t *testing.T, columns int) ptytest.Pair {
 	t.Helper()
 	pty, err := ptytest.Open(columns)
 	if err != nil {
@@ -49,7 +49,7 @@ func checkScreen(t *testing.T, pty ptytest.Pair, want string) {
 }
 
 func TestTheBarDrawsByItselfAndIsGoneAfterStop(t *testing.T) {
-	pty := openTerminal(t)
+	pty := openTerminal(t, narrow)
 	b := Start(pty.Terminal, func() bool { return true })
 	b.Set(25, 100)
 	drawn := make([]byte, len(quarter))
@@ -57,12 +57,19 @@ func TestTheBarDrawsByItselfAndIsGoneAfterStop(t *testing.T) {
 		t.Errorf("got %q, %v; want %q", drawn, err, quarter)
 	}
 	b.Stop()
-	b.Print("done\n")
-	checkScreen(t, pty, erase+"done\n")
+	checkScreen(t, pty, erase)
+}
+
+func TestTheBarLeavesTheLastColumnFreeAndAssumesEighty(t *testing.T) {
+	for columns, want := range map[int]int{120: 119, 0: 79} {
+		if got := manualBar(openTerminal(t, columns)).width(); got != want {
+			t.Errorf("%d columns: got the width %d, want %d", columns, got, want)
+		}
+	}
 }
 
 func TestTheBarIsDrawnOnlyWhenItHasMoved(t *testing.T) {
-	pty := openTerminal(t)
+	pty := openTerminal(t, narrow)
 	b := manualBar(pty)
 	for _, done := range []int64{0, 25, 25, 50, 50} {
 		b.Set(done, 100)
@@ -72,7 +79,7 @@ func TestTheBarIsDrawnOnlyWhenItHasMoved(t *testing.T) {
 }
 
 func TestPrintedLinesTakeThePlaceOfTheBar(t *testing.T) {
-	pty := openTerminal(t)
+	pty := openTerminal(t, narrow)
 	b := manualBar(pty)
 	b.Print("before\n")
 	b.Set(25, 100)
@@ -84,7 +91,7 @@ func TestPrintedLinesTakeThePlaceOfTheBar(t *testing.T) {
 }
 
 func TestTheBarWaitsUntilItIsReady(t *testing.T) {
-	pty := openTerminal(t)
+	pty := openTerminal(t, narrow)
 	ready := false
 	b := newBar(pty.Terminal, func() bool { return ready })
 	b.Set(25, 100)
@@ -96,7 +103,7 @@ func TestTheBarWaitsUntilItIsReady(t *testing.T) {
 }
 
 func TestTheBarLeavesAPassphrasePromptAlone(t *testing.T) {
-	pty := openTerminal(t)
+	pty := openTerminal(t, narrow)
 	b := manualBar(pty)
 	b.Set(25, 100)
 	b.draw()
@@ -158,7 +165,7 @@ func startRival(t *testing.T, terminal *os.File) (stop func()) {
 }
 
 func TestOnlyOneProgramDrawsOnATerminal(t *testing.T) {
-	pty := openTerminal(t)
+	pty := openTerminal(t, narrow)
 	stopRival := startRival(t, pty.Terminal)
 	b := manualBar(pty)
 	b.Set(25, 100)
