@@ -46,7 +46,8 @@ func Hardlink(path, target string) []entry.Piece {
 }
 
 func withoutContent(kind format.Type, path, target string) []entry.Piece {
-	return []entry.Piece{entry.Whole(format.Entry{Path: path, Type: kind, Target: target, Mode: 0o755, ModTime: Time}, 0)}
+	e := format.Entry{Path: path, Type: kind, Target: target, Mode: 0o755, ModTime: Time}
+	return []entry.Piece{entry.Whole(e, 0)}
 }
 
 // Linked marks a file as one that has hard links.

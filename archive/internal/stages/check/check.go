@@ -19,8 +19,9 @@ func New(unchecked entry.Archive) entry.Archive { return archive{unchecked} }
 type archive struct{ entry.Archive }
 
 func (a archive) Scan(ctx context.Context, to entry.Consumer) error {
+	p := &pass{to: to, names: nameset.New(nil)}
 	upstream := to
-	upstream.Accept = (&pass{to: to, names: nameset.New(nil)}).accept
+	upstream.Accept = p.accept
 	return a.Archive.Scan(ctx, upstream)
 }
 

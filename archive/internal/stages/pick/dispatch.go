@@ -9,7 +9,7 @@ import (
 	"harc/format"
 )
 
-// A dispatcher is the real pass.
+// A dispatcher is the real pass, which takes the selected entries to the sink.
 type dispatcher struct {
 	*Picker
 	to       entry.Consumer
@@ -51,9 +51,11 @@ func (d *dispatcher) accept(first *entry.Piece) (wanted bool, err error) {
 	selected := d.Selects(&first.Entry)
 	switch {
 	case d.survey.withdrawn(first.Path, d.count):
+		// The sink gets only the last entry of a path, but hard links may need this one.
 	case !selected && first.Type == format.Folder:
 		return false, d.parents.await(*first, &d.to)
 	case !selected:
+		// Hard links may need it all the same.
 	case d.to.NoContent:
 		d.accepted, err = d.offer(first)
 	case first.Err != nil:
@@ -112,18 +114,25 @@ func (d *dispatcher) delivered(path string, isFolder bool) bool {
 
 // withdraw forgets an earlier entry. The sink hears of that only if it got the entry.
 func (d *dispatcher) withdraw(old entry.Withdrawal) error {
-	sinkHasIt := d.survey == nil && (d.delivered(old.Path, old.IsFolder) || d.parents.needs(old.Path))
+	sinkHasIt := d.sinkHas(old)
+	if sinkHasIt && d.to.Withdraw == nil {
+		d.repeated = &old
+		return nil
+	}
 	d.missed.Remove(old.Path)
 	d.links.forget(old.Path)
 	d.parents.forget(old.Path)
 	if !sinkHasIt {
 		return nil
 	}
-	if d.to.Withdraw == nil {
-		d.repeated = &old
-		return nil
-	}
 	return d.to.Withdraw(old)
+}
+
+func (d *dispatcher) sinkHas(old entry.Withdrawal) bool {
+	if d.survey != nil {
+		return false // The survey has foreseen this, and the entry was held back.
+	}
+	return d.delivered(old.Path, old.IsFolder) || d.parents.delivered(old.Path)
 }
 
 var errRepeated = errors.New("comes twice, and what is written cannot be taken back; read the tar from a file")

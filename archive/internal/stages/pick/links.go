@@ -17,6 +17,7 @@ type linkFile struct {
 	standIn string
 }
 
+// linkFiles finds each linkFile by its own path, and by that of its stand-in.
 type linkFiles struct {
 	byPath    map[string]*linkFile
 	byStandIn map[string]*linkFile
@@ -44,8 +45,9 @@ func (l linkFiles) forget(path string) {
 // linksMayNeed reports whether the current entry is a file whose content may have to be delivered under another name.
 func (d *dispatcher) linksMayNeed(first *entry.Piece) bool {
 	hasContent := first.Type == format.File && first.Err == nil && !d.to.NoContent
+	sinkCanLinkToIt := d.accepted && !d.to.NoLinks
 	switch {
-	case !hasContent, d.accepted && !d.to.NoLinks:
+	case !hasContent, sinkCanLinkToIt:
 		return false
 	case d.survey != nil:
 		return d.survey.targets[first.Path]
@@ -57,8 +59,10 @@ func (d *dispatcher) linksMayNeed(first *entry.Piece) bool {
 func (d *dispatcher) link(link *entry.Piece) error {
 	pieces := []entry.Piece{*link}
 	file := d.links.byPath[link.Target]
+	makesLinks := !d.to.NoLinks
 	switch {
-	case !d.to.NoLinks && d.delivered(link.Target, false):
+	case makesLinks && d.delivered(link.Target, false):
+		// The link goes as it is.
 	case file == nil:
 		// The file was not marked as having hard links, and so was not kept.
 		cause := fmt.Errorf("it is a hard link to %s, which the stream has passed; read the archive from a file",
@@ -66,7 +70,7 @@ func (d *dispatcher) link(link *entry.Piece) error {
 		d.Report.Warn(problem.LeftOut(link.Path, cause))
 		d.miss(link.Path)
 		return nil
-	case !d.to.NoLinks && file.standIn != "":
+	case makesLinks && file.standIn != "":
 		pieces[0].Target = file.standIn
 	default:
 		pieces = file.renamed(link.Path)

@@ -48,6 +48,7 @@ const (
 // only the whole list of entries tells whether some path is a name or a glob.
 func choose(archive entry.Traits, needs Needs, ambiguous bool) lookahead {
 	mustSeeTheEnd := needs.Final && archive.Withdraws
+	worthIt := needs.Survey == IfPossible || (needs.Survey == IfCheap && archive.Rescan == entry.Cheap)
 	switch {
 	case mustSeeTheEnd && needs.Listing:
 		return holdFirst // Names take little room, and it saves a pass.
@@ -57,7 +58,7 @@ func choose(archive entry.Traits, needs Needs, ambiguous bool) lookahead {
 		return holdFirst
 	case archive.Rescan == entry.Never:
 		return none
-	case mustSeeTheEnd, needs.Survey == IfPossible, needs.Survey == IfCheap && archive.Rescan == entry.Cheap:
+	case mustSeeTheEnd, worthIt:
 		return surveyFirst
 	}
 	return none

@@ -14,17 +14,23 @@ import (
 type parents struct {
 	waiting map[string]entry.Piece // folders with nothing selected in them so far
 	needed  map[string]bool        // the paths above what was selected
+	taken   map[string]bool        // the folders that the sink has accepted from here
 }
 
 func newParents() parents {
-	return parents{waiting: map[string]entry.Piece{}, needed: map[string]bool{}}
+	return parents{waiting: map[string]entry.Piece{}, needed: map[string]bool{}, taken: map[string]bool{}}
 }
 
 func (p parents) enabled() bool { return p.needed != nil }
 
-func (p parents) needs(path string) bool { return p.needed[path] }
+// delivered reports whether the sink has the latest entry of a path as an implied folder.
+func (p parents) delivered(path string) bool { return p.taken[path] }
 
-func (p parents) forget(path string) { delete(p.waiting, path) }
+// forget drops a folder that another entry replaces.
+func (p parents) forget(path string) {
+	delete(p.waiting, path)
+	delete(p.taken, path)
+}
 
 // await takes a folder that is not selected. In a tar it may come after what it holds.
 func (p parents) await(folder entry.Piece, to *entry.Consumer) error {
@@ -37,7 +43,14 @@ func (p parents) await(folder entry.Piece, to *entry.Consumer) error {
 		p.waiting[folder.Path] = folder
 		return nil
 	}
-	_, err := to.Offer(folder)
+	return p.deliver(folder, to)
+}
+
+func (p parents) deliver(folder entry.Piece, to *entry.Consumer) error {
+	accepted, err := to.Offer(folder)
+	if accepted {
+		p.taken[folder.Path] = true
+	}
 	return err
 }
 
@@ -55,14 +68,15 @@ func (p parents) deliverAbove(path string, to *entry.Consumer) error {
 			newlyNeeded = append(newlyNeeded, above)
 		}
 	}
-	for _, above := range slices.Backward(append(newlyNeeded, format.Root)) {
+	newlyNeeded = append(newlyNeeded, format.Root)
+	for _, above := range slices.Backward(newlyNeeded) {
 		p.needed[above] = true
 		folder, isWaiting := p.waiting[above]
 		if !isWaiting {
 			continue
 		}
 		delete(p.waiting, above)
-		if _, err := to.Offer(folder); err != nil {
+		if err := p.deliver(folder, to); err != nil {
 			return err
 		}
 	}

@@ -7,6 +7,7 @@ import (
 	"slices"
 
 	"harc/archive/internal/core/entry"
+	"harc/archive/internal/core/nameset"
 	"harc/format"
 )
 
@@ -45,11 +46,14 @@ func (p *Picker) takeSurvey(ctx context.Context, rehearse func(context.Context, 
 	return p.unmatched()
 }
 
+// A surveyor is the pass that takes a survey.
 type surveyor struct {
 	*Picker
 	found survey
 	to    entry.Consumer
 	count int // entries so far
+	// passedOver holds the paths that are selected, but that were not offered for lack of content.
+	passedOver nameset.Flat
 }
 
 // scan is a Source that only asks to.Accept and tells to.Withdraw, and offers no pieces.
@@ -64,7 +68,11 @@ func (s *surveyor) scan(ctx context.Context, to entry.Consumer) error {
 func (s *surveyor) accept(first *entry.Piece) (bool, error) {
 	s.count++
 	s.observe(first.Path)
-	if !s.Selects(&first.Entry) || first.Err != nil {
+	if !s.Selects(&first.Entry) {
+		return false, nil
+	}
+	if first.Err != nil {
+		s.passedOver.Add(first.Path)
 		return false, nil //nolint:nilerr // The real pass warns of an entry without content.
 	}
 	s.found.size += first.Size()
@@ -78,7 +86,9 @@ func (s *surveyor) accept(first *entry.Piece) (bool, error) {
 
 func (s *surveyor) withdraw(old entry.Withdrawal) error {
 	s.found.withdrawnAfter[old.Path] = s.count
-	if !s.selects(old.Path, old.IsFolder) {
+	wasOffered := s.selects(old.Path, old.IsFolder) && !s.passedOver.Has(old.Path)
+	s.passedOver.Remove(old.Path)
+	if !wasOffered {
 		return nil
 	}
 	return s.to.Withdraw(old)

@@ -19,7 +19,8 @@ func newLinkSet() linkSet { return linkSet{byPath: map[string]link{}, byTarget: 
 // resolve cleans the target of a hard link, and looks through the link that it names, if it names one.
 func (s linkSet) resolve(e *format.Entry) {
 	e.Target = cleanPath(e.Target)
-	if other, ok := s.byPath[e.Target]; ok && e.Target != e.Path {
+	other, namesLink := s.byPath[e.Target]
+	if namesLink && e.Target != e.Path {
 		e.Type = other.kind
 		e.Target = other.target
 	}

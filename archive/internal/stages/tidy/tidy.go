@@ -72,7 +72,9 @@ type pass struct {
 	names   *nameset.Set
 	links   linkSet
 
-	current format.Entry // the tidy form of the entry whose pieces are arriving
+	// The entry whose pieces are arriving.
+	current   format.Entry // in its tidy form
+	noContent error        // why it has none, if that is known from the start
 }
 
 func (p *pass) accept(first *entry.Piece) (bool, error) {
@@ -98,18 +100,25 @@ func (p *pass) accept(first *entry.Piece) (bool, error) {
 		}
 	}
 	p.current = first.Entry
+	p.noContent = first.Err
 	return p.to.Accept(first)
 }
 
 func (p *pass) take(piece *entry.Piece) error {
 	piece.Entry = p.current
+	if p.noContent != nil {
+		piece.Err = p.noContent
+	}
 	return p.to.Take(piece)
 }
 
 // admit gives an entry its place in the tree, and returns the one that had it, if any.
 func (p *pass) admit(first *entry.Piece) (replaced *entry.Withdrawal, err error) {
-	if err := first.Check(); err != nil {
-		return nil, err
+	// In a listing even an unsafe path takes its place, so that it is shown only once.
+	if !p.listing {
+		if err := first.Check(); err != nil {
+			return nil, err
+		}
 	}
 	if first.Type == format.Hardlink {
 		if err := p.checkTarget(first); err != nil {
@@ -143,7 +152,8 @@ func (p *pass) checkTarget(link *entry.Piece) error {
 	case kindUnreadable:
 		link.Err = problem.LeftOut(link.Path, problem.ErrLostTarget)
 	case nameset.Absent:
-		link.Err = problem.LeftOut(link.Path, fmt.Errorf("it is a hard link to %s, which is not in the archive before it", target))
+		cause := fmt.Errorf("it is a hard link to %s, which is not in the archive before it", target)
+		link.Err = problem.LeftOut(link.Path, cause)
 	default:
 		return fmt.Errorf("%w: it is a hard link to something other than an earlier file (%s)", format.ErrUnsafePath, target)
 	}
@@ -152,11 +162,13 @@ func (p *pass) checkTarget(link *entry.Piece) error {
 
 // cleanPath keeps "..", so that the path is refused and not quietly changed.
 func cleanPath(path string) string {
-	path = strings.TrimSuffix(strings.TrimPrefix(path, "./"), "/")
+	path = strings.TrimPrefix(path, "./")
+	path = strings.TrimSuffix(path, "/")
 	if format.ValidPath(path) {
 		return path
 	}
-	names := slices.DeleteFunc(strings.Split(path, "/"), func(name string) bool { return name == "" || name == "." })
+	saysNothing := func(name string) bool { return name == "" || name == "." }
+	names := slices.DeleteFunc(strings.Split(path, "/"), saysNothing)
 	if len(names) == 0 {
 		return format.Root
 	}
