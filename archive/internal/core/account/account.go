@@ -16,6 +16,7 @@ type Directory struct {
 	answers map[question]string
 }
 
+// A question asks for one kind of thing, by its number or name.
 type question struct {
 	kind kind
 	key  string
@@ -32,36 +33,49 @@ const (
 
 // ask returns "" for what the system does not know.
 func (d *Directory) ask(kind kind, key string) string {
+	if key == "" {
+		return ""
+	}
 	d.mu.Lock()
 	defer d.mu.Unlock()
 	q := question{kind, key}
 	answer, known := d.answers[q]
-	if known || key == "" {
+	if known {
 		return answer
-	}
-	switch kind {
-	case userName:
-		if u, err := user.LookupId(key); err == nil {
-			answer = u.Username
-		}
-	case groupName:
-		if g, err := user.LookupGroupId(key); err == nil {
-			answer = g.Name
-		}
-	case userID:
-		if u, err := user.Lookup(key); err == nil {
-			answer = u.Uid
-		}
-	case groupID:
-		if g, err := user.LookupGroup(key); err == nil {
-			answer = g.Gid
-		}
 	}
 	if d.answers == nil {
 		d.answers = map[question]string{}
 	}
+	answer = q.lookUp()
 	d.answers[q] = answer
 	return answer
+}
+
+// lookUp asks the system, and takes any failure for "unknown".
+func (q question) lookUp() string {
+	switch q.kind {
+	case userName:
+		if u, err := user.LookupId(q.key); err == nil {
+			return u.Username
+		}
+	case groupName:
+		if g, err := user.LookupGroupId(q.key); err == nil {
+			return g.Name
+		}
+	case userID:
+		if u, err := user.Lookup(q.key); err == nil {
+			return u.Uid
+		}
+	case groupID:
+		if g, err := user.LookupGroup(q.key); err == nil {
+			return g.Gid
+		}
+	}
+	return ""
+}
+
+func (d *Directory) name(kind kind, id uint32) string {
+	return d.ask(kind, strconv.FormatUint(uint64(id), 10))
 }
 
 func (d *Directory) number(kind kind, name string) (uint32, bool) {
@@ -77,7 +91,8 @@ func (d *Directory) GroupID(name string) (uint32, bool) { return d.number(groupI
 
 // Name fills in an owner's names from its numbers.
 func (d *Directory) Name(o *format.Owner) {
-	o.User, o.Group = d.ask(userName, strconv.FormatUint(uint64(o.UID), 10)), d.ask(groupName, strconv.FormatUint(uint64(o.GID), 10))
+	o.User = d.name(userName, o.UID)
+	o.Group = d.name(groupName, o.GID)
 }
 
 // Local returns an owner with the numbers that its names have here. A name that is unknown keeps its number.

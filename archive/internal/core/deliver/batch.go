@@ -13,15 +13,23 @@ const (
 	batchPieces = 256
 )
 
+// maxWeight caps what one piece weighs. A piece without content may stand for more bytes than an int holds.
+const maxWeight = 1 << 30
+
 // A batch is the pieces that one worker takes at a time.
 type batch[State any] struct {
 	pieces []Delivery[State]
 	weight int // bytes of memory that loading them takes, and of their metadata
 	length int // bytes of their content
-	data   []byte
+	// data holds the Data of the pieces, from their processing to their commit.
+	data []byte
 	// failure is from loading the piece that came after pieces. It waits for the
 	// commit, so that all before it is delivered, whichever worker is ahead.
 	failure error
+}
+
+func (b *batch[State]) hasRoom(weight int) bool {
+	return b.weight+weight <= batchBytes && len(b.pieces) < batchPieces
 }
 
 // A batcher is the consumer that gathers pieces into batches.
@@ -91,18 +99,19 @@ func (b *batcher[State]) sharesContent(p *entry.Piece) bool {
 	if b.next == nil || p.Footprint == 0 {
 		return false
 	}
-	return p.Content == b.next.pieces[len(b.next.pieces)-1].Content
+	previous := &b.next.pieces[len(b.next.pieces)-1]
+	return p.Content == previous.Content
 }
 
 func contentWeight(p *entry.Piece) int {
 	if p.Footprint > 0 {
 		return p.Footprint
 	}
-	return int(min(p.Length, 1<<30)) // A piece without content may stand for more than an int holds.
+	return int(min(p.Length, maxWeight))
 }
 
 func (b *batcher[State]) makeRoom(weight int) error {
-	if b.next == nil || b.next.weight+weight <= batchBytes && len(b.next.pieces) < batchPieces {
+	if b.next == nil || b.next.hasRoom(weight) {
 		return nil
 	}
 	return b.flush()

@@ -96,8 +96,11 @@ func (c *courier[State]) commitPiece(ctx context.Context, d *Delivery[State]) er
 	if err != nil {
 		return err
 	}
-	if err := ctx.Err(); err != nil || !keep {
+	if err := ctx.Err(); err != nil {
 		return err
+	}
+	if !keep {
+		return nil
 	}
 	return c.sink.Commit(d)
 }

@@ -54,7 +54,8 @@ func (t *Triage) Judge(e *format.Entry, first bool, offset int64, err error) (ke
 	}
 	if !first {
 		// What is written cannot be taken back, and must not pass for the whole file.
-		return false, &problem.FileError{Path: why.Path, Err: fmt.Errorf("cannot be read past byte %d: %w", offset, why.Err)}
+		cause := fmt.Errorf("cannot be read past byte %d: %w", offset, why.Err)
+		return false, &problem.FileError{Path: why.Path, Err: cause}
 	}
 	t.drop(e)
 	t.Report.Warn(err)

@@ -58,7 +58,8 @@ func (w *batchWorker[State]) load(d *Delivery[State]) (content []byte, ok bool, 
 		return content, true, nil
 	case errors.Is(d.Err, problem.ErrChanged):
 		// The size may have been written already, so a file that shrank is filled up.
-		return append(content, make([]byte, int(d.Length)-len(content))...), true, nil
+		missing := int(d.Length) - len(content)
+		return append(content, make([]byte, missing)...), true, nil
 	case Survivable(d.Err):
 		return nil, false, nil
 	}
@@ -81,7 +82,9 @@ func (w *batchWorker[State]) process(ctx context.Context, b *batch[State], d *De
 		return err
 	}
 	if b.data == nil {
-		b.data = w.buffers.Get(min(b.length, 4*batchBytes))
+		// The length is only what the archive claims, so it is trusted up to a limit.
+		const maxReserved = 4 * batchBytes
+		b.data = w.buffers.Get(min(b.length, maxReserved))
 	}
 	start := len(b.data)
 	b.data = append(b.data, content...)

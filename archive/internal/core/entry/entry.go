@@ -38,7 +38,8 @@ func IsExecutable(mode fs.FileMode) bool { return mode&0o100 != 0 }
 func MetadataSize(e *format.Entry) int {
 	// Each attribute is charged extra, so that 2 MiB of metadata cannot exceed format.MaxXattrs.
 	const xattrCharge = 2 << 20 / format.MaxXattrs
-	size := 64 + len(e.Path) + len(e.Target)
+	const fixedFields = 64
+	size := fixedFields + len(e.Path) + len(e.Target)
 	if e.Owner != nil {
 		size += len(e.Owner.User) + len(e.Owner.Group)
 	}

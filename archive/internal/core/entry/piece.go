@@ -68,7 +68,9 @@ func (p Piece) Unstarted() Piece {
 // Advance turns p into the piece that follows it: a hole, and then length bytes.
 func (p *Piece) Advance(hole, length int64) {
 	p.Offset = p.End()
-	p.First = p.First && p.Offset == 0
+	if p.Offset > 0 {
+		p.First = false
+	}
 	p.Hole = hole
 	p.Length = length
 	p.Rest -= hole + length
@@ -83,7 +85,8 @@ func (p *Piece) Load(l *load.Loader) ([]byte, error) {
 }
 
 // Kept returns the piece in a form that can be loaded at any later time.
-func (p Piece) Kept(spill load.Spill) (_ Piece, err error) {
-	p.Span, err = p.Keep(spill, p.Length)
+func (p Piece) Kept(spill load.Spill) (Piece, error) {
+	kept, err := p.Keep(spill, p.Length)
+	p.Span = kept
 	return p, err
 }

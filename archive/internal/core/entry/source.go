@@ -15,7 +15,7 @@ type Source func(ctx context.Context, to Consumer) error
 type Consumer struct {
 	// Accept is asked about every entry. Of first, only the entry and its size count.
 	Accept func(first *Piece) (bool, error)
-	// Take gets each piece of an entry that was accepted.
+	// Take gets each piece of an entry that was accepted. There is at least one, unless the scan fails.
 	Take func(*Piece) error
 	// Withdraw is told that an earlier entry no longer counts, just before the one
 	// that replaces it. It is nil if the consumer cannot take an entry back.
@@ -68,7 +68,8 @@ func IgnoreWithdrawal(Withdrawal) error { return nil }
 
 // Offer passes on an entry that is complete in pieces, and reports whether it was accepted.
 func (c *Consumer) Offer(pieces ...Piece) (bool, error) {
-	if ok, err := c.Accept(&pieces[0]); err != nil || !ok {
+	accepted, err := c.Accept(&pieces[0])
+	if err != nil || !accepted {
 		return false, err
 	}
 	for i := range pieces {

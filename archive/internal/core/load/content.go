@@ -66,7 +66,8 @@ type readable struct{ r io.ReaderAt }
 
 func (c *readable) Load(l *Loader, dst []byte, at int64, length int) ([]byte, error) {
 	dst = l.Room(dst, length)
-	if n, err := c.r.ReadAt(dst, at); n < length {
+	n, err := c.r.ReadAt(dst, at)
+	if n < length { // A full read may come with io.EOF.
 		return nil, err
 	}
 	return dst, nil

@@ -20,7 +20,8 @@ func (l *Loader) Load(s Span, length int64) ([]byte, error) { return l.load(s, n
 // Fill is Load into dst. It returns how many bytes it got, which may be some even with an error.
 func (l *Loader) Fill(dst []byte, s Span) (int, error) {
 	data, err := l.load(s, dst, len(dst))
-	if len(data) > 0 && &data[0] != &dst[0] {
+	liesElsewhere := len(data) > 0 && &data[0] != &dst[0]
+	if liesElsewhere {
 		copy(dst, data)
 	}
 	return len(data), err

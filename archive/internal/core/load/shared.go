@@ -48,7 +48,8 @@ func (s *Shared[T]) release(l *Loader) {
 	s.users--
 	if s.users == 0 && s.err == nil {
 		s.maker.Unmake(l, s.value)
-		s.value = *new(T)
+		var none T
+		s.value = none
 	}
 }
 

@@ -15,7 +15,7 @@ func (f *Flat) keyOf(path string) [2]uint64 {
 // Add adds a path.
 func (f *Flat) Add(path string) {
 	if f.members == nil {
-		f.seeds = [2]maphash.Seed{maphash.MakeSeed(), maphash.MakeSeed()}
+		f.seeds = newSeeds()
 		f.members = map[[2]uint64]struct{}{}
 	}
 	f.members[f.keyOf(path)] = struct{}{}

@@ -44,7 +44,8 @@ func NewExcludes(patterns []string, dialect Dialect) (*Excludes, error) {
 		if typed == "" {
 			continue
 		}
-		list.patterns[i].typed, list.patterns[i].foldersOnly = typed, strings.HasSuffix(typed, "/")
+		list.patterns[i].typed = typed
+		list.patterns[i].foldersOnly = strings.HasSuffix(typed, "/")
 		forms := []string{typed}
 		if dialect.Aliases != nil {
 			forms = append(forms, dialect.Aliases(typed)...)
@@ -62,13 +63,6 @@ func NewExcludes(patterns []string, dialect Dialect) (*Excludes, error) {
 }
 
 func (list *Excludes) add(pattern string, number int, floating bool) error {
-	set := &list.paths
-	switch {
-	case !strings.Contains(strings.TrimRight(pattern, "/"), "/"):
-		set = &list.names
-	case floating && !strings.HasPrefix(pattern, "/") && !strings.HasPrefix(pattern, "./"):
-		set = &list.tails
-	}
 	glob := canonical(clean(pattern))
 	if !doublestar.ValidatePattern(glob) {
 		hint := `close its brackets and braces, or put \ before them`
@@ -77,10 +71,24 @@ func (list *Excludes) add(pattern string, number int, floating bool) error {
 		}
 		return fmt.Errorf("%w %q: %s", path.ErrBadPattern, pattern, hint)
 	}
-	if set.addGlob(glob, number); hasWildcard(glob) {
-		set.addText(glob, number) // a name may hold those characters
+	set := list.setFor(pattern, floating)
+	set.addGlob(glob, number)
+	if hasWildcard(glob) {
+		set.addText(glob, number) // A name may hold those characters.
 	}
 	return nil
+}
+
+func (list *Excludes) setFor(pattern string, floating bool) *globSet {
+	hasSlash := strings.Contains(strings.TrimRight(pattern, "/"), "/")
+	anchored := strings.HasPrefix(pattern, "/") || strings.HasPrefix(pattern, "./")
+	switch {
+	case !hasSlash:
+		return &list.names
+	case floating && !anchored:
+		return &list.tails
+	}
+	return &list.paths
 }
 
 // Match reports whether a pattern matches the entry itself.
@@ -89,7 +97,8 @@ func (list *Excludes) Match(entry string, isFolder bool) (matched bool) {
 		return false
 	}
 	found := func(number int) {
-		if p := &list.patterns[number]; isFolder || !p.foldersOnly {
+		p := &list.patterns[number]
+		if isFolder || !p.foldersOnly {
 			matched = true
 			p.matched.Store(true)
 		}
@@ -97,8 +106,8 @@ func (list *Excludes) Match(entry string, isFolder bool) (matched bool) {
 	entry = canonical(entry)
 	list.names.match(lastName(entry), found)
 	list.paths.match(entry, found)
-	for more := true; more; _, entry, more = strings.Cut(entry, "/") {
-		list.tails.match(entry, found)
+	for tail := range tails(entry) {
+		list.tails.match(tail, found)
 	}
 	return matched
 }
@@ -124,12 +133,16 @@ func (list *Excludes) Mistyped() (patterns []string) {
 	}
 	for i := range list.patterns {
 		p := &list.patterns[i]
-		if p.typed == "" || p.matched.Load() {
-			continue
-		}
-		if strings.Contains(p.typed, `\`) || strings.HasPrefix(p.typed[1:], ":/") || strings.IndexAny(p.typed, `"'“‘„`) == 0 {
+		if !p.matched.Load() && looksTypedForWindows(p.typed) {
 			patterns = append(patterns, p.typed)
 		}
 	}
 	return patterns
+}
+
+func looksTypedForWindows(pattern string) bool {
+	hasBackslash := strings.Contains(pattern, `\`)
+	hasDrive := pattern != "" && strings.HasPrefix(pattern[1:], ":/")
+	startsWithQuote := strings.IndexAny(pattern, `"'“‘„`) == 0
+	return hasBackslash || hasDrive || startsWithQuote
 }

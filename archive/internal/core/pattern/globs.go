@@ -3,22 +3,35 @@
 package pattern
 
 import (
+	"cmp"
+	"slices"
 	"strings"
 
 	"github.com/bmatcuk/doublestar/v4"
 )
 
-// A globSet matches many globs at about the cost of a few. Each glob is filed
-// under a run of plain text that every match must contain, and is tried only
-// on subjects that contain it.
+// A globSet matches many globs at about the cost of a few. Each glob is filed under
+// a literal, which is plain text that every match must contain. It is tried only on
+// subjects that contain that literal.
 type globSet struct {
+	byText map[string][]int // the numbers of the members that match only one text
 	globs  []numberedGlob
-	byText map[string][]int // the numbers of globs that equal a subject outright
-	// The runs form a trie. Its nodes are numbered, and 0 is the root.
-	edges  map[uint64]int32 // from node<<8 | byte
-	starts [256]bool
-	filed  map[int32][]int // indexes of globs, by the node where their run ends
+
+	// The literals form a trie.
+	edges  map[trieEdge]trieNode
+	starts [256]bool          // the bytes that some literal starts with
+	filed  map[trieNode][]int // indexes in globs, by the node where their literal ends
 }
+
+type trieNode int32
+
+// trieRoot holds the globs without any literal. No edge leads to it, so it also stands for a missing edge.
+const trieRoot trieNode = 0
+
+// A trieEdge is a node and the next byte, packed into a key that maps hash fast.
+type trieEdge uint64
+
+func edgeOf(from trieNode, next byte) trieEdge { return trieEdge(from)<<8 | trieEdge(next) }
 
 type numberedGlob struct {
 	text   string
@@ -48,69 +61,93 @@ func (s *globSet) addGlob(glob string, number int) {
 
 func hasWildcard(s string) bool { return strings.ContainsAny(s, `*?[{\`) }
 
-// seal files each glob under the run that it shares with the fewest others.
+// seal files each glob under the literal that it shares with the fewest others.
 func (s *globSet) seal() {
-	runs, uses := make([][]string, len(s.globs)), map[string]int{}
+	literals := make([][]string, len(s.globs))
+	uses := map[string]int{}
 	for i, g := range s.globs {
-		runs[i] = plainRuns(g.text)
-		for _, run := range runs[i] {
-			uses[run]++
+		literals[i] = literalsOf(g.text)
+		for _, literal := range literals[i] {
+			uses[literal]++
 		}
 	}
-	s.edges, s.filed = map[uint64]int32{}, map[int32][]int{}
+	s.edges = map[trieEdge]trieNode{}
+	s.filed = map[trieNode][]int{}
 	for i := range s.globs {
-		best := ""
-		for _, run := range runs[i] {
-			if best == "" || uses[run] < uses[best] || uses[run] == uses[best] && len(run) > len(best) {
-				best = run
-			}
-		}
-		var node int32
-		for j := range len(best) {
-			edge := uint64(node)<<8 | uint64(best[j])
-			if s.edges[edge] == 0 {
-				s.edges[edge] = int32(len(s.edges) + 1)
-			}
-			node, s.starts[best[0]] = s.edges[edge], true
-		}
+		node := s.insert(rarest(literals[i], uses))
 		s.filed[node] = append(s.filed[node], i)
 	}
 }
 
-// plainRuns returns stretches of a glob that appear as they are in every match.
-// Slashes at their ends are dropped, since ** can swallow them.
-func plainRuns(glob string) (runs []string) {
-	var run []byte
-	endRun := func() {
-		if text := strings.Trim(string(run), "/"); text != "" {
-			runs = append(runs, text)
-		}
-		run = run[:0]
+// rarest returns the literal with the fewest uses, and of several the longest. It returns "" if there is none.
+func rarest(literals []string, uses map[string]int) string {
+	if len(literals) == 0 {
+		return ""
 	}
-	braces, inClass := 0, false
+	return slices.MinFunc(literals, func(a, b string) int {
+		if uses[a] != uses[b] {
+			return cmp.Compare(uses[a], uses[b])
+		}
+		return cmp.Compare(len(b), len(a))
+	})
+}
+
+// insert adds a literal to the trie, and returns the node where it ends.
+func (s *globSet) insert(literal string) trieNode {
+	if literal != "" {
+		s.starts[literal[0]] = true
+	}
+	node := trieRoot
+	for i := range len(literal) {
+		edge := edgeOf(node, literal[i])
+		if s.edges[edge] == trieRoot {
+			s.edges[edge] = trieNode(len(s.edges) + 1)
+		}
+		node = s.edges[edge]
+	}
+	return node
+}
+
+// literalsOf returns the stretches of a glob that appear as they are in every match.
+// Slashes at their ends are dropped, since ** can swallow them.
+func literalsOf(glob string) (literals []string) {
+	var (
+		current []byte
+		braces  int // how many are open
+		inClass bool
+	)
+	endLiteral := func() {
+		if text := strings.Trim(string(current), "/"); text != "" {
+			literals = append(literals, text)
+		}
+		current = current[:0]
+	}
 	for i := 0; i < len(glob); i++ {
-		c, escaped := glob[i], glob[i] == '\\' && i+1 < len(glob)
+		escaped := glob[i] == '\\' && i+1 < len(glob)
 		if escaped {
 			i++
 		}
+		c := glob[i]
+		isOperator := !escaped && strings.IndexByte("*?[{}", c) >= 0
 		switch {
 		case inClass:
 			inClass = escaped || c != ']'
-		case !escaped && strings.IndexByte("*?[{}", c) >= 0:
-			endRun()
-			inClass = c == '['
+		case isOperator:
+			endLiteral()
 			switch c {
+			case '[':
+				inClass = true
 			case '{':
 				braces++
 			case '}':
 				braces = max(braces-1, 0)
 			}
 		case braces == 0:
-			run = append(run, glob[i])
+			current = append(current, c)
 		}
 	}
-	endRun()
-	return runs
+	endLiteral()
+	return literals
 }
 
 // match calls found with the number of each member that matches, perhaps more than once.
@@ -121,24 +158,27 @@ func (s *globSet) match(subject string, found func(number int)) {
 	if len(s.globs) == 0 {
 		return
 	}
-	try := func(node int32) {
-		for _, i := range s.filed[node] {
-			if g := s.globs[i]; doublestar.MatchUnvalidated(g.text, subject) {
-				found(g.number)
-			}
-		}
-	}
-	try(0)
+	s.tryFiled(trieRoot, subject, found)
 	for start := range len(subject) {
 		if !s.starts[subject[start]] {
 			continue
 		}
-		var node int32
+		node := trieRoot
 		for i := start; i < len(subject); i++ {
-			if node = s.edges[uint64(node)<<8|uint64(subject[i])]; node == 0 {
+			node = s.edges[edgeOf(node, subject[i])]
+			if node == trieRoot {
 				break
 			}
-			try(node)
+			s.tryFiled(node, subject, found)
+		}
+	}
+}
+
+func (s *globSet) tryFiled(node trieNode, subject string, found func(number int)) {
+	for _, i := range s.filed[node] {
+		g := s.globs[i]
+		if doublestar.MatchUnvalidated(g.text, subject) {
+			found(g.number)
 		}
 	}
 }

@@ -20,12 +20,14 @@ func TestASetMatchesWhatItsGlobsDo(t *testing.T) {
 	}
 	var set globSet
 	for number := range 300 {
-		set.addGlob("*"+join("a", "b", "ab", "/", "*", "/**/", "?", "[ab]", "[!a]", `\*`, "{a,bb}", "{ab,{b,c}}"), number)
+		glob := join("a", "b", "ab", "/", "*", "/**/", "?", "[ab]", "[!a]", `[\]a]`, `\*`, "{a,bb}", "{ab,{b,c}}")
+		set.addGlob("*"+glob, number)
 	}
 	set.seal()
 	matches := 0
 	for range 500 {
-		subject, found := join("a", "b", "ab", "c", "a/b", "*"), map[int]bool{}
+		subject := join("a", "b", "ab", "c", "a/b", "*")
+		found := map[int]bool{}
 		set.match(subject, func(number int) { found[number] = true })
 		for _, g := range set.globs {
 			if want := doublestar.MatchUnvalidated(g.text, subject); found[g.number] != want {

@@ -22,18 +22,20 @@ func isASCII(s string) bool {
 // It also gives each byte that is not UTF-8 a private character of its own, or
 // doublestar would take all such bytes for the same one.
 func canonical(s string) string {
-	const private = utf8.MaxRune - 0xFF
+	const private = utf8.MaxRune - 0xFF // The last 256 characters stand for bytes.
 	if isASCII(s) {
 		return s
 	}
 	var out strings.Builder
-	for s = norm.NFC.String(s); s != ""; {
-		r, size := utf8.DecodeRuneInString(s)
-		if r == utf8.RuneError && size == 1 || r >= private {
-			r, size = private+rune(s[0]), 1
+	for rest := norm.NFC.String(s); rest != ""; {
+		r, size := utf8.DecodeRuneInString(rest)
+		invalid := r == utf8.RuneError && size == 1
+		if invalid || r >= private {
+			r = private + rune(rest[0])
+			size = 1
 		}
 		out.WriteRune(r)
-		s = s[size:]
+		rest = rest[size:]
 	}
 	return out.String()
 }
@@ -51,8 +53,22 @@ func lastName(entry string) string { return entry[strings.LastIndexByte(entry, '
 // Lineage yields a path and then each folder above it.
 func Lineage(entry string) iter.Seq[string] {
 	return func(yield func(string) bool) {
-		for end := len(entry); end > 0 && yield(entry[:end]); {
-			end = strings.LastIndexByte(entry[:end], '/')
+		for end := len(entry); end > 0; end = strings.LastIndexByte(entry[:end], '/') {
+			if !yield(entry[:end]) {
+				return
+			}
+		}
+	}
+}
+
+// tails yields a path and then what follows each of its slashes.
+func tails(entry string) iter.Seq[string] {
+	return func(yield func(string) bool) {
+		tail := entry
+		for more := true; more; _, tail, more = strings.Cut(tail, "/") {
+			if !yield(tail) {
+				return
+			}
 		}
 	}
 }

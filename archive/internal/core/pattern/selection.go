@@ -1,9 +1,7 @@
 package pattern
 
 import (
-	"cmp"
 	"slices"
-	"sort"
 
 	"github.com/bmatcuk/doublestar/v4"
 )
@@ -16,13 +14,15 @@ const (
 	exact    reading = iota
 	composed         // equal once accents are composed
 	glob
-	nothing
+	nothing // it names nothing under any reading
 )
 
 type argument struct {
 	typed string
-	best  reading
+	best  reading // the most literal one that has named something so far
 }
+
+func (a argument) allows(r reading) bool { return r <= a.best }
 
 // A Selection picks entries by paths, folders and globs. A folder brings all
 // below it. A nil Selection picks everything.
@@ -31,48 +31,46 @@ type argument struct {
 // errs on the side of yes.
 type Selection struct {
 	arguments []argument
-	readings  [nothing]globSet
+	readings  [nothing]globSet // the arguments, under each reading
 	ambiguous bool
 	// ranges hold every path that an exact reading selects, and the folders above.
-	ranges []pathRange
+	ranges pathRanges
 }
-
-// A pathRange starts at low. Since the ranges are sorted by that, end can be the
-// furthest that this range or any before it reaches.
-type pathRange struct{ low, end string }
 
 // NewSelection returns a Selection, or nil for no arguments.
 func NewSelection(arguments []string) *Selection {
 	if len(arguments) == 0 {
 		return nil
 	}
-	s := &Selection{ranges: []pathRange{{".", ".\x00"}}}
+	s := new(Selection)
+	s.ranges.addPath(".")
 	for i, typed := range arguments {
 		s.arguments = append(s.arguments, argument{typed, nothing})
-		if typed == "" {
-			continue // an unset shell variable must not select everything
-		}
-		path := clean(typed)
-		s.readings[exact].addText(path, i)
-		for above := range Lineage(path) {
-			s.ranges = append(s.ranges, pathRange{above, above + "\x00"})
-		}
-		// Everything below a folder sorts before its name with a "0", which follows "/".
-		s.ranges = append(s.ranges, pathRange{path, path + "0"})
-		if hasWildcard(path) || !isASCII(path) {
-			s.ambiguous, path = true, canonical(path)
-			s.readings[composed].addText(path, i)
-			if hasWildcard(path) && doublestar.ValidatePattern(path) { // a bad glob can still be a name
-				s.readings[glob].addGlob(path, i)
-			}
+		if typed != "" { // An unset shell variable must not select everything.
+			s.add(clean(typed), i)
 		}
 	}
 	s.readings[glob].seal()
-	slices.SortFunc(s.ranges, func(a, b pathRange) int { return cmp.Compare(a.low, b.low) })
-	for i := 1; i < len(s.ranges); i++ {
-		s.ranges[i].end = max(s.ranges[i].end, s.ranges[i-1].end)
-	}
+	s.ranges.seal()
 	return s
+}
+
+// add files an argument under each reading that it allows.
+func (s *Selection) add(path string, number int) {
+	s.readings[exact].addText(path, number)
+	for above := range Lineage(path) {
+		s.ranges.addPath(above)
+	}
+	s.ranges.addTree(path)
+	if isASCII(path) && !hasWildcard(path) {
+		return
+	}
+	s.ambiguous = true
+	path = canonical(path)
+	s.readings[composed].addText(path, number)
+	if hasWildcard(path) && doublestar.ValidatePattern(path) { // A bad glob can still be a name.
+		s.readings[glob].addGlob(path, number)
+	}
 }
 
 // Ambiguous reports whether a later path can change what Match says of an earlier one.
@@ -80,25 +78,36 @@ func (s *Selection) Ambiguous() bool { return s != nil && s.ambiguous }
 
 // Observe notes that the archive holds a path.
 func (s *Selection) Observe(entry string) {
-	if s != nil {
-		s.visit(entry, func(i int, r reading) { s.arguments[i].best = min(s.arguments[i].best, r) })
+	if s == nil {
+		return
 	}
+	s.visit(entry, func(number int, r reading) {
+		a := &s.arguments[number]
+		a.best = min(a.best, r)
+	})
 }
 
 // Match reports whether a path is selected.
-func (s *Selection) Match(entry string) bool {
-	matched := s == nil
-	if s != nil {
-		s.visit(entry, func(i int, r reading) { matched = matched || r <= s.arguments[i].best })
+func (s *Selection) Match(entry string) (matched bool) {
+	if s == nil {
+		return true
 	}
+	s.visit(entry, func(number int, r reading) {
+		if s.arguments[number].allows(r) {
+			matched = true
+		}
+	})
 	return matched
 }
 
 // Arguments returns the numbers of the arguments that select a path.
 func (s *Selection) Arguments(entry string) (numbers []int) {
-	s.visit(entry, func(i int, r reading) {
-		if r <= s.arguments[i].best {
-			numbers = append(numbers, i)
+	if s == nil {
+		return nil
+	}
+	s.visit(entry, func(number int, r reading) {
+		if s.arguments[number].allows(r) {
+			numbers = append(numbers, number)
 		}
 	})
 	slices.Sort(numbers)
@@ -107,18 +116,22 @@ func (s *Selection) Arguments(entry string) (numbers []int) {
 
 // visit calls found for each argument and reading that takes in the path.
 func (s *Selection) visit(entry string, found func(argument int, r reading)) {
-	under := func(r reading, path string) { s.readings[r].match(path, func(i int) { found(i, r) }) }
-	if under(exact, "."); entry == "." {
+	try := func(r reading, path string) {
+		s.readings[r].match(path, func(number int) { found(number, r) })
+	}
+	try(exact, ".") // Every path lies in the root.
+	if entry == "." {
 		return
 	}
 	for above := range Lineage(entry) {
-		under(exact, above)
+		try(exact, above)
 	}
-	if s.ambiguous {
-		for above := range Lineage(canonical(entry)) {
-			under(composed, above)
-			under(glob, above)
-		}
+	if !s.ambiguous {
+		return
+	}
+	for above := range Lineage(canonical(entry)) {
+		try(composed, above)
+		try(glob, above)
 	}
 }
 
@@ -138,9 +151,9 @@ func (s *Selection) Unmatched() (arguments []string) {
 // MayMatchBetween reports whether any path from low to high could be selected,
 // or be a folder above one that is.
 func (s *Selection) MayMatchBetween(low, high string) bool {
-	if s == nil || s.ambiguous || s.readings[exact].byText["."] != nil {
+	if s == nil || s.ambiguous {
 		return true
 	}
-	begun := sort.Search(len(s.ranges), func(i int) bool { return s.ranges[i].low > high })
-	return begun > 0 && s.ranges[begun-1].end > low
+	selectsRoot := len(s.readings[exact].byText["."]) > 0
+	return selectsRoot || s.ranges.overlap(low, high)
 }

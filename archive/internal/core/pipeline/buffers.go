@@ -15,22 +15,26 @@ type Spares[T any] struct {
 }
 
 // Get returns an empty slice, which may be nil.
-func (s *Spares[T]) Get() (spare []T) {
+func (s *Spares[T]) Get() []T {
 	s.mu.Lock()
 	defer s.mu.Unlock()
-	if last := len(s.free) - 1; last >= 0 {
-		spare, s.free = s.free[last], s.free[:last]
+	if len(s.free) == 0 {
+		return nil
 	}
+	last := len(s.free) - 1
+	spare := s.free[last]
+	s.free = s.free[:last]
 	return spare
 }
 
 // Put takes a slice back.
 func (s *Spares[T]) Put(spare []T) {
-	if cap(spare) > 0 {
-		s.mu.Lock()
-		defer s.mu.Unlock()
-		s.free = append(s.free, spare[:0])
+	if cap(spare) == 0 {
+		return
 	}
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	s.free = append(s.free, spare[:0])
 }
 
 // Buffers are spare byte slices.

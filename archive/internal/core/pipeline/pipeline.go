@@ -150,14 +150,15 @@ func (r *scheduler[Job]) complete(ctx context.Context, s *slot[Job]) error {
 		return nil
 	}
 	r.committing = true
-	for s = &r.slots[r.oldest]; s.done; s = &r.slots[r.oldest] {
+	for r.slots[r.oldest].done {
+		due := &r.slots[r.oldest]
 		r.mu.Unlock()
-		err := r.Commit(ctx, s.job)
+		err := r.Commit(ctx, due.job)
 		r.mu.Lock()
 		if err != nil {
-			return err // with committing still set, so that nothing follows
+			return err // committing stays set, so that no later job is committed.
 		}
-		*s = slot[Job]{}
+		*due = slot[Job]{}
 		r.oldest = (r.oldest + 1) % len(r.slots)
 		<-r.room
 	}

@@ -60,7 +60,10 @@ func (p *Pool) Allocate(length int) (room []byte, lease Lease, at int) {
 }
 
 func (p *Pool) fits(length int) bool {
-	return p.latest != nil && p.latest.used+length <= len(p.latest.data) && p.allocations < maxAllocations
+	if p.latest == nil || p.allocations == maxAllocations {
+		return false
+	}
+	return p.latest.used+length <= len(p.latest.data)
 }
 
 func (p *Pool) startChunk(length int) {
@@ -104,7 +107,10 @@ func RecycleBefore(lease Lease) {
 	p := lease.chunk.pool
 	p.mu.Lock()
 	defer p.mu.Unlock()
-	older := max(slices.Index(p.tracked, lease.chunk), 0)
+	older := slices.Index(p.tracked, lease.chunk)
+	if older < 0 {
+		return // The chunk is recycled or forgotten, and so are all before it.
+	}
 	for _, c := range p.tracked[:older] {
 		p.trackedBytes -= len(c.data)
 		p.spare.Put(c.data)
