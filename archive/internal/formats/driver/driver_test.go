@@ -133,6 +133,10 @@ func TestFlattenPassesErrorsOn(t *testing.T) {
 	to := new(entrytest.Recorder).Consumer()
 	check.Error(t, Flatten(hold.List{unread}.Scan)(t.Context(), to), io.ErrClosedPipe, "")
 
+	halfRead := entrytest.CutFile("a", "one", 2)
+	halfRead[1].Err = io.ErrClosedPipe
+	check.Error(t, Flatten(hold.List{halfRead}.Scan)(t.Context(), to), io.ErrClosedPipe, "")
+
 	onlyHole := entrytest.File("a", "")
 	onlyHole[0].Hole = 1
 	to.Take = func(*entry.Piece) error { return io.ErrShortWrite }

@@ -69,6 +69,11 @@ func TestPartsThatDoNotFitAreAFault(t *testing.T) {
 			archive := build(t, codec.Store, separately(parts...)...)
 			to := new(entrytest.Recorder).Consumer()
 			check.Error(t, streamed(archive).Scan(t.Context(), to), errPieces, "a")
+			declining := entry.Consumer{Accept: func(*entry.Piece) (bool, error) { return false, nil }}
+			check.Error(t, streamed(archive).Scan(t.Context(), declining), errPieces, "a")
+			to.Wanted = only("a")
+			check.Error(t, streamed(archive).Scan(t.Context(), to), errPieces, "a")
+			to.Wanted = nil
 			to.Faults = new(damage.Log)
 			check.Must(t, indexed(t, archive).Scan(t.Context(), to))
 			check.Errors(t, to.Faults.Tell(func(error) {})[:1], errPieces, "a")
@@ -132,7 +137,7 @@ func TestAWantedCopyFindsAnOriginalThatStartsInAnotherPage(t *testing.T) {
 	for i := range int64(parts) {
 		sections = append(sections, []part{stretch("a", i, "x", parts-1-i).copied()})
 	}
-	sections[parts-1] = append(sections[parts-1], copyOf("a", "z"))
+	sections[parts-1] = append(sections[parts-1], file("b", "other"), copyOf("a", "z"))
 	var taken strings.Builder
 	var loader load.Loader
 	defer loader.Close()
@@ -247,4 +252,16 @@ func TestTheConsumerAndTheContextCanStopAScan(t *testing.T) {
 	ctx, cancel := context.WithCancel(t.Context())
 	cancel()
 	check.Error(t, a.Scan(ctx, entry.Consumer{}), context.Canceled, "")
+}
+
+func TestACopyOfAFileThatShrankIsAnnouncedWithTheFinalSize(t *testing.T) {
+	archive := build(t, codec.Store,
+		[]part{stretch("a", 0, "one", 9).copied()}, []part{stretch("a", 3, "two", 0).copied(), copyOf("a", "b")})
+	var announced []string
+	to := entry.Consumer{Accept: func(p *entry.Piece) (bool, error) {
+		announced = append(announced, fmt.Sprint(p.Path, " ", p.First, p.Size()))
+		return false, nil
+	}}
+	check.Must(t, indexed(t, archive).Scan(t.Context(), to))
+	check.Strings(t, announced, "a true 12", "b true 6")
 }

@@ -76,3 +76,17 @@ func TestAChangeInAnEarlyPartOfAnOriginalCounts(t *testing.T) {
 	r := write(t, plain, changed, copyOf("a", file("b", content)))
 	r.holds(t, "a: "+zeros(mib)+content[mib:], "b: "+content)
 }
+
+func TestAFileThatIsRefusedIsNoOriginal(t *testing.T) {
+	refused := each(original(file("a", "one")), func(p *entry.Piece) { p.Err = problem.LeftOut("a", io.ErrClosedPipe) })
+	r := write(t, solid, refused, copyOf("a", file("b", "one")), copyOf("a", file("c", "one")))
+	check.Strings(t, r.layout(t), "b 3, c copy b")
+}
+
+func TestPostponedCopiesLeaveTheirCluster(t *testing.T) {
+	c := &entry.Cluster{SectionSize: 3}
+	changed := failing(original(file("a", "old")), "new", problem.ErrChanged)
+	r := write(t, solid, inCluster(c, changed),
+		inCluster(c, copyOf("a", file("b", "old"))), inCluster(c, copyOf("a", file("c", "old"))))
+	check.Strings(t, r.layout(t), "a 3", "b 3, c 3")
+}

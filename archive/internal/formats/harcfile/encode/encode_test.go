@@ -133,6 +133,11 @@ func TestAFileThatShrankEndsWhereItsBytesDo(t *testing.T) {
 	check.Errors(t, r.warnings, problem.ErrChanged, "changed")
 }
 
+func TestAFileThatShrankLeavesItsSolidNeighboursWhole(t *testing.T) {
+	r := write(t, solid, file("a", "first"), failing(file("b", "second"), "sec", problem.ErrChanged), file("c", "third"))
+	r.holds(t, "a: first", "b: sec", "c: third")
+}
+
 func TestAnUnreadableFileIsLeftOutWithItsLinks(t *testing.T) {
 	unread := failing(entrytest.Linked(file("b", "two")), "tw", problem.LeftOut("b", io.ErrClosedPipe))
 	refused := each(file("c", "three"), func(p *entry.Piece) { p.Err = problem.LeftOut("c", io.ErrNoProgress) })
@@ -162,6 +167,7 @@ func TestFailuresEndTheWork(t *testing.T) {
 	check.ErrorText(t, err, "level")
 	opts := driver.WriteOptions{Report: new(reporting.Report)}
 	check.Error(t, Write(t.Context(), fullDisk{}, source, opts), io.ErrShortWrite, "")
+	check.Error(t, Write(t.Context(), fullDisk{}, hold.List{}.Scan, opts), io.ErrShortWrite, "")
 	ctx, cancel := context.WithCancel(t.Context())
 	cancel()
 	check.Error(t, Write(ctx, io.Discard, source, opts), context.Canceled, "")
@@ -170,13 +176,17 @@ func TestFailuresEndTheWork(t *testing.T) {
 func TestOldSectionsAreReusedOrKeepTheirMethod(t *testing.T) {
 	a := string(sample.Prose(1, 5000))
 	b := string(sample.Prose(2, 5000))
-	old := write(t, driver.WriteOptions{Level: 9, Solid: true}, file("a", a), file("b", b))
+	old := write(t, driver.WriteOptions{Level: 9, Solid: true}, file("a", a), file("b", b), entrytest.Folder("d"))
 	entries := old.entries(t)
 	opts := driver.WriteOptions{Method: codec.Store, Level: 1, Solid: true, Reuse: true}
 
 	same := write(t, opts, entries...)
 	if !bytes.Equal(same.archive, old.archive) || same.progress != 10_000 {
 		t.Errorf("the section was not copied, or its progress of %d is wrong", same.progress)
+	}
+	withFolder := write(t, opts, entries[2], entries[0], entries[1])
+	if withFolder.sections(t)[0].Stored != old.sections(t)[0].Stored {
+		t.Error("the section was compressed again because an entry without content moved")
 	}
 	write(t, opts, entries[1], entries[0]).holds(t, "b: "+b, "a: "+a)
 
@@ -202,4 +212,19 @@ func methods(t *testing.T, r result) (names []string) {
 		names = append(names, s.Method.String())
 	}
 	return names
+}
+
+func TestSmallFilesGoToTheWorkersInBatches(t *testing.T) {
+	var batches []string
+	p := &planner{encoding: &encoding{WriteOptions: plain, usualSize: mib}}
+	p.submit = func(j *job) error {
+		batches = append(batches, fmt.Sprint(len(j.records)))
+		return io.ErrClosedPipe
+	}
+	var err error
+	for i := 0; err == nil && i < 1000; i++ {
+		err = p.take(&file("a", "small")[0])
+	}
+	check.Error(t, err, io.ErrClosedPipe, "")
+	check.Strings(t, batches, "256")
 }
