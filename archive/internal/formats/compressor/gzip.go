@@ -1,0 +1,59 @@
+package compressor
+
+import (
+	"bufio"
+	"cmp"
+	"context"
+	"errors"
+	"io"
+
+	"github.com/klauspost/compress/gzip"
+	"github.com/klauspost/pgzip"
+
+	"harc/archive/internal/core/pipeline"
+	"harc/archive/internal/formats/driver"
+)
+
+// Gzip is the format of RFC 1952.
+var Gzip = &Compressor{
+	Name: "gzip", Ending: ".gz", Called: "a gzip file",
+	Starts: driver.Magic(gzipMagic), NewReader: openGzip, Write: writeGzip,
+}
+
+const gzipMagic = "\x1f\x8b"
+
+// openGzip has the library stop after each stream, since it would take any other bytes there for damage.
+func openGzip(in *bufio.Reader) (io.ReadCloser, error) {
+	z, err := gzip.NewReader(in)
+	if err != nil {
+		return nil, err
+	}
+	z.Multistream(false)
+	next := func(ended error) error {
+		if !errors.Is(ended, io.EOF) {
+			return ended
+		}
+		if magic, _ := in.Peek(len(gzipMagic)); string(magic) != gzipMagic {
+			return skipPadding(in)
+		}
+		err := z.Reset(in)
+		z.Multistream(false)
+		return err
+	}
+	return &joinedReader{decoder: z, next: next}, nil
+}
+
+// writeGzip writes one stream, whose blocks are compressed in parallel.
+func writeGzip(ctx context.Context, w io.Writer, opts driver.WriteOptions, fill Fill) error {
+	const blockSize = 1 << 20
+	z, err := pgzip.NewWriterLevel(w, opts.DeflateLevel())
+	if err != nil {
+		return err
+	}
+	if err := z.SetConcurrency(blockSize, pipeline.Workers(opts.Workers)); err != nil {
+		return err
+	}
+	fillErr := fill(ctx, z)
+	closeErr := z.Close() // also after a failure, to end its goroutines
+	return cmp.Or(fillErr, closeErr)
+}

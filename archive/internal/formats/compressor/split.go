@@ -1,0 +1,86 @@
+package compressor
+
+import (
+	"context"
+	"io"
+
+	"harc/archive/internal/core/pipeline"
+)
+
+// A splitter cuts its input into stretches of one size, and makes each a stream of
+// its own. That uses every core, in memory that does not depend on the input.
+type splitter struct {
+	workers  int
+	size     int
+	compress compressFunc
+
+	plainBuffers, codedBuffers pipeline.Buffers
+}
+
+type streamJob struct{ plain, coded []byte }
+
+// A compressFunc appends plain to dst as one stream. It has no state, so it can be every worker.
+type compressFunc func(ctx context.Context, dst, plain []byte) ([]byte, error)
+
+func (compress compressFunc) Do(ctx context.Context, job *streamJob) (err error) {
+	job.coded, err = compress(ctx, job.coded, job.plain)
+	return err
+}
+
+func (compressFunc) Close() {}
+
+// write compresses what fill writes, to w.
+func (s *splitter) write(ctx context.Context, w io.Writer, fill Fill) error {
+	return pipeline.Run(ctx, s.workers, pipeline.Stages[*streamJob]{
+		Produce: func(ctx context.Context, queue pipeline.Queue[*streamJob]) error {
+			c := &cutter{splitter: s}
+			c.submit = func(job *streamJob) error { return queue.Submit(ctx, job) }
+			if err := fill(ctx, c); err != nil {
+				return err
+			}
+			return c.flush()
+		},
+		NewWorker: func() pipeline.Worker[*streamJob] { return s.compress },
+		Commit: func(_ context.Context, job *streamJob) error {
+			s.plainBuffers.Put(job.plain)
+			_, err := w.Write(job.coded)
+			s.codedBuffers.Put(job.coded)
+			return err
+		},
+	})
+}
+
+// A cutter makes jobs of what is written to it.
+type cutter struct {
+	*splitter
+	submit  func(*streamJob) error
+	pending []byte
+}
+
+func (c *cutter) Write(data []byte) (int, error) {
+	for rest := data; len(rest) > 0; {
+		if c.pending == nil {
+			c.pending = c.plainBuffers.Get(c.size)
+		}
+		n := min(len(rest), c.size-len(c.pending))
+		c.pending = append(c.pending, rest[:n]...)
+		rest = rest[n:]
+		if len(c.pending) < c.size {
+			break
+		}
+		if err := c.flush(); err != nil {
+			return 0, err
+		}
+	}
+	return len(data), nil
+}
+
+func (c *cutter) flush() error {
+	plain := c.pending
+	if len(plain) == 0 {
+		return nil
+	}
+	c.pending = nil
+	growth := len(plain) / 64 // for bytes that do not compress
+	return c.submit(&streamJob{plain: plain, coded: c.codedBuffers.Get(len(plain) + growth)})
+}

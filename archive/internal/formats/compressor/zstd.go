@@ -1,0 +1,155 @@
+package compressor
+
+import (
+	"bufio"
+	"context"
+	"encoding/binary"
+	"errors"
+	"io"
+
+	"github.com/klauspost/compress/zstd"
+
+	"harc/archive/internal/core/pipeline"
+	"harc/archive/internal/formats/driver"
+)
+
+// Zstd is the format of RFC 8878, which calls its streams frames.
+var Zstd = &Compressor{
+	Name: "zstd", Ending: ".zst", Called: "a zstd file",
+	Starts: startsZstd, NewReader: openZstd, Write: writeZstd,
+}
+
+// startsZstd also knows the frames that a decoder skips, since pzstd writes one of those first.
+func startsZstd(start []byte) bool {
+	const (
+		frameMagic     = 0xFD2FB528
+		skippableMagic = 0x184D2A50 // Its lowest four bits may be anything.
+	)
+	if len(start) < 4 {
+		return false
+	}
+	magic := binary.LittleEndian.Uint32(start)
+	return magic == frameMagic || magic&^0xF == skippableMagic
+}
+
+func openZstd(in *bufio.Reader) (io.ReadCloser, error) {
+	// More goroutines would only take turns with the workers that write the files.
+	z, err := zstd.NewReader(&frameReader{in: in},
+		zstd.WithDecoderMaxWindow(uint64(driver.MaxWindow)), zstd.WithDecoderConcurrency(1))
+	if err != nil {
+		return nil, err
+	}
+	next := func(ended error) error {
+		switch {
+		case errors.Is(ended, zstd.ErrWindowSizeExceeded), errors.Is(ended, zstd.ErrDecoderSizeExceeded):
+			return driver.ErrWindow
+		case errors.Is(ended, io.EOF):
+			return skipPadding(in)
+		}
+		return ended
+	}
+	return &joinedReader{decoder: z, next: next, release: z.Close}, nil
+}
+
+// A frameReader passes on whole zstd frames, and ends where the next bytes start none.
+// The decoder itself could not tell such bytes from a frame that was cut.
+type frameReader struct {
+	in          *bufio.Reader
+	left        int64 // of the current frame header or block
+	inFrame     bool  // a block comes next
+	hasChecksum bool  // the frame ends in one
+}
+
+func (r *frameReader) Read(buf []byte) (int, error) {
+	if r.left == 0 {
+		if err := r.measureNext(); err != nil {
+			return 0, err
+		}
+	}
+	n, err := r.in.Read(buf[:min(int64(len(buf)), r.left)])
+	r.left -= int64(n)
+	if errors.Is(err, io.EOF) {
+		err = io.ErrUnexpectedEOF
+	}
+	return n, err
+}
+
+// measureNext finds the size of the next frame header or block.
+func (r *frameReader) measureNext() error {
+	next, err := r.in.Peek(zstd.HeaderMaxSize)
+	if err != nil && !errors.Is(err, io.EOF) {
+		return err
+	}
+	if r.inFrame {
+		return r.measureBlock(next)
+	}
+	return r.measureHeader(next)
+}
+
+// measureHeader counts all of a skippable frame as its header.
+func (r *frameReader) measureHeader(next []byte) error {
+	if !startsZstd(next) {
+		return io.EOF
+	}
+	var h zstd.Header
+	if err := h.Decode(next); err != nil {
+		return err
+	}
+	r.left = int64(h.HeaderSize) + int64(h.SkippableSize)
+	r.inFrame = !h.Skippable
+	r.hasChecksum = h.HasCheckSum
+	return nil
+}
+
+// measureBlock counts a frame's checksum with its last block.
+func (r *frameReader) measureBlock(next []byte) error {
+	const (
+		headerSize   = 3
+		checksumSize = 4
+		typeRLE      = 1 // Its size says how often its one byte is repeated.
+	)
+	if len(next) < headerSize {
+		return io.ErrUnexpectedEOF
+	}
+	header := int64(next[0]) | int64(next[1])<<8 | int64(next[2])<<16
+	isLast := header&1 == 1
+	blockType := header >> 1 & 3
+	size := header >> 3
+	if blockType == typeRLE {
+		size = 1
+	}
+	if isLast && r.hasChecksum {
+		size += checksumSize
+	}
+	r.left = headerSize + size
+	r.inFrame = !isLast
+	return nil
+}
+
+// zstdFrameSize is how much of the input goes into one frame, and is also its window.
+const zstdFrameSize = 8 << 20
+
+func writeZstd(ctx context.Context, w io.Writer, opts driver.WriteOptions, fill Fill) error {
+	workers := pipeline.Workers(opts.Workers)
+	z, err := zstd.NewWriter(nil,
+		zstd.WithEncoderLevel(zstdSpeed(opts.Level)), zstd.WithEncoderConcurrency(workers), zstd.WithWindowSize(zstdFrameSize))
+	if err != nil {
+		return err
+	}
+	appendFrame := func(_ context.Context, dst, plain []byte) ([]byte, error) { return z.EncodeAll(plain, dst), nil }
+	s := splitter{workers: workers, size: zstdFrameSize, compress: appendFrame}
+	return s.write(ctx, w, fill)
+}
+
+// zstdSpeed maps harc's nine levels to the library's four.
+func zstdSpeed(level int) zstd.EncoderLevel {
+	switch level {
+	case 1, 2:
+		return zstd.SpeedFastest
+	case 6, 7, 8:
+		return zstd.SpeedBetterCompression
+	case 9:
+		return zstd.SpeedBestCompression
+	}
+	return zstd.SpeedDefault
+}
