@@ -28,5 +28,5 @@ func Search(in *storage.Input, opts driver.ReadOptions) (bool, error) {
 	hasEntry := bytes.Contains(start, []byte(localHeaderMagic))
 	insideHarc := bytes.Contains(start, []byte(frame.Marker))
 	longProgram := len(start) == storage.MaxPeek && startsProgram(start) // Its zip may lie further on.
-	return hasEntry && !insideHarc || longProgram, err
+	return longProgram || (hasEntry && !insideHarc), err
 }

@@ -6,10 +6,9 @@ import (
 	"bytes"
 	"compress/bzip2"
 	"encoding/binary"
-	"errors"
 	"fmt"
-	"hash/crc32"
 	"io"
+	"math"
 	"sync"
 
 	"github.com/klauspost/compress/flate"
@@ -20,15 +19,39 @@ import (
 	"harc/archive/internal/formats/driver"
 )
 
-// Numbers of methods.
+// These are the methods that the code refers to, besides the two of package zip.
 const (
-	methodBzip2, methodLZMA, methodOldZstd, methodZstd, methodXz, methodAES = 12, 14, 20, 93, 95, 99
+	methodBzip2   = 12
+	methodLZMA    = 14
+	methodOldZstd = 20
+	methodZstd    = 93
+	methodXz      = 95
+	methodAES     = 99
 )
 
 var methodNames = map[uint16]string{
-	1: "shrink", 2: "reduce", 3: "reduce", 4: "reduce", 5: "reduce", 6: "implode", zip.Deflate: "deflate", 9: "deflate64",
-	10: "PKWARE implode", methodBzip2: "bzip2", methodLZMA: "lzma", 16: "CMPSC", 18: "terse", 19: "LZ77", methodOldZstd: "zstd", methodZstd: "zstd",
-	94: "MP3", methodXz: "xz", 96: "JPEG", 97: "WavPack", 98: "PPMd", methodAES: "AES",
+	1:             "shrink",
+	2:             "reduce",
+	3:             "reduce",
+	4:             "reduce",
+	5:             "reduce",
+	6:             "implode",
+	zip.Deflate:   "deflate",
+	9:             "deflate64",
+	10:            "PKWARE implode",
+	methodBzip2:   "bzip2",
+	methodLZMA:    "lzma",
+	16:            "CMPSC",
+	18:            "terse",
+	19:            "LZ77",
+	methodOldZstd: "zstd",
+	methodZstd:    "zstd",
+	94:            "MP3",
+	methodXz:      "xz",
+	96:            "JPEG",
+	97:            "WavPack",
+	98:            "PPMd",
+	methodAES:     "AES",
 }
 
 func methodName(method uint16) string {
@@ -36,17 +59,6 @@ func methodName(method uint16) string {
 		return name
 	}
 	return fmt.Sprintf("method %d", method)
-}
-
-func cipherName(f *zip.File) string {
-	const flagStrong = 1 << 6
-	switch {
-	case f.Method == methodAES:
-		return "AES"
-	case f.Flags&flagStrong != 0:
-		return "PKWARE's strong encryption"
-	}
-	return "ZipCrypto"
 }
 
 // A toolkit holds the decoders that are costly to make, from one entry to the next.
@@ -59,7 +71,7 @@ type toolkit struct {
 
 var toolkits = sync.Pool{New: func() any { return &toolkit{in: bufio.NewReaderSize(nil, 64<<10)} }}
 
-// Each decoder starts to read t.in.
+// decoders has the methods that harc reads. Each function returns a decoder of t.in.
 var decoders = map[uint16]func(t *toolkit, f *zip.File) (io.Reader, error){
 	zip.Store:     func(t *toolkit, _ *zip.File) (io.Reader, error) { return t.in, nil },
 	zip.Deflate:   (*toolkit).openDeflate,
@@ -78,12 +90,14 @@ func (t *toolkit) openDeflate(*zip.File) (io.Reader, error) {
 	return t.deflate, nil
 }
 
-func (t *toolkit) openZstd(*zip.File) (_ io.Reader, err error) {
+func (t *toolkit) openZstd(*zip.File) (io.Reader, error) {
 	if t.zstd == nil {
 		// With a concurrency of 1 it starts no goroutine, and so needs no Close.
-		if t.zstd, err = zstd.NewReader(nil, zstd.WithDecoderConcurrency(1), zstd.WithDecoderMaxWindow(uint64(driver.MaxWindow))); err != nil {
+		decoder, err := zstd.NewReader(nil, zstd.WithDecoderConcurrency(1), zstd.WithDecoderMaxWindow(uint64(driver.MaxWindow)))
+		if err != nil {
 			return nil, err
 		}
+		t.zstd = decoder
 	}
 	return t.zstd, t.zstd.Reset(t.in)
 }
@@ -96,76 +110,24 @@ func (t *toolkit) openXz(*zip.File) (_ io.Reader, err error) {
 	return t.xz, err
 }
 
-// openLZMA turns zip's header into that of an .lzma file. Zip has a version, the
-// size of the properties, and those: one byte, and the dictionary's size.
+// openLZMA turns zip's header into that of an .lzma file, which the library expects.
 func (t *toolkit) openLZMA(f *zip.File) (io.Reader, error) {
-	var header [9]byte
+	// Zip's header starts with two bytes each for a version and for the size of the rest.
+	const propertiesAt, dictionaryAt, headerSize = 4, 5, 9
+	var header [headerSize]byte
 	if _, err := io.ReadFull(t.in, header[:]); err != nil {
 		return nil, err
 	}
-	dictionary := uint64(binary.LittleEndian.Uint32(header[5:]))
+	dictionary := uint64(binary.LittleEndian.Uint32(header[dictionaryAt:]))
 	if dictionary > uint64(driver.MaxWindow) {
 		return nil, driver.ErrWindow
 	}
 	// No match reaches further back than the file is long.
-	dictionary = max(min(dictionary, f.UncompressedSize64, 1<<31-1), lzma.MinDictCap)
-	plain := binary.LittleEndian.AppendUint64(binary.LittleEndian.AppendUint32(header[4:5], uint32(dictionary)), f.UncompressedSize64)
-	return lzma.NewReader(bufio.NewReader(io.MultiReader(bytes.NewReader(plain), t.in)))
-}
+	dictionary = min(dictionary, f.UncompressedSize64, math.MaxInt32)
+	dictionary = max(dictionary, lzma.MinDictCap)
 
-// A content reads one entry. It checks the CRC before it gives out the last bytes.
-type content struct {
-	file    *zip.File
-	toolkit *toolkit
-	r       io.Reader
-	left    uint64
-	sum     uint32
-	err     error
-}
-
-func open(f *zip.File) *content {
-	c := &content{file: f, left: f.UncompressedSize64}
-	c.toolkit, _ = toolkits.Get().(*toolkit)
-	if c.r, c.err = f.OpenRaw(); c.err == nil && c.left > 0 {
-		c.toolkit.in.Reset(c.r)
-		c.r, c.err = decoders[f.Method](c.toolkit, f)
-	}
-	return c
-}
-
-func (c *content) close() {
-	if c.toolkit.in.Reset(nil); c.err == nil {
-		toolkits.Put(c.toolkit)
-	}
-}
-
-// verdict returns what is wrong with an entry that has been read to its end.
-func (c *content) verdict() error {
-	switch {
-	case errors.Is(c.err, xz.ErrMemlimit) || errors.Is(c.err, zstd.ErrWindowSizeExceeded) || errors.Is(c.err, zstd.ErrDecoderSizeExceeded):
-		return driver.ErrWindow
-	case errors.Is(c.err, io.EOF):
-		return io.ErrUnexpectedEOF
-	case c.err == nil && c.left == 0 && c.sum != c.file.CRC32:
-		c.err = zip.ErrChecksum
-	}
-	return c.err
-}
-
-func (c *content) Read(buf []byte) (int, error) {
-	if c.err == nil && c.left == 0 {
-		return 0, io.EOF
-	}
-	n := 0
-	if c.err == nil {
-		n, c.err = c.r.Read(buf[:min(uint64(len(buf)), c.left)])
-		c.sum = crc32.Update(c.sum, crc32.IEEETable, buf[:n])
-		if c.left -= uint64(n); c.left == 0 {
-			c.err = nil // the CRC decides
-		}
-	}
-	if err := c.verdict(); err != nil {
-		return 0, err
-	}
-	return n, nil
+	converted := append(make([]byte, 0, lzma.HeaderLen), header[propertiesAt])
+	converted = binary.LittleEndian.AppendUint32(converted, uint32(dictionary))
+	converted = binary.LittleEndian.AppendUint64(converted, f.UncompressedSize64)
+	return lzma.NewReader(bufio.NewReader(io.MultiReader(bytes.NewReader(converted), t.in)))
 }
