@@ -23,43 +23,72 @@ import (
 var aclAttributes = map[string]string{"SCHILY.acl.access": disk.AccessACL, "SCHILY.acl.default": disk.DefaultACL}
 
 const (
-	aclVersion  = 2
-	aclRuleSize = 8
+	aclVersion    = 2
+	aclHeaderSize = 4
+	aclRuleSize   = 8
 	// An ACL with only the rules for owner, group and others says no more than the mode.
-	plainACLSize = 4 + 3*aclRuleSize
+	plainACLSize = aclHeaderSize + 3*aclRuleSize
 
-	tagOwner, tagUser, tagOwnGroup, tagGroup, tagMask, tagOther = 1, 2, 4, 8, 16, 32
+	noID = math.MaxUint32
 )
 
-var tagNames = map[uint16]string{tagOwner: "user", tagUser: "user", tagOwnGroup: "group", tagGroup: "group", tagMask: "mask", tagOther: "other"}
+// A tag says whom a rule is for. Linux wants the rules in this order.
+const (
+	tagOwner = 1 << iota
+	tagUser
+	tagOwnGroup
+	tagGroup
+	tagMask
+	tagOther
+)
+
+var tagNames = map[uint16]string{
+	tagOwner: "user", tagUser: "user", tagOwnGroup: "group", tagGroup: "group", tagMask: "mask", tagOther: "other",
+}
+
+// These give the tag for the first letter of a rule that has no name, and of one that has.
+var (
+	unnamedTags = map[byte]uint16{'u': tagOwner, 'g': tagOwnGroup, 'm': tagMask, 'o': tagOther}
+	namedTags   = map[byte]uint16{'u': tagUser, 'g': tagGroup}
+)
 
 type aclRule struct {
 	tag, permissions uint16
 	id               uint32
 }
 
+// parseACL turns text into an attribute. Rules end in a comma or with their line, and # starts a comment.
 func parseACL(text string, accounts *account.Directory) (string, error) {
 	var rules []aclRule
 	for line := range strings.Lines(text) {
 		line, _, _ = strings.Cut(line, "#")
 		for written := range strings.SplitSeq(line, ",") {
-			if written = strings.TrimSpace(written); written == "" {
+			written = strings.TrimSpace(written)
+			if written == "" {
 				continue
 			}
-			rule, err := parseRule(strings.Split(written, ":"), accounts)
+			rule, err := parseRule(written, accounts)
 			if err != nil {
 				return "", fmt.Errorf("%q %w", written, err)
 			}
 			rules = append(rules, rule)
 		}
 	}
-	slices.SortStableFunc(rules, func(a, b aclRule) int { return cmp.Or(cmp.Compare(a.tag, b.tag), cmp.Compare(a.id, b.id)) })
+	slices.SortStableFunc(rules, compareRules)
 	acl := binary.LittleEndian.AppendUint32(nil, aclVersion)
 	for _, r := range rules {
-		acl = binary.LittleEndian.AppendUint16(binary.LittleEndian.AppendUint16(acl, r.tag), r.permissions)
+		acl = binary.LittleEndian.AppendUint16(acl, r.tag)
+		acl = binary.LittleEndian.AppendUint16(acl, r.permissions)
 		acl = binary.LittleEndian.AppendUint32(acl, r.id)
 	}
 	return string(acl), nil
+}
+
+func compareRules(a, b aclRule) int {
+	if a.tag != b.tag {
+		return cmp.Compare(a.tag, b.tag)
+	}
+	return cmp.Compare(a.id, b.id)
 }
 
 var (
@@ -68,61 +97,88 @@ var (
 )
 
 // parseRule reads kind:name:permissions. star and bsdtar add the name's number.
-func parseRule(fields []string, accounts *account.Directory) (r aclRule, err error) {
+func parseRule(written string, accounts *account.Directory) (aclRule, error) {
+	fields := strings.Split(written, ":")
 	if fields[0] == "default" || fields[0] == "d" {
 		fields = fields[1:]
 	}
-	if len(fields) == 2 { // Solaris gives the mask and others no empty name
-		fields = []string{fields[0], "", fields[1]}
+	if len(fields) == 2 { // For the mask and for others, Solaris leaves out the empty name.
+		fields = slices.Insert(fields, 1, "")
 	}
-	if len(fields) < 3 || fields[0] == "" || strings.Trim(fields[2], "rwx-") != "" {
-		return r, errRule
+	if len(fields) < 3 || fields[0] == "" {
+		return aclRule{}, errRule
 	}
+	kind := fields[0][0]
+	name := fields[1]
+	tag := unnamedTags[kind]
+	if name != "" {
+		tag = namedTags[kind]
+	}
+	permissions, ok := parsePermissions(fields[2])
+	if tag == 0 || !ok {
+		return aclRule{}, errRule
+	}
+
+	rule := aclRule{tag: tag, permissions: permissions, id: noID}
+	if name == "" {
+		return rule, nil
+	}
+	rule.id, ok = idOf(tag, name, fields[len(fields)-1], accounts)
+	if !ok {
+		return aclRule{}, errAccount
+	}
+	return rule, nil
+}
+
+func parsePermissions(text string) (bits uint16, ok bool) {
 	for i, letter := range "xwr" {
-		if strings.ContainsRune(fields[2], letter) {
-			r.permissions |= 1 << i
+		if strings.ContainsRune(text, letter) {
+			bits |= 1 << i
 		}
 	}
-	r.tag, r.id = map[byte]uint16{'u': tagOwner, 'g': tagOwnGroup, 'm': tagMask, 'o': tagOther}[fields[0][0]], math.MaxUint32
-	if r.tag == 0 || r.tag > tagOwnGroup && fields[1] != "" {
-		return r, errRule
-	}
-	if fields[1] == "" {
-		return r, nil
-	}
-	lookUp := accounts.UserID
-	if r.tag *= 2; r.tag == tagGroup {
-		lookUp = accounts.GroupID
-	}
-	for _, number := range []string{fields[len(fields)-1], fields[1]} {
-		if id, err := strconv.ParseUint(number, 10, 32); err == nil {
-			r.id = uint32(id)
-			return r, nil
+	return bits, strings.Trim(text, "rwx-") == ""
+}
+
+// idOf prefers a number at the end of a rule, then a name that is a number, and only then asks this system.
+func idOf(tag uint16, name, lastField string, accounts *account.Directory) (id uint32, ok bool) {
+	for _, text := range []string{lastField, name} {
+		if number, err := strconv.ParseUint(text, 10, 32); err == nil {
+			return uint32(number), true
 		}
 	}
-	var known bool
-	if r.id, known = lookUp(fields[1]); !known {
-		return r, errAccount
+	if tag == tagGroup {
+		return accounts.GroupID(name)
 	}
-	return r, nil
+	return accounts.UserID(name)
 }
 
 // aclText reverses parseACL. It returns "" for an attribute that is no ACL.
 func aclText(acl string) string {
 	data := []byte(acl)
-	if len(data)%aclRuleSize != 4 || binary.LittleEndian.Uint32(data) != aclVersion {
+	if len(data)%aclRuleSize != aclHeaderSize || binary.LittleEndian.Uint32(data) != aclVersion {
 		return ""
 	}
 	var rules []string
-	for rule := range slices.Chunk(data[4:], aclRuleSize) {
-		tag, name := binary.LittleEndian.Uint16(rule), ""
-		if tagNames[tag] == "" {
+	for stored := range slices.Chunk(data[aclHeaderSize:], aclRuleSize) {
+		rule := aclRule{
+			tag:         binary.LittleEndian.Uint16(stored),
+			permissions: binary.LittleEndian.Uint16(stored[2:]),
+			id:          binary.LittleEndian.Uint32(stored[4:]),
+		}
+		if tagNames[rule.tag] == "" {
 			return ""
 		}
-		if tag == tagUser || tag == tagGroup {
-			name = strconv.FormatUint(uint64(binary.LittleEndian.Uint32(rule[4:])), 10)
-		}
-		rules = append(rules, tagNames[tag]+":"+name+":"+fs.FileMode(rule[2] & 7).String()[7:])
+		rules = append(rules, rule.String())
 	}
 	return strings.Join(rules, ",")
+}
+
+func (r aclRule) String() string {
+	name := ""
+	if r.tag == tagUser || r.tag == tagGroup {
+		name = strconv.FormatUint(uint64(r.id), 10)
+	}
+	// As a mode, the permissions are those of others, which are written last.
+	mode := fs.FileMode(r.permissions).String()
+	return tagNames[r.tag] + ":" + name + ":" + mode[len(mode)-len("rwx"):]
 }

@@ -11,17 +11,22 @@ import (
 // that no workers can share, so it should wait for nothing else.
 type aheadReader struct {
 	source       io.ReadCloser
-	filled, free chan []byte
-	err          error // of the source; set before filled is closed
-	block, rest  []byte
+	filled, free chan []byte // Each has room for all buffers, so sending never blocks.
+	err          error       // of the source; set before filled is closed
+
+	current []byte // the buffer that Read has taken
+	unread  []byte // the rest of that
 }
 
-const aheadBlocks, aheadBlockSize = 8, 256 << 10
+const (
+	aheadBuffers    = 8
+	aheadBufferSize = 256 << 10
+)
 
 func readAhead(source io.ReadCloser) io.ReadCloser {
-	a := &aheadReader{source: source, filled: make(chan []byte, aheadBlocks), free: make(chan []byte, aheadBlocks)}
-	for block := range slices.Chunk(hugepage.Make[byte](aheadBlocks*aheadBlockSize), aheadBlockSize) {
-		a.free <- block
+	a := &aheadReader{source: source, filled: make(chan []byte, aheadBuffers), free: make(chan []byte, aheadBuffers)}
+	for buf := range slices.Chunk(hugepage.Make[byte](aheadBuffers*aheadBufferSize), aheadBufferSize) {
+		a.free <- buf
 	}
 	go a.fill()
 	return a
@@ -29,28 +34,34 @@ func readAhead(source io.ReadCloser) io.ReadCloser {
 
 func (a *aheadReader) fill() {
 	defer close(a.filled)
-	for block := range a.free {
+	for buf := range a.free {
+		// io.ReadFull would not tell a source that has ended from one that was cut.
 		size := 0
-		for n := 0; size < len(block) && a.err == nil; size += n {
-			n, a.err = a.source.Read(block[size:])
+		for size < len(buf) && a.err == nil {
+			var n int
+			n, a.err = a.source.Read(buf[size:])
+			size += n
 		}
-		if a.filled <- block[:size]; a.err != nil {
+		a.filled <- buf[:size]
+		if a.err != nil {
 			return
 		}
 	}
 }
 
 func (a *aheadReader) Read(buf []byte) (int, error) {
-	for ; len(a.rest) == 0; a.rest = a.block {
-		if a.block != nil {
-			a.free <- a.block[:aheadBlockSize]
+	for len(a.unread) == 0 {
+		if a.current != nil {
+			a.free <- a.current[:aheadBufferSize]
 		}
-		if a.block = <-a.filled; a.block == nil {
+		a.current = <-a.filled
+		if a.current == nil {
 			return 0, a.err
 		}
+		a.unread = a.current
 	}
-	n := copy(buf, a.rest)
-	a.rest = a.rest[n:]
+	n := copy(buf, a.unread)
+	a.unread = a.unread[n:]
 	return n, nil
 }
 

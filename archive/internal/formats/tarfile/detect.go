@@ -10,23 +10,16 @@ import (
 )
 
 // Starts reports whether a block is the header of a tar entry. It goes by the
-// checksum, since old tars have no magic. Some of them sum the bytes as signed numbers.
+// checksum, since old tars have no magic.
 func Starts(block []byte) bool {
 	if len(block) < blockSize {
 		return false
 	}
-	stated, err := strconv.ParseInt(string(bytes.Trim(block[sumAt:sumEnd], " \x00")), 8, 32)
+	stated, err := strconv.ParseInt(string(bytes.Trim(checksumField.of(block), filler)), 8, 32)
 	if err != nil {
 		return false
 	}
-	var unsigned, signed int64
-	for i, b := range block[:blockSize] {
-		if i >= sumAt && i < sumEnd {
-			b = ' '
-		}
-		unsigned += int64(b)
-		signed += int64(int8(b))
-	}
+	unsigned, signed := checksums(block)
 	return stated == unsigned || stated == signed
 }
 
@@ -34,10 +27,6 @@ func Starts(block []byte) bool {
 func Search(in *storage.Input, _ driver.ReadOptions) (bool, error) {
 	start, err := in.Peek(storage.MaxPeek)
 	wholeBlocks := len(start) > 0 && len(start) < storage.MaxPeek && len(start)%blockSize == 0
-	return hasMagic(start) || wholeBlocks && byteio.AllZeros(start), err
-}
-
-func hasMagic(block []byte) bool {
-	const magicAt = 257
-	return len(block) > magicAt && bytes.HasPrefix(block[magicAt:], []byte("ustar"))
+	isEmpty := wholeBlocks && byteio.AllZeros(start)
+	return hasMagic(start) || isEmpty, err
 }

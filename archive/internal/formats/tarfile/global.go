@@ -11,38 +11,54 @@ import (
 // counts for every later entry that has no pax record of its own for that.
 type globalRecords map[string]string
 
-// apply takes in a global header, or completes any other.
-func (g *globalRecords) apply(h *tar.Header) {
-	if h.Typeflag == tar.TypeXGlobalHeader && *g == nil {
+var globalKeys = []string{"mtime", "uid", "gid", "uname", "gname"}
+
+// learn takes in a global header.
+func (g *globalRecords) learn(h *tar.Header) {
+	if *g == nil {
 		*g = globalRecords{}
 	}
-	if *g == nil {
-		return
-	}
-	for _, key := range []string{"mtime", "uid", "gid", "uname", "gname"} {
-		switch value, own := h.PAXRecords[key]; {
-		case own && h.Typeflag == tar.TypeXGlobalHeader:
+	for _, key := range globalKeys {
+		if value, ok := h.PAXRecords[key]; ok {
 			(*g)[key] = value
-		case !own && (*g)[key] != "":
-			setField(h, key, (*g)[key])
 		}
 	}
 }
 
-// setField leaves a field alone if the value is no number where it should be.
+// complete fills in the header of an entry.
+func (g globalRecords) complete(h *tar.Header) {
+	for key, value := range g {
+		_, hasOwn := h.PAXRecords[key]
+		if value != "" && !hasOwn { // An empty value has cancelled an earlier one.
+			setField(h, key, value)
+		}
+	}
+}
+
 func setField(h *tar.Header, key, value string) {
-	whole, fraction, _ := strings.Cut(value, ".")
-	switch number, err := strconv.ParseInt(whole, 10, 64); {
-	case key == "uname":
+	switch key {
+	case "uname":
 		h.Uname = value
-	case key == "gname":
+	case "gname":
 		h.Gname = value
-	case err != nil:
-	case key == "uid":
-		h.Uid = int(number)
-	case key == "gid":
-		h.Gid = int(number)
 	default:
+		setNumber(h, key, value)
+	}
+}
+
+// setNumber leaves a field alone if the value is no number.
+func setNumber(h *tar.Header, key, value string) {
+	whole, fraction, _ := strings.Cut(value, ".")
+	number, err := strconv.ParseInt(whole, 10, 64)
+	if err != nil {
+		return
+	}
+	switch key {
+	case "uid":
+		h.Uid = int(number)
+	case "gid":
+		h.Gid = int(number)
+	case "mtime":
 		rest, _ := time.ParseDuration("0." + fraction + "s") // 0 if there is none
 		if strings.HasPrefix(whole, "-") {
 			rest = -rest

@@ -5,7 +5,6 @@ import (
 	"bufio"
 	"context"
 	"io"
-	"strings"
 	"unicode/utf8"
 
 	"harc/archive/internal/core/deliver"
@@ -13,7 +12,6 @@ import (
 	"harc/archive/internal/formats/compressor"
 	"harc/archive/internal/formats/driver"
 	"harc/format"
-	"harc/internal/escape"
 	"harc/internal/unixmode"
 )
 
@@ -52,30 +50,33 @@ func write(ctx context.Context, w io.Writer, source entry.Source, opts driver.Wr
 	return buffered.Flush()
 }
 
+var typeFlags = map[format.Type]byte{
+	format.File:     tar.TypeReg,
+	format.Folder:   tar.TypeDir,
+	format.Symlink:  tar.TypeSymlink,
+	format.Hardlink: tar.TypeLink,
+}
+
 func headerOf(e *format.Entry, size int64, report entry.Reporter) *tar.Header {
 	h := &tar.Header{
-		Format:   tar.FormatPAX, // the only one that keeps nanoseconds
-		Typeflag: [...]byte{tar.TypeReg, tar.TypeDir, tar.TypeSymlink, tar.TypeLink}[e.Type],
-		Name:     entry.ListedName(e), Linkname: e.Target, Size: size, Mode: int64(unixmode.Bits(e.Mode)), ModTime: e.ModTime,
+		Format:     tar.FormatPAX, // the only one that keeps nanoseconds
+		Typeflag:   typeFlags[e.Type],
+		Name:       entry.ListedName(e),
+		Linkname:   e.Target,
+		Size:       size,
+		Mode:       int64(unixmode.Bits(e.Mode)),
+		ModTime:    e.ModTime,
 		PAXRecords: map[string]string{},
 	}
-	if o := e.Owner; o != nil {
-		h.Uid, h.Gid, h.Uname, h.Gname = int(o.UID), int(o.GID), o.User, o.Group
+	if owner := e.Owner; owner != nil {
+		h.Uid = int(owner.UID)
+		h.Gid = int(owner.GID)
+		h.Uname = owner.User
+		h.Gname = owner.Group
 	}
 	if !utf8.ValidString(e.Path) || !utf8.ValidString(e.Target) {
-		h.PAXRecords["hdrcharset"] = "BINARY" // or bsdtar would refuse the name
+		h.PAXRecords["hdrcharset"] = "BINARY" // Without this, bsdtar refuses the name.
 	}
-	for _, x := range e.Xattrs {
-		if x.Name == "" || strings.Contains(x.Name, "\x00") {
-			report.Remark(e.Path, "tar cannot hold the attribute "+escape.Name(x.Name))
-			continue
-		}
-		h.PAXRecords[xattrKey+strings.NewReplacer("=", "%3D", "%", "%25").Replace(x.Name)] = x.Value
-		for key, attribute := range aclAttributes {
-			if x.Name == attribute && aclText(x.Value) != "" {
-				h.PAXRecords[key] = aclText(x.Value)
-			}
-		}
-	}
+	addXattrs(h.PAXRecords, e, report)
 	return h
 }
