@@ -23,6 +23,7 @@ func ForWriting(name string) (*Format, error) {
 	return named(name, "cannot write the format", func(f *Format) bool { return f.Write != nil })
 }
 
+// named looks among the formats that fit. Its error lists them after the complaint.
 func named(name, complaint string, fits func(*Format) bool) (*Format, error) {
 	var choices []string
 	for _, f := range All {
@@ -53,21 +54,31 @@ func Open(ctx context.Context, in *storage.Input, opts driver.ReadOptions) (entr
 	if err != nil {
 		return nil, nil, err
 	}
-	var archive entry.Archive
-	if f.Open != nil {
-		archive, err = f.Open(ctx, in, opts)
-	} else {
-		err = fmt.Errorf("%w: it is %s, which harc cannot read", format.ErrNotArchive, f.Called)
-	}
-	// A harc archive that has lost its front may now start with a file that was stored in it.
-	mayBeHarc := f.Open == nil || harcfile.Ends(in)
-	if err != nil && opts.OnDamage == driver.Salvage && f != Harc && mayBeHarc {
+	archive, err := f.open(ctx, in, opts)
+	if err != nil && opts.OnDamage == driver.Salvage && mayHideHarc(f, in) {
 		f = Harc
-		archive, err = f.Open(ctx, in, opts)
+		archive, err = f.open(ctx, in, opts)
 	}
 	return archive, f, err
 }
 
+func (f *Format) open(ctx context.Context, in *storage.Input, opts driver.ReadOptions) (entry.Archive, error) {
+	if f.Open == nil {
+		return nil, fmt.Errorf("%w: it is %s, which harc cannot read", format.ErrNotArchive, f.Called)
+	}
+	return f.Open(ctx, in, opts)
+}
+
+// mayHideHarc reports whether an input that does not open as f is worth salvaging as
+// a harc archive. One that has lost its front may start with a file that was stored in it.
+func mayHideHarc(f *Format, in *storage.Input) bool {
+	if f == Harc {
+		return false
+	}
+	return f.Open == nil || harcfile.Ends(in)
+}
+
+// identify goes by the start of an input if it can, and otherwise lets each format search.
 func identify(in *storage.Input, opts driver.ReadOptions) (*Format, error) {
 	start, err := in.Peek(driver.StartSize)
 	if err != nil {

@@ -39,12 +39,17 @@ const (
 	StrictRules Feature = 1 << iota
 	// ExactTimes means that times are never rounded to the two seconds of DOS.
 	ExactTimes
+	// HardLinks means that a file can have several names and be stored once.
 	HardLinks
 	// Repeats means that a path can be written twice, and the later entry counts.
 	Repeats
+	// Levels means that the writer can trade time for size.
 	Levels
-	Storing // with no compression
-	Methods // of package codec
+	// Storing means that the writer can do without compression.
+	Storing
+	// Methods means that the writer has the methods of package codec.
+	Methods
+	// Solid means that neighbouring files can be compressed together.
 	Solid
 	// Extras are deduplication, the best compression, encryption, parity and changes.
 	Extras
@@ -86,6 +91,7 @@ var All = []*Format{
 	{Name: "tar.z", Endings: []string{".tar.z"}, Called: "a compress file", Starts: driver.Magic("\x1f\x9d")},
 }
 
+// compressedTar returns the row for a tar inside a compressor, with features beyond those that all such rows have.
 func compressedTar(c *compressor.Compressor, features Feature, shortEndings ...string) *Format {
 	f := &Format{
 		Name: "tar" + c.Ending, Endings: append([]string{".tar" + c.Ending}, shortEndings...),
