@@ -73,7 +73,7 @@ func TestOnlyErrorsOfTheArchiveItselfAreFaults(t *testing.T) {
 
 func TestMagicMatchesOnlyAtTheStart(t *testing.T) {
 	starts := Magic("ab", "xyz")
-	for start, want := range map[string]bool{"ab": true, "xyz!": true, "xy": false, " ab": false, "": false} {
+	for start, want := range map[string]bool{"ab": true, "xyz!": true, "xy": false, "!ab": false, "": false} {
 		if starts([]byte(start)) != want {
 			t.Errorf("%q: want %v", start, want)
 		}

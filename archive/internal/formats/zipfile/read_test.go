@@ -221,7 +221,7 @@ func TestATimeWithoutAZoneIsLocal(t *testing.T) {
 	zoned.Modified = entrytest.Time.In(time.FixedZone("", 5*3600))
 	dos := raw(zip.Store, "", "")
 	local := time.Date(2001, 2, 3, 4, 5, 6, 0, time.Local)
-	dos.ModifiedDate, dos.ModifiedTime = dosTime(local) //nolint:staticcheck // tested
+	dos.ModifiedDate, dos.ModifiedTime = dosTime(local)
 	got := scan(t, open(t, zoned, dos)).Pieces
 	if !got[0].ModTime.Equal(entrytest.Time) || !got[1].ModTime.Equal(local) || got[1].ModTime.Location() != time.Local {
 		t.Errorf("got %v and %v", got[0].ModTime, got[1].ModTime)
@@ -241,7 +241,8 @@ func TestOnlyAnEarlierZipInFrontIsWarnedOf(t *testing.T) {
 		file.Close()
 		check.Strings(t, got.Lines, "a: one")
 		check.Errors(t, got.Warnings, problem.ErrLeftOut, warnings...)
-		if read, size := a.Position(); read != size || size != int64(len(front)+len(archive)) || a.Traits().Rescan != entry.Cheap {
+		read, size := a.Position()
+		if read != size || size != int64(len(front)+len(archive)) || a.Traits().Rescan != entry.Cheap {
 			t.Errorf("read %d of %d bytes, with the traits %+v", read, size, a.Traits())
 		}
 	}

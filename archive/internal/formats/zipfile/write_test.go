@@ -130,8 +130,8 @@ func TestTimesAreWrittenForUnixAndForDOS(t *testing.T) {
 			p.ModTime = when
 			p.Nominal = true
 		}))
-		dos := zip.FileHeader{ModifiedDate: files[0].ModifiedDate, ModifiedTime: files[0].ModifiedTime} //nolint:staticcheck // tested
-		check.Strings(t, []string{dos.ModTime().Format(time.DateTime)}, inDOS)                          //nolint:staticcheck // tested
+		dos := files[0].ModTime() //nolint:staticcheck // Only this reads the fields of DOS.
+		check.Strings(t, []string{dos.Format(time.DateTime)}, inDOS)
 		if files[0].Modified.Unix() != when.Unix() || len(warnings) > 0 {
 			t.Errorf("%s: got %v and %q", modTime, files[0].Modified, warnings)
 		}
