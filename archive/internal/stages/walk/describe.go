@@ -16,15 +16,15 @@ import (
 // A describer turns what a walk finds into entries.
 type describer struct {
 	*Tree
-	to       entry.Consumer
-	links    map[linkKey]string // where each file with several names is stored
-	accounts account.Directory
-	ahead    prefetcher
-	piece    entry.Piece
-	scratch  []byte
+	to         entry.Consumer
+	links      map[linkKey]string // where each file with several names is stored
+	accounts   account.Directory
+	prefetcher prefetcher
+	piece      entry.Piece // the current one; it is kept here to save an allocation
+	scratch    []byte      // for files that do not tell their size
 }
 
-// A linkKey is more than an ID, which a new file can inherit from a deleted one.
+// A linkKey identifies a file with several names. An ID alone would not, since a new file can inherit that of a deleted one.
 type linkKey struct {
 	id            disk.ID
 	size, modTime int64
@@ -32,51 +32,53 @@ type linkKey struct {
 
 func linkKeyOf(info disk.Info) linkKey { return linkKey{info.ID, info.Size, info.ModTime.UnixNano()} }
 
-func (d *describer) visit(f *found) (err error) {
-	var e format.Entry
-	var content layout
-	if err = f.err; err == nil {
-		e, err = d.describe(f)
+func (d *describer) visit(f *found) error {
+	if f.err != nil {
+		return d.offerLeftOut(f, f.err)
 	}
-	if err == nil && e.Type == format.File {
-		content, err = d.layOut(f)
-		defer content.close()
-	}
+	e, err := d.describe(f)
 	if err != nil {
-		d.piece = entry.Whole(format.Entry{Path: f.path}, 0)
-		d.piece.Err = problem.LeftOut(disk.Shown(f.origin, f.rel), err)
-		_, err = d.to.Offer(d.piece)
-		return err
+		return d.offerLeftOut(f, err)
+	}
+	var content layout
+	if e.Type == format.File {
+		if content, err = d.layOut(f); err != nil {
+			return d.offerLeftOut(f, err)
+		}
+		defer content.close()
 	}
 
 	d.piece = entry.Whole(e, content.size)
-	if ok, err := d.to.Accept(&d.piece); err != nil || !ok {
+	accepted, err := d.to.Accept(&d.piece)
+	if err != nil || !accepted {
 		return err
 	}
 	if e.Linked {
 		d.links[linkKeyOf(f.info)] = e.Path
 	}
-	if d.Prefetch && e.Type == format.File && f.dir != nil {
-		d.ahead.see(f)
+	if d.Prefetch && e.Type == format.File {
+		d.prefetcher.see(f)
 	}
 	return d.takePieces(&content)
 }
 
+// offerLeftOut passes on an entry that has only its path, and the reason why it cannot be packed.
+func (d *describer) offerLeftOut(f *found, cause error) error {
+	p := entry.Whole(format.Entry{Path: f.path}, 0)
+	p.Err = problem.LeftOut(disk.Shown(f.origin, f.rel), cause)
+	_, err := d.to.Offer(p)
+	return err
+}
+
 func (d *describer) describe(f *found) (e format.Entry, err error) {
-	e = format.Entry{Path: f.path, Mode: f.info.Mode & unixmode.Mask, ModTime: f.info.ModTime}
+	e = format.Entry{Path: f.path, Mode: f.info.Mode & unixmode.Mask, ModTime: f.info.ModTime, Owner: d.owner(f)}
 	switch {
 	case f.info.Mode.IsDir():
 		e.Type = format.Folder
 	case f.info.Mode&fs.ModeSymlink != 0:
-		_, name := disk.Split(f.rel)
 		e.Type = format.Symlink
-		if e.Target, err = f.dir.Readlink(name); err != nil {
+		if e.Target, err = f.dir.Readlink(f.name()); err != nil {
 			return e, err
-		}
-	}
-	if (d.Owner || d.OwnerNames) && f.info.HasOwner {
-		if e.Owner = (&format.Owner{UID: f.info.UID, GID: f.info.GID}); d.OwnerNames {
-			d.accounts.Name(e.Owner)
 		}
 	}
 	if d.Xattrs && e.Type != format.Symlink && f.dir != nil {
@@ -87,18 +89,39 @@ func (d *describer) describe(f *found) (e format.Entry, err error) {
 	if err := e.Check(); err != nil {
 		return e, err
 	}
-	switch {
-	case d.Reproducible:
+	if d.Reproducible {
 		makeNominal(&e, d.ModTime)
-	case e.Type != format.File || !f.info.Linked:
-	case d.links[linkKeyOf(f.info)] == "":
+	} else if e.Type == format.File && f.info.Linked {
+		d.link(&e, f.info)
+	}
+	return e, nil
+}
+
+func (d *describer) owner(f *found) *format.Owner {
+	wanted := d.Owner || d.OwnerNames
+	if !wanted || !f.info.HasOwner {
+		return nil
+	}
+	owner := &format.Owner{UID: f.info.UID, GID: f.info.GID}
+	if d.OwnerNames {
+		d.accounts.Name(owner)
+	}
+	return owner
+}
+
+// link takes a file with several names. It marks the first that is stored, and makes the others hard links to that.
+func (d *describer) link(e *format.Entry, info disk.Info) {
+	firstPath, stored := d.links[linkKeyOf(info)]
+	switch {
+	case !stored:
 		e.Linked = true
 	case d.to.NoLinks:
 		d.to.Report.RemarkOnce(e.Path, "this format has no hard links, so each name gets a copy")
 	default:
-		e.Type, e.Target, e.Xattrs = format.Hardlink, d.links[linkKeyOf(f.info)], nil
+		e.Type = format.Hardlink
+		e.Target = firstPath
+		e.Xattrs = nil
 	}
-	return e, nil
 }
 
 func (d *describer) xattrs(f *found) ([]format.Xattr, error) {
@@ -119,12 +142,13 @@ func (d *describer) xattrs(f *found) ([]format.Xattr, error) {
 }
 
 func (d *describer) open(f *found) (disk.File, error) {
-	_, name := disk.Split(f.rel)
-	return f.dir.Open(name, d.FollowSymlinks)
+	return f.dir.Open(f.name(), d.FollowSymlinks)
 }
 
+// makeNominal sets the time and the mode by rule, for a reproducible archive.
 func makeNominal(e *format.Entry, modTime time.Time) {
-	e.Nominal, e.ModTime = true, modTime
+	e.Nominal = true
+	e.ModTime = modTime
 	if modTime.IsZero() {
 		e.ModTime = time.Unix(0, 0)
 	}

@@ -48,18 +48,23 @@ func (f *file) Load(l *load.Loader, dst []byte, at int64, length int) ([]byte, e
 	}
 	dst = l.Room(dst, length)
 	n, readErr := opened.ReadAt(dst, at)
+	endedEarly := errors.Is(readErr, io.EOF)
 	now, err := opened.Stat()
 	switch {
 	case err != nil:
 		return nil, f.leftOut(err)
 	case !now.Mode.IsRegular():
 		return nil, f.leftOut(errors.New("it is no longer a file"))
-	case readErr != nil && !errors.Is(readErr, io.EOF):
+	case readErr != nil && !endedEarly:
 		return nil, f.leftOut(readErr)
-	case readErr != nil || now.ID != f.id || now.Size != f.size || !now.ModTime.Equal(f.modTime):
+	case endedEarly || !f.isAsSeen(now):
 		return dst[:n], &problem.FileError{Path: disk.Shown(f.origin, f.rel), Err: problem.ErrChanged}
 	}
 	return dst, nil
+}
+
+func (f *file) isAsSeen(now disk.Info) bool {
+	return now.ID == f.id && now.Size == f.size && now.ModTime.Equal(f.modTime)
 }
 
 func (f *file) leftOut(cause error) error { return problem.LeftOut(disk.Shown(f.origin, f.rel), cause) }

@@ -26,21 +26,22 @@ func newFileList(folder string, files []string) (*fileList, error) {
 	}
 	top := new(fileList)
 	for _, file := range files {
+		if file == "" {
+			continue
+		}
 		rel, err := relativeTo(base, file)
-		switch rel = filepath.ToSlash(rel); {
-		case file == "":
-		case err != nil || !format.ValidPath(rel):
-			return nil, &problem.FileError{Path: file, Err: fmt.Errorf("is listed, but is not a path inside %s", escape.Name(base))}
-		case rel == format.Root:
+		rel = filepath.ToSlash(rel)
+		if err != nil || !format.ValidPath(rel) {
+			outside := fmt.Errorf("is listed, but is not a path inside %s", escape.Name(base))
+			return nil, &problem.FileError{Path: file, Err: outside}
+		}
+		if rel == format.Root {
 			top.whole = true
-		default:
+		} else {
 			top.add(asSpelledOnDisk(base, rel))
 		}
 	}
-	if top.whole {
-		return nil, nil
-	}
-	return top, nil
+	return top.restriction(), nil
 }
 
 // relativeTo returns a listed path from the folder base on. If the path holds ..,
@@ -81,4 +82,34 @@ func (l *fileList) add(path string) {
 		l = l.names[name]
 	}
 	l.whole = true
+}
+
+// child returns the list for a name in the folder of l.
+func (l *fileList) child(name string) *fileList {
+	if l == nil {
+		return nil
+	}
+	return l.names[name]
+}
+
+func (l *fileList) hasChildren() bool { return l != nil && len(l.names) > 0 }
+
+// restriction returns l, or nil if it brings everything below it.
+func (l *fileList) restriction() *fileList {
+	if l == nil || l.whole {
+		return nil
+	}
+	return l
+}
+
+// namesIn returns the listed names as dir.List would, with a slash after those of folders.
+func (l *fileList) namesIn(dir disk.Dir, followSymlinks bool) (names []string) {
+	for name, below := range l.names {
+		info, err := dir.Lookup(name, followSymlinks || !below.whole)
+		if err == nil && info.Mode.IsDir() {
+			name += "/"
+		}
+		names = append(names, name)
+	}
+	return names
 }

@@ -20,6 +20,7 @@ func (o *origin) cursorAt(system disk.System, path string) (*disk.Cursor, error)
 	if err != nil {
 		return nil, err
 	}
+	// The walk enters a folder only once it is known to be wanted, so the cursor may follow links.
 	*o = origin{path: path, dir: dir, cursor: disk.NewCursor(dir, true)}
 	return o.cursor, nil
 }

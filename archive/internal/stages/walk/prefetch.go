@@ -8,7 +8,7 @@ import "harc/internal/disk"
 type prefetcher struct {
 	files      int
 	blocksRead int64
-	cold       bool
+	cold       bool // the process read from the disk between the last two checks
 }
 
 const (
@@ -17,13 +17,15 @@ const (
 	prefetched = 1 << 20
 )
 
+// see takes each file as it is handed over.
 func (p *prefetcher) see(f *found) {
 	if p.files%filesPerCheck == 0 {
-		now := disk.BlocksRead()
-		p.cold, p.blocksRead = now > p.blocksRead, now
+		blocksRead := disk.BlocksRead()
+		p.cold = blocksRead > p.blocksRead
+		p.blocksRead = blocksRead
 	}
-	if p.files++; p.cold && f.info.Size > 0 {
-		_, name := disk.Split(f.rel)
-		disk.Prefetch(f.dir, name, min(f.info.Size, prefetched))
+	p.files++
+	if p.cold && f.info.Size > 0 {
+		disk.Prefetch(f.dir, f.name(), min(f.info.Size, prefetched))
 	}
 }

@@ -1,4 +1,7 @@
 // Package walk is the source that reads folders and files from disk.
+//
+// A walker finds what is there and leaves out what is excluded. A describer turns
+// that into entries and pieces. Ordinary files are opened only when a worker loads them.
 package walk
 
 import (
@@ -51,11 +54,13 @@ type Tree struct {
 // A source is one thing that the caller named.
 type source struct {
 	origin string // the folder from which its files are read, as the user knows it
-	rel    string // empty if the source is that folder itself
+	rel    string // its name in that folder; empty if it is that folder itself
 	stored string // its path in the archive; empty for the top
 	info   disk.Info
-	only   *fileList // nil for everything
+	only   *fileList // what is listed of it; nil for everything
 }
+
+func (s *source) isFolder() bool { return s.rel == "" }
 
 func (s *source) sortKey() string {
 	if s.info.Mode.IsDir() {
@@ -70,25 +75,11 @@ func Open(paths []string, opts Options) (_ *Tree, err error) {
 		return nil, problem.BadOptions("there is nothing to pack")
 	}
 	t := &Tree{Options: opts}
-	taken := map[string]string{}
-	for _, path := range paths {
-		s, err := t.lookAt(path, len(paths) == 1)
-		if err != nil {
-			return nil, problem.OnFile(path, err)
-		}
-		if s.rel == "" && len(paths) == 1 && !opts.KeepRoot {
-			s.stored = ""
-		} else if !format.ValidPath(s.stored) {
-			return nil, problem.BadOptions(escape.Name(path) + " has no name to be stored under")
-		}
-		if other, clash := taken[s.stored]; clash {
-			return nil, problem.BadOptions(fmt.Sprintf("%s and %s would both be stored as %s", escape.Name(other), escape.Name(path), escape.Name(s.stored)))
-		}
-		taken[s.stored] = path
-		t.sources = append(t.sources, s)
+	if err := t.addSources(paths); err != nil {
+		return nil, err
 	}
 	if opts.Files != nil {
-		if len(paths) > 1 || t.sources[0].rel != "" {
+		if len(paths) > 1 || !t.sources[0].isFolder() {
 			return nil, problem.BadOptions("a list of files needs one source folder to be relative to")
 		}
 		if t.sources[0].only, err = newFileList(paths[0], opts.Files); err != nil {
@@ -96,79 +87,83 @@ func Open(paths []string, opts Options) (_ *Tree, err error) {
 		}
 	}
 	slices.SortFunc(t.sources, func(a, b source) int { return strings.Compare(a.sortKey(), b.sortKey()) })
-	t.excludes, err = pattern.NewExcludes(opts.Exclude, pattern.Dialect{Aliases: t.aliases()})
+	t.excludes, err = pattern.NewExcludes(opts.Exclude, pattern.Dialect{Aliases: t.sourceSpellings().aliases})
 	return t, err
 }
 
-// lookAt finds one source. A symlink is stored as a link, unless it leads to a
-// folder and is alone or typed with a trailing slash.
-func (t *Tree) lookAt(path string, alone bool) (s source, err error) {
-	stat := os.Lstat
-	if alone || t.FollowSymlinks {
-		stat = os.Stat
-	}
-	if info, err := stat(path); err == nil && info.IsDir() {
-		absolute, err := disk.Abs(path)
+// addSources gives each source a name of its own in the archive.
+func (t *Tree) addSources(paths []string) error {
+	alone := len(paths) == 1
+	pathStoredAs := map[string]string{}
+	for _, path := range paths {
+		s, err := t.lookAt(path, alone)
 		if err != nil {
-			return s, err
+			return problem.OnFile(path, err)
 		}
-		s.origin, s.stored = path, filepath.ToSlash(filepath.Base(absolute))
-	} else if _, err := os.Lstat(path); err != nil {
-		return s, err
-	} else {
-		folder, name := filepath.Split(path)
-		s.origin, s.rel, s.stored = folder+".", name, name
+		if alone && s.isFolder() && !t.KeepRoot {
+			s.stored = ""
+		} else if !format.ValidPath(s.stored) {
+			return problem.BadOptions(escape.Name(path) + " has no name to be stored under")
+		}
+		if other, clash := pathStoredAs[s.stored]; clash {
+			const text = "%s and %s would both be stored as %s"
+			return problem.BadOptions(fmt.Sprintf(text, escape.Name(other), escape.Name(path), escape.Name(s.stored)))
+		}
+		pathStoredAs[s.stored] = path
+		t.sources = append(t.sources, s)
 	}
+	return nil
+}
 
+func (t *Tree) lookAt(path string, alone bool) (source, error) {
+	s, err := locate(path, alone || t.FollowSymlinks)
+	if err != nil {
+		return s, err
+	}
 	dir, err := t.System.OpenDir(s.origin)
 	if err != nil {
 		return s, err
 	}
 	defer disk.Release(dir)
-	if s.rel == "" {
+	if s.isFolder() {
 		s.info, err = dir.Stat()
 		return s, err
 	}
-	if s.info, err = dir.Lookup(s.rel, t.FollowSymlinks); err != nil || !alone {
-		return s, err
+	s.info, err = dir.Lookup(s.rel, t.FollowSymlinks)
+	if err == nil && alone {
+		// With nothing else to pack, leaving it out would be no success.
+		err = t.checkReadable(dir, &s)
 	}
-	// With nothing else to pack, leaving it out would be no success.
-	if err = problem.CheckType(s.info.Mode); err != nil || !s.info.Mode.IsRegular() {
-		return s, err
+	return s, err
+}
+
+// locate finds the origin and the name of a source. A symlink to a folder counts
+// as that folder if follow is set, or if it is typed with a trailing slash.
+func locate(path string, follow bool) (source, error) {
+	stat := os.Lstat
+	if follow {
+		stat = os.Stat
+	}
+	if info, err := stat(path); err == nil && info.IsDir() {
+		absolute, err := disk.Abs(path)
+		return source{origin: path, stored: filepath.ToSlash(filepath.Base(absolute))}, err
+	}
+	if _, err := os.Lstat(path); err != nil {
+		return source{}, err
+	}
+	folder, name := filepath.Split(path)
+	return source{origin: folder + ".", rel: name, stored: name}, nil
+}
+
+func (t *Tree) checkReadable(dir disk.Dir, s *source) error {
+	if !s.info.Mode.IsRegular() {
+		return problem.CheckType(s.info.Mode)
 	}
 	file, err := dir.Open(s.rel, t.FollowSymlinks)
 	if err == nil {
 		disk.Release(file)
 	}
-	return s, err
-}
-
-// aliases lets a pattern have a source folder in front, as a shell completes it,
-// unless that folder holds another of the same name.
-func (t *Tree) aliases() func(string) []string {
-	storedAs := map[string][]string{}
-	for _, s := range t.sources {
-		absolute, err := disk.Abs(s.origin)
-		if err != nil || s.rel != "" || len(t.Exclude) == 0 {
-			continue
-		}
-		for _, typed := range []string{disk.Shown(s.origin, ""), absolute} {
-			if !filepath.IsLocal(typed) || !disk.Exists(filepath.Join(absolute, typed)) {
-				storedAs[filepath.ToSlash(typed)] = append(storedAs[filepath.ToSlash(typed)], s.stored)
-			}
-		}
-	}
-	return func(p string) (aliases []string) {
-		p = strings.TrimPrefix(p, "./")
-		for above := range pattern.Lineage(p) {
-			for _, stored := range storedAs[above] {
-				if inside := p[min(len(above)+1, len(p)):]; inside != "" {
-					aliases = append(aliases, "/"+disk.Join(stored, inside))
-				}
-			}
-		}
-		return aliases
-	}
+	return err
 }
 
 // Into tells the tree the files of the archive that it goes into. It refuses to

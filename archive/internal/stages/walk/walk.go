@@ -13,16 +13,21 @@ import (
 	"harc/internal/disk"
 )
 
-// A found is something that a walk met. It is valid during the visit only.
+// A found describes something that a walk met. It is valid during the visit only.
 type found struct {
 	origin string
 	rel    string // inside the origin
 	path   string // in the archive
 	info   disk.Info
-	// dir is the folder itself, or the one that holds anything else.
+	// dir is the folder itself, or the one that holds anything else. It is nil for a mount point that is not entered.
 	dir disk.Dir
 	// err is why it cannot be packed.
 	err error
+}
+
+func (f *found) name() string {
+	_, name := disk.Split(f.rel)
+	return name
 }
 
 // Scan is the Source of the tree. Its entries come in the byte order of their
@@ -40,13 +45,14 @@ func (t *Tree) Scan(ctx context.Context, to entry.Consumer) error {
 
 // Size returns the bytes in the files, for the total of a progress bar.
 func (t *Tree) Size(ctx context.Context) (total int64, err error) {
-	seen := map[disk.ID]bool{}
+	counted := map[disk.ID]bool{} // the files that have several names
 	err = t.walk(ctx, func(f *found) error {
-		if f.err == nil && f.info.Mode.IsRegular() && !seen[f.info.ID] {
-			total += f.info.Size
-			if f.info.Linked {
-				seen[f.info.ID] = true
-			}
+		if f.err != nil || !f.info.Mode.IsRegular() || counted[f.info.ID] {
+			return nil
+		}
+		total += f.info.Size
+		if f.info.Linked {
+			counted[f.info.ID] = true
 		}
 		return nil
 	})
@@ -58,73 +64,66 @@ func (t *Tree) walk(ctx context.Context, visit func(*found) error) error {
 	var current origin
 	defer current.Close()
 	for _, s := range t.sources {
-		// Folders are entered only once they are known to be wanted, so the cursor may follow links.
 		cursor, err := current.cursorAt(t.System, s.origin)
 		if err != nil {
 			return problem.OnFile(s.origin, err)
 		}
 		at := scope{only: s.only}
-		if t.GitIgnore && s.rel == "" {
+		if t.GitIgnore && s.isFolder() {
 			if at.git, err = outerRules(s.origin); err != nil {
 				return err
 			}
 		}
-		w := &walker{Tree: t, source: s, visit: visit, cursor: cursor, above: map[disk.ID]bool{}}
-		if err := w.entry(ctx, s.rel, s.info, at); err != nil {
+		w := &walker{Tree: t, source: s, visit: visit, cursor: cursor, ancestors: map[disk.ID]bool{}}
+		if err := w.walkEntry(ctx, s.rel, s.info, at); err != nil {
 			return err
 		}
 	}
 	return nil
 }
 
-// A walker walks one source.
+// A walker walks one source. Its methods take paths inside the source's origin, called rel.
 type walker struct {
 	*Tree
-	source source
-	visit  func(*found) error
-	cursor *disk.Cursor
-	above  map[disk.ID]bool // the folders being walked
-	found  found
+	source    source
+	visit     func(*found) error
+	cursor    *disk.Cursor
+	ancestors map[disk.ID]bool // the folders being walked
+	found     found            // used again for each entry, to save an allocation
 }
 
 // A scope is what the folders above an entry pass down to it.
 type scope struct {
-	only *fileList
+	only *fileList // nil for everything
 	git  gitRules
 }
 
-var errLoop = errors.New("it leads back to a folder that contains it, in a loop")
+// Why something is left out.
+var (
+	errLoop        = errors.New("it leads back to a folder that contains it, in a loop")
+	errReplaced    = errors.New("it was replaced while being read")
+	errListedBelow = errors.New("what is listed below it, since it is not a folder")
+)
 
-// storedPath returns the path in the archive of something inside the origin.
+// storedPath returns the path in the archive.
 func (w *walker) storedPath(rel string) string {
-	if w.source.rel != "" {
+	if !w.source.isFolder() {
 		return rel
 	}
 	return cmp.Or(disk.Join(w.source.stored, rel), format.Root)
 }
 
-func (w *walker) fail(rel string, err error) error {
-	return w.visit(&found{origin: w.source.origin, rel: rel, path: w.storedPath(rel), err: err})
+// leaveOut visits something that cannot be packed.
+func (w *walker) leaveOut(rel string, cause error) error {
+	return w.visit(&found{origin: w.source.origin, rel: rel, path: w.storedPath(rel), err: cause})
 }
 
-// excluded also tries the path inside a source folder whose name is stored in
-// front, so that a pattern means the same with and without KeepRoot.
-func (w *walker) excluded(rel string, isFolder bool, at scope) bool {
-	if w.excludes != nil {
-		path := w.storedPath(rel)
-		if path != format.Root && w.excludes.Match(path, isFolder) || rel != "" && rel != path && w.excludes.Match(rel, isFolder) {
-			return true
-		}
-	}
-	_, name := disk.Split(rel)
-	return w.GitIgnore && rel != "" && at.git.ignores(name, isFolder)
-}
-
-func (w *walker) entry(ctx context.Context, rel string, info disk.Info, at scope) error {
-	folder, name := disk.Split(rel)
+// walkEntry visits an entry and all below it, unless it is to be passed over.
+func (w *walker) walkEntry(ctx context.Context, rel string, info disk.Info, at scope) error {
 	if w.excluded(rel, info.Mode.IsDir(), at) {
 		return nil
 	}
+	folder, name := disk.Split(rel)
 	if w.Own.Include(name, info.ID) {
 		if w.OnOwn != nil {
 			w.OnOwn(disk.Shown(w.source.origin, rel))
@@ -133,68 +132,77 @@ func (w *walker) entry(ctx context.Context, rel string, info disk.Info, at scope
 	}
 	f := &w.found
 	*f = found{origin: w.source.origin, rel: rel, path: w.storedPath(rel), info: info}
-	switch {
-	case len(f.path) > format.MaxPath:
-		f.err = (&format.Entry{Path: f.path}).Check()
-	case info.Mode.IsDir():
-		at.git.inside = disk.Join(at.git.inside, name)
-		return w.folder(ctx, f, at)
-	default:
-		if f.err = problem.CheckType(info.Mode); f.err == nil {
-			f.dir, f.err = w.cursor.At(folder)
-		}
+	if len(f.path) > format.MaxPath {
+		tooLong := format.Entry{Path: f.path}
+		return w.leaveOut(rel, tooLong.Check())
 	}
+	if info.Mode.IsDir() {
+		at.git.inside = disk.Join(at.git.inside, name)
+		return w.walkFolder(ctx, f, at)
+	}
+	if err := problem.CheckType(info.Mode); err != nil {
+		return w.leaveOut(rel, err)
+	}
+	f.dir, f.err = w.cursor.At(folder)
 	return w.visit(f)
 }
 
-func (w *walker) folder(ctx context.Context, f *found, at scope) error {
-	rel, id := f.rel, f.info.ID
+func (w *walker) walkFolder(ctx context.Context, f *found, at scope) error {
+	rel, id := f.rel, f.info.ID // The children will overwrite f.
 	if w.OneFileSystem && id.Device != w.source.info.ID.Device {
 		return w.visit(f) // A mount point stays, without being opened.
 	}
-	if w.above[id] && id != (disk.ID{}) {
-		return w.fail(rel, errLoop)
+	systemHasIDs := id != (disk.ID{})
+	if systemHasIDs && w.ancestors[id] {
+		return w.leaveOut(rel, errLoop)
 	}
-	w.above[id] = true
-	defer delete(w.above, id)
+	w.ancestors[id] = true
+	defer delete(w.ancestors, id)
 
-	dir, err := w.cursor.At(rel)
-	var names []string
-	if err == nil {
-		names, err = w.list(dir, id, at.only)
+	names, inside, err := w.enter(f, at)
+	if err != nil {
+		isSoleSource := rel == "" && len(w.sources) == 1
+		if isSoleSource {
+			return problem.OnFile(w.source.origin, err)
+		}
+		return w.leaveOut(rel, err)
 	}
-	if err == nil && w.GitIgnore {
-		at.git, err = at.git.enter(dir, disk.Shown(w.source.origin, rel))
-	}
-	if err != nil && rel == "" && len(w.sources) == 1 {
-		return problem.OnFile(w.source.origin, err)
-	}
-	f.dir, f.err = dir, err
-	if stop := w.visit(f); stop != nil || err != nil {
-		return stop
+	if err := w.visit(f); err != nil {
+		return err
 	}
 	for _, name := range names {
-		if err := w.child(ctx, rel, name, at); err != nil {
+		if err := w.walkChild(ctx, rel, name, inside); err != nil {
 			return err
 		}
 	}
 	return nil
 }
 
-// list sorts folders with a slash after their names, so whole paths come out in byte order.
-func (w *walker) list(dir disk.Dir, id disk.ID, only *fileList) (names []string, err error) {
-	if now, err := dir.Stat(); err != nil || now.ID != id {
-		return nil, cmp.Or(err, errors.New("it was replaced while being read"))
+// enter opens a folder as f.dir, and returns the names in it and their scope.
+func (w *walker) enter(f *found, at scope) (names []string, inside scope, err error) {
+	if f.dir, err = w.cursor.At(f.rel); err != nil {
+		return nil, at, err
 	}
+	now, err := f.dir.Stat()
+	if err != nil {
+		return nil, at, err
+	}
+	if now.ID != f.info.ID {
+		return nil, at, errReplaced
+	}
+	names, err = w.list(f.dir, at.only)
+	if err == nil && w.GitIgnore {
+		at.git, err = at.git.enter(f.dir, disk.Shown(f.origin, f.rel))
+	}
+	return names, at, err
+}
+
+// list sorts folders with a slash after their names, so whole paths come out in byte order.
+func (w *walker) list(dir disk.Dir, only *fileList) (names []string, err error) {
 	if only == nil {
 		names, err = dir.List()
 	} else {
-		for name, below := range only.names {
-			if info, err := dir.Lookup(name, w.FollowSymlinks || !below.whole); err == nil && info.Mode.IsDir() {
-				name += "/"
-			}
-			names = append(names, name)
-		}
+		names = only.namesIn(dir, w.FollowSymlinks)
 	}
 	if w.ExcludeCaches && isCache(dir) {
 		// The tag stays, so that the folder is still a cache once it is unpacked.
@@ -204,55 +212,40 @@ func (w *walker) list(dir disk.Dir, id disk.ID, only *fileList) (names []string,
 	return names, err
 }
 
-const cacheTag = "CACHEDIR.TAG"
-
-// isCache follows the Cache Directory Tagging Specification.
-func isCache(dir disk.Dir) bool {
-	const signature = "Signature: 8a477f597d28d172789f06886806bc55"
-	if info, err := dir.Lookup(cacheTag, false); err != nil || !info.Mode.IsRegular() {
-		return false
-	}
-	tag, err := dir.Open(cacheTag, false)
-	if err != nil {
-		return false
-	}
-	defer disk.Release(tag)
-	start := make([]byte, len(signature))
-	_, err = tag.ReadAt(start, 0)
-	return err == nil && string(start) == signature
-}
-
-func (w *walker) child(ctx context.Context, folder, listed string, at scope) error {
+// walkChild takes a name from list.
+func (w *walker) walkChild(ctx context.Context, folder, slashedName string, at scope) error {
 	if err := ctx.Err(); err != nil {
 		return err
 	}
-	name, isFolder := strings.CutSuffix(listed, "/")
-	listsBelow := false
-	if at.only != nil {
-		at.only = at.only.names[name]
-		if listsBelow = len(at.only.names) > 0; at.only.whole {
-			at.only = nil
-		}
-	}
+	name, seemedFolder := strings.CutSuffix(slashedName, "/")
 	rel := disk.Join(folder, name)
-	dir, err := w.cursor.At(folder)
-	var info disk.Info
-	if err == nil {
-		// A listed path means what it would mean in a shell, also through a link.
-		info, err = dir.Lookup(name, w.FollowSymlinks || at.only != nil)
-	}
-	switch {
-	case err == nil && listsBelow && !info.Mode.IsDir():
-		if at.only == nil {
-			if err := w.entry(ctx, rel, info, at); err != nil {
-				return err
-			}
+	listed := at.only.child(name)
+	at.only = listed.restriction()
+
+	// A name on the way to a listed path means what it would in a shell, so a symlink is followed.
+	onlyOnTheWay := at.only != nil
+	info, err := w.lookUp(folder, name, w.FollowSymlinks || onlyOnTheWay)
+	if err != nil {
+		if w.excluded(rel, seemedFolder, at) {
+			return nil
 		}
-		err = errors.New("what is listed below it, since it is not a folder")
-	case err == nil:
-		return w.entry(ctx, rel, info, at)
-	case w.excluded(rel, isFolder, at):
-		return nil
+		return w.leaveOut(rel, err)
 	}
-	return w.fail(rel, err)
+	if info.Mode.IsDir() || !listed.hasChildren() {
+		return w.walkEntry(ctx, rel, info, at)
+	}
+	if !onlyOnTheWay {
+		if err := w.walkEntry(ctx, rel, info, at); err != nil {
+			return err
+		}
+	}
+	return w.leaveOut(rel, errListedBelow)
+}
+
+func (w *walker) lookUp(folder, name string, follow bool) (disk.Info, error) {
+	dir, err := w.cursor.At(folder)
+	if err != nil {
+		return disk.Info{}, err
+	}
+	return dir.Lookup(name, follow)
 }
