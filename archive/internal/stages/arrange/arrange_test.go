@@ -58,7 +58,8 @@ func TestTheOrderStaysIfNothingIsGained(t *testing.T) {
 
 func TestOnceFilesMoveFoldersGoFirstAndHardLinksLastInRounds(t *testing.T) {
 	got := arranged(t, Options{},
-		fileOf("a", "1"), hardlink("a1", "a"), hardlink("a2", "a"), hardlink("old1", "old"), fileOf("b", "2"), hardlink("b1", "b"),
+		fileOf("a", "1"), hardlink("a1", "a"), hardlink("a2", "a"), hardlink("old1", "old"),
+		fileOf("b", "2"), hardlink("b1", "b"),
 		folder("d"), fileOf("d/c", "1"), hardlink("d/c1", "d/c"), entrytest.Symlink("s", "a"))
 	check.Strings(t, order(got), "d", "a*", "d/c=a", "b", "s", "a1", "d/c1", "b1", "a2", "old1")
 }

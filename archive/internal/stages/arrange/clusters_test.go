@@ -17,6 +17,24 @@ func TestEachKindGetsAClusterAndTheSlowestGoFirst(t *testing.T) {
 	checkSectionSizes(t, got, 0, 13_601, 13_601, 5101, 10_201, 10_201, 17_001)
 }
 
+func TestAFamilyLeavesItsKindOnlyIfItIsTinyOrNeedsLargerSections(t *testing.T) {
+	for _, c := range []struct {
+		own  kind
+		size int64
+		want kind
+	}{
+		{noise, minMoved - 1, text},
+		{noise, minMoved, noise},
+		{noise, 2 << 20, noise},
+		{noise, 2<<20 + 1, farRepeats},
+		{data, 1 << 30, data},
+	} {
+		if got := familyKind(&file{kind: c.own, hasFarRepeats: true}, c.size); got != c.want {
+			t.Errorf("%+v: got %d", c, got)
+		}
+	}
+}
+
 func TestLargeKindsAreCutIntoEqualSections(t *testing.T) {
 	const mib = 1 << 20
 	for _, c := range []struct {

@@ -8,6 +8,7 @@ import (
 	"testing"
 
 	"harc/archive/internal/core/hold"
+	"harc/archive/internal/core/load"
 	"harc/format"
 	"harc/internal/testkit/check"
 	"harc/internal/testkit/sample"
@@ -115,4 +116,39 @@ func randomVersions() (list hold.List) {
 		list = append(list, fileOf(fmt.Sprintf("%d/%c", i, 'a'+random.IntN(100)), string(content)))
 	}
 	return list
+}
+
+func TestTheFarRepeatsOfAFollowerGiveItsFamilyALargeSection(t *testing.T) {
+	leader, follower := new(file), &file{hasFarRepeats: true}
+	follower.join(leader)
+	if !leader.hasFarRepeats {
+		t.Error("the leader does not know of the repeats")
+	}
+}
+
+func TestASmallFileIsSampledOnlyIfItsNameRecursWithOtherDigits(t *testing.T) {
+	sized := func(path string, size int64) *file { return &file{pieces: fileOf(path, ""), size: size} }
+	all := []*file{
+		sized("a0", minSketched), sized("d/a9", minSketched), sized("a:", minSketched), sized("tiny/a", minSketched-1),
+		sized("large", minSketchedAlone), sized("nearly large", minSketchedAlone-1),
+	}
+	var got []string
+	for _, f := range worthSampling(all) {
+		got = append(got, f.entry().Path)
+	}
+	check.Strings(t, got, "a0", "d/a9", "large")
+}
+
+func TestAMarkIsTheHashOfTheBytesAtItsOffset(t *testing.T) {
+	content := sample.Noise(1, minMarked)
+	f := &file{pieces: fileOf("a", string(content)), size: minMarked}
+	sampler{usualStride}.sample(t.Context(), &reader{loader: new(load.Loader)}, f)
+	if len(f.marks) == 0 {
+		t.Fatal("there are no marks")
+	}
+	for _, mark := range f.marks {
+		if mark.hash != hashWords(content[mark.offset:][:markSpan]) {
+			t.Fatalf("the mark at %d is from elsewhere", mark.offset)
+		}
+	}
 }

@@ -18,6 +18,7 @@ import (
 	"harc/archive/internal/core/reporting"
 	"harc/archive/internal/stages/compare"
 	"harc/format"
+	"harc/internal/disk"
 	"harc/internal/testkit/check"
 	"harc/internal/testkit/faultfs"
 	"harc/internal/testkit/filetree"
@@ -106,13 +107,13 @@ func TestWhatOnlyTheDiskHasIsExtra(t *testing.T) {
 	leftOut := func(path string, cause error) []entry.Piece {
 		return with(file(path, ""), func(p *entry.Piece) { p.Err = problem.LeftOut(path, cause) })
 	}
-	c := against(files{"implied/a": "", "closed/": "", "special": ""}.Build(t))
+	c := against(files{"implied/a": "", "closed/": "", "special": "", "stored/b": ""}.Build(t))
 	c.listing = hold.List{
 		folder("."), leftOut("closed", fs.ErrPermission), file("extra", ""), folder("implied"), file("implied/a", ""),
-		leftOut("special", problem.ErrSpecial),
+		leftOut("special", problem.ErrSpecial), file("stored/b", ""),
 	}
-	check.Strings(t, c.run(t, folder("closed"), file("implied/a", ""), file("special", "")),
-		"closed: permission denied", "src/extra: extra: not in the archive")
+	got := c.run(t, folder("closed"), file("implied/a", ""), file("special", ""), folder("stored"), file("stored/b", ""))
+	check.Strings(t, got, "closed: permission denied", "src/extra: extra: not in the archive")
 }
 
 func TestEverythingIsExtraBesideAnEmptyArchive(t *testing.T) {
@@ -220,4 +221,19 @@ func TestAHoleEqualsOnlyZeros(t *testing.T) {
 	for _, other := range []string{"x" + zeros[1:] + "end", zeros[1:] + "xend", zeros + "End"} {
 		check.Strings(t, against(files{"a": other}.Build(t)).run(t, sparse), "src/a: differs in content")
 	}
+}
+
+func TestAListingThatFailsIsAnError(t *testing.T) {
+	opts := compare.Options{System: disk.OS{}, Path: t.TempDir()}
+	opts.Listing = func(bool) (entry.Source, error) { return nil, fs.ErrClosed }
+	how := deliver.Options{Workers: 1, Report: new(reporting.Report)}
+	findExtras, err := compare.Compare(t.Context(), hold.List{}.Scan, opts, how)
+	check.Must(t, err)
+	check.Error(t, findExtras(), fs.ErrClosed, "")
+}
+
+func TestAFolderThatCannotBeOpenedIsAnError(t *testing.T) {
+	c := against(t.TempDir())
+	c.system.Before = func(faultfs.Op, string) error { return fs.ErrPermission }
+	check.Error(t, c.runSource(t, hold.List{}.Scan), fs.ErrPermission, "")
 }

@@ -47,7 +47,8 @@ func (t *Tree) Scan(ctx context.Context, to entry.Consumer) error {
 func (t *Tree) Size(ctx context.Context) (total int64, err error) {
 	counted := map[disk.ID]bool{} // the files that have several names
 	err = t.walk(ctx, func(f *found) error {
-		if f.err != nil || !f.info.Mode.IsRegular() || counted[f.info.ID] {
+		isFile := f.err == nil && f.info.Mode.IsRegular()
+		if !isFile || counted[f.info.ID] {
 			return nil
 		}
 		total += f.info.Size
