@@ -25,53 +25,63 @@ type largeOutput struct {
 	err  error // of creating it
 
 	// These belong to the commit stage.
-	intact    int64 // bytes, holes included, that have arrived
-	size      int64
-	published bool
+	intact int64 // bytes, holes included, that have arrived
+	size   int64
 }
 
-func (r *restorer) writeLarge(dir disk.Dir, p *delivery, content []byte) error {
+func (w *writer) writeLarge(p *delivery, content []byte) error {
+	dir, _, err := w.cursor.Parent(p.State.path)
+	if err != nil {
+		return err
+	}
 	out := p.State.large
-	out.once.Do(func() {
-		out.temp = disk.TempName()
-		if out.file, out.err = dir.Create(out.temp, 0o600); out.err == nil {
-			r.mu.Lock()
-			defer r.mu.Unlock()
-			r.outputs = append(r.outputs, out)
-		}
-	})
+	out.once.Do(func() { out.err = w.startLarge(dir, out) })
 	if out.err != nil {
 		return out.err
 	}
 	return writeContent(out.file, p, content)
 }
 
+// startLarge makes the temporary file.
+func (r *restorer) startLarge(dir disk.Dir, out *largeOutput) (err error) {
+	out.temp = disk.TempName()
+	if out.file, err = dir.Create(out.temp, privateFile); err != nil {
+		return err
+	}
+	r.mu.Lock()
+	defer r.mu.Unlock()
+	r.outputs = append(r.outputs, out)
+	return nil
+}
+
+// commitLarge counts a piece, and publishes the file after its last, unless some piece was lost.
 func (r *restorer) commitLarge(p *delivery) error {
 	out := p.State.large
-	r.lost[p.Path] = true
-	if out.size = p.Size(); !p.Lost {
+	out.size = p.Size()
+	if !p.Lost {
 		out.intact += p.Hole + p.Length
 	}
-	if p.Rest > 0 || out.intact < out.size {
+	if !p.Last() || out.intact < out.size {
+		r.lost[p.Path] = true // for now, or for good if no more comes
 		return nil
 	}
-	dir, name, err := r.here.Parent(p.State.path)
+	delete(r.lost, p.Path)
+	return r.conclude(&p.Entry, p.State.path, p.Size(), r.publish(out, p))
+}
+
+func (r *restorer) publish(out *largeOutput, last *delivery) error {
+	dir, name, err := r.commitCursor.Parent(out.path)
 	if err != nil {
 		return err
 	}
 	r.forget(out)
-	if err := r.complete(out.file, p, nil); err != nil {
+	if err := r.complete(out.file, last); err != nil {
 		return disk.Discard(dir, out.temp, err)
 	}
-	if err := disk.Publish(dir, out.temp, name, p.State.replace); err != nil {
-		return err
-	}
-	delete(r.lost, p.Path)
-	out.published = true
-	return nil
+	return disk.Publish(dir, out.temp, name, last.State.replace)
 }
 
-// forget makes the caller answerable for the temporary file.
+// forget takes a file off the list for abandon. The caller must then rename or remove its temporary file.
 func (r *restorer) forget(out *largeOutput) {
 	r.mu.Lock()
 	defer r.mu.Unlock()
@@ -83,33 +93,58 @@ func (r *restorer) forget(out *largeOutput) {
 func (r *restorer) keepPartials() error {
 	for len(r.outputs) > 0 {
 		out := r.outputs[0]
-		dir, name, err := r.here.Parent(out.path)
+		name, err := r.keepPartial(out)
 		if err != nil {
 			return r.onPath(out.path, err)
 		}
-		r.forget(out)
-		partial := name + ".partial"
-		if err = out.file.Close(); err == nil {
-			err = dir.Rename(out.temp, partial, false)
-		}
-		for n := 1; errors.Is(err, fs.ErrExist) || n == 1 && disk.Refused(err); n++ {
-			partial = fmt.Sprintf("%s.%d.partial", strings.ToValidUTF8(name[:min(len(name), 200)], ""), n)
-			err = dir.Rename(out.temp, partial, false)
-		}
-		if err != nil {
-			return r.onPath(out.path, disk.Discard(dir, out.temp, err))
-		}
-		r.report.Warn(&problem.FileError{Path: disk.Shown(r.path, out.path), Err: fmt.Errorf("%w: %d of its %d bytes are in %s",
-			format.ErrDamaged, out.intact, out.size, escape.Name(partial))})
+		loss := fmt.Errorf("%w: %d of its %d bytes are in %s", format.ErrDamaged, out.intact, out.size, escape.Name(name))
+		r.report.Warn(&problem.FileError{Path: disk.Shown(r.path, out.path), Err: loss})
 	}
 	return nil
+}
+
+// keepPartial returns the name that the temporary file has got.
+func (r *restorer) keepPartial(out *largeOutput) (string, error) {
+	dir, name, err := r.commitCursor.Parent(out.path)
+	if err != nil {
+		return "", err
+	}
+	r.forget(out)
+	if err := out.file.Close(); err != nil {
+		return "", disk.Discard(dir, out.temp, err)
+	}
+	partial, err := renameAsPartial(dir, out.temp, name)
+	if err != nil {
+		return "", disk.Discard(dir, out.temp, err)
+	}
+	return partial, nil
+}
+
+// maxPartialStem leaves room for a number and the suffix in the 255 bytes that a name can usually have.
+const maxPartialStem = 200
+
+// renameAsPartial tries name.partial. If that is taken or too long, it tries name.1.partial and so on, with name cut short.
+func renameAsPartial(dir disk.Dir, temp, name string) (string, error) {
+	partial := name + ".partial"
+	err := dir.Rename(temp, partial, false)
+	if !errors.Is(err, fs.ErrExist) && !disk.Refused(err) {
+		return partial, err
+	}
+	stem := strings.ToValidUTF8(name[:min(len(name), maxPartialStem)], "")
+	for n := 1; ; n++ {
+		partial = fmt.Sprintf("%s.%d.partial", stem, n)
+		err = dir.Rename(temp, partial, false)
+		if !errors.Is(err, fs.ErrExist) {
+			return partial, err
+		}
+	}
 }
 
 // abandon removes the files that are not complete, after the work failed with cause.
 func (r *restorer) abandon(cause error) error {
 	for _, out := range r.outputs {
 		disk.Release(out.file)
-		dir, _, err := r.here.Parent(out.path)
+		dir, _, err := r.commitCursor.Parent(out.path)
 		if err != nil {
 			cause = errors.Join(cause, r.onPath(out.path, err))
 			continue

@@ -37,14 +37,15 @@ type Destination struct {
 	Options
 	path    string
 	dir     disk.Dir // nil while the folder does not exist
-	created bool
+	created bool     // by Restore
 }
 
 // Open looks at a destination, which need not exist. It changes nothing.
 func Open(path string, opts Options) (*Destination, error) {
 	d := &Destination{Options: opts, path: path}
 	var err error
-	if d.dir, err = opts.System.OpenDir(cmp.Or(path, ".")); errors.Is(err, fs.ErrNotExist) {
+	d.dir, err = opts.System.OpenDir(cmp.Or(path, "."))
+	if errors.Is(err, fs.ErrNotExist) {
 		return d, nil
 	}
 	return d, problem.OnFile(path, err)
@@ -94,13 +95,14 @@ func (d *Destination) Restore(ctx context.Context, source entry.Source, how deli
 	if err != nil {
 		return err
 	}
-	defer r.close()
+	defer r.closeCursors()
 	sink := deliver.Sink[target]{Accept: r.accept, NewWorker: r.newWriter, Commit: r.commit, Withdraw: r.withdraw}
 	err = deliver.Run(ctx, source, sink, how)
+	// A selected path that matched nothing is no reason to leave the others unfinished.
 	if err != nil && !errors.Is(err, problem.ErrNoMatch) {
 		return r.abandon(err)
 	}
-	how.Faults.Tell(how.Report.Warn) // before the warnings of what they have cost
+	how.Faults.Tell(how.Report.Warn) // The faults come before the warnings about partial files.
 	if finishErr := r.finish(ctx); finishErr != nil {
 		return r.abandon(finishErr)
 	}
@@ -112,7 +114,7 @@ func (d *Destination) create() error {
 		return nil
 	}
 	// Only the last step tells whether the folder is new: its path may lead through "..".
-	parent, _ := filepath.Split(strings.TrimRightFunc(d.path, func(r rune) bool { return r == '/' || r == filepath.Separator }))
+	parent, _ := filepath.Split(strings.TrimRightFunc(d.path, isSeparator))
 	err := os.MkdirAll(parent+".", 0o777)
 	if err == nil {
 		err = os.Mkdir(d.path, 0o777)
@@ -125,12 +127,22 @@ func (d *Destination) create() error {
 	return problem.OnFile(d.path, err)
 }
 
+func isSeparator(r rune) bool { return r == '/' || r == filepath.Separator }
+
+// onPath names the file at path in the destination as the subject of err. It passes nil through.
+func (d *Destination) onPath(path string, err error) error {
+	if err == nil {
+		return nil
+	}
+	return problem.OnFile(disk.Shown(d.path, path), err)
+}
+
 // Close releases the destination. After a failure, it removes one that it has made and left empty.
 func (d *Destination) Close(failed bool) {
 	if d.dir != nil {
 		disk.Release(d.dir)
 	}
 	if failed && d.created {
-		_ = os.Remove(d.path) // succeeds only if nothing was restored
+		_ = os.Remove(d.path) // This succeeds only if nothing was restored.
 	}
 }
