@@ -12,7 +12,6 @@ import (
 type block struct {
 	span   load.Span
 	length int64
-	err    error // why it has no content, if that is known beforehand
 }
 
 // Limits of a blockCache. The latest block stays whatever its size.
@@ -36,6 +35,7 @@ type loadedBlock struct {
 	content func() ([]byte, error)
 }
 
+// get returns a block that loads on its first use, and makes it the newest.
 func (c *blockCache) get(b *block) *loadedBlock {
 	c.mu.Lock()
 	defer c.mu.Unlock()
@@ -51,11 +51,13 @@ func (c *blockCache) get(b *block) *loadedBlock {
 	return loaded
 }
 
+// trim forgets the oldest blocks that exceed the limits.
 func (c *blockCache) trim() {
 	var size int64
 	for i, loaded := range c.recent {
 		size += loaded.block.length
-		if i == cachedBlocks || i > 0 && size > cachedBytes {
+		tooLarge := i > 0 && size > cachedBytes
+		if i == cachedBlocks || tooLarge {
 			c.recent = slices.Delete(c.recent, i, len(c.recent))
 			return
 		}
@@ -69,9 +71,6 @@ func (c *blockCache) drop(loaded *loadedBlock) {
 }
 
 func (c *blockCache) load(b *block) ([]byte, error) {
-	if b.err != nil {
-		return nil, b.err
-	}
 	loader, ok := c.loaders.Get().(*load.Loader)
 	if !ok {
 		loader = new(load.Loader)
@@ -79,5 +78,5 @@ func (c *blockCache) load(b *block) ([]byte, error) {
 	defer c.loaders.Put(loader)
 	defer loader.Close()
 	content, err := loader.Load(b.span, b.length)
-	return bytes.Clone(content), err
+	return bytes.Clone(content), err // The loader will use its memory again.
 }

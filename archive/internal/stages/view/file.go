@@ -27,6 +27,7 @@ func (h *handle) Close() error {
 	return nil
 }
 
+// An openFolder is an fs.ReadDirFile.
 type openFolder struct {
 	handle
 	unread []*node
@@ -48,6 +49,7 @@ func (d *openFolder) ReadDir(count int) ([]fs.DirEntry, error) {
 	return entries, nil
 }
 
+// An openFile is an fs.File that can also seek, and read at offsets.
 type openFile struct {
 	*handle
 	*io.SectionReader
@@ -61,30 +63,42 @@ type fileContent struct {
 	latest atomic.Pointer[loadedBlock]
 }
 
-func (f *fileContent) ReadAt(buf []byte, offset int64) (done int, err error) {
+func (f *fileContent) ReadAt(buf []byte, offset int64) (int, error) {
 	if f.closed.Load() {
 		return 0, f.fail("read", fs.ErrClosed)
 	}
 	extents := f.node.extents
-	extents = extents[sort.Search(len(extents), func(i int) bool { return extents[i].start+extents[i].length > offset }):]
-	for _, e := range extents {
-		hole := int(min(max(e.start-offset-int64(done), 0), int64(len(buf)-done)))
-		clear(buf[done:][:hole])
-		if done += hole; done == len(buf) {
+	first := sort.Search(len(extents), func(i int) bool { return extents[i].end() > offset })
+	end := offset + int64(len(buf))
+	done := 0
+	for _, e := range extents[first:] {
+		start := max(e.start, offset) // of what is wanted of the extent
+		if start >= end {
 			break
 		}
-		loaded := f.latest.Load()
-		if loaded == nil || loaded.block != e.block {
-			loaded = f.cache.get(e.block)
-		}
-		content, err := loaded.content()
+		holeEnd := int(start - offset)
+		clear(buf[done:holeEnd])
+		data, err := f.load(e)
 		if err != nil {
-			f.cache.drop(loaded) // a failed read may work next time
-			return done, f.fail("read", err)
+			return holeEnd, f.fail("read", err)
 		}
-		f.latest.Store(loaded)
-		done += copy(buf[done:], content[e.at:][offset+int64(done)-e.start:e.length])
+		done = holeEnd + copy(buf[holeEnd:], data[start-e.start:])
 	}
 	clear(buf[done:])
 	return len(buf), nil
+}
+
+// load returns the bytes of an extent.
+func (f *fileContent) load(e extent) ([]byte, error) {
+	loaded := f.latest.Load()
+	if loaded == nil || loaded.block != e.block {
+		loaded = f.cache.get(e.block)
+	}
+	content, err := loaded.content()
+	if err != nil {
+		f.cache.drop(loaded) // A failed read may work next time.
+		return nil, err
+	}
+	f.latest.Store(loaded)
+	return content[e.at : e.at+e.length], nil
 }
