@@ -7,45 +7,54 @@ import (
 	"strings"
 )
 
-func names(path string) []string { return strings.Split(filepath.ToSlash(path), "/") }
+func splitNames(path string) []string { return strings.Split(filepath.ToSlash(path), "/") }
+
+func hasDotDot(path string) bool { return slices.Contains(splitNames(path), "..") }
+
+// joinUncleaned is filepath.Join without the cleaning, which would drop the name before .. although it may be a symlink.
+func joinUncleaned(folder, path string) string { return folder + string(filepath.Separator) + path }
 
 // Abs is filepath.Abs that takes .. as the system does. After a symlink, it leads
 // to the folder above the link's target, and not back to where the link is.
 func Abs(path string) (string, error) { return AbsFrom("", path) }
 
 // AbsFrom is Abs for a path that is relative to base, or to the current folder if base is empty.
-func AbsFrom(base, path string) (_ string, err error) {
+func AbsFrom(base, path string) (string, error) {
 	if !filepath.IsAbs(path) && base != "" {
-		path = base + string(filepath.Separator) + path
+		path = joinUncleaned(base, path)
 	}
-	if !slices.Contains(names(path), "..") {
+	if !hasDotDot(path) {
 		return filepath.Abs(path)
 	}
 	if !filepath.IsAbs(path) {
-		if base, err = os.Getwd(); err != nil {
+		current, err := os.Getwd()
+		if err != nil {
 			return "", err
 		}
-		path = base + string(filepath.Separator) + path
+		path = joinUncleaned(current, path)
 	}
-	all := names(path)
-	last := len(all) - 1
-	for all[last] != ".." {
-		last--
+
+	// Symlinks are resolved up to the last .., and the names after it stay as they are.
+	names := splitNames(path)
+	cut := len(names)
+	for names[cut-1] != ".." {
+		cut--
 	}
-	above, err := filepath.EvalSymlinks(strings.Join(all[:last+1], "/"))
-	return filepath.Join(above, strings.Join(all[last+1:], "/")), Cause(err)
+	above, err := filepath.EvalSymlinks(strings.Join(names[:cut], "/"))
+	return filepath.Join(above, strings.Join(names[cut:], "/")), Cause(err)
 }
 
 // Shown returns the path by which the user knows rel inside folder.
 func Shown(folder, rel string) string {
-	if !slices.Contains(names(folder), "..") {
+	if !hasDotDot(folder) {
 		return filepath.Join(folder, rel)
 	}
-	// Cleaning would drop the name before .., and that may be a symlink.
-	if folder = strings.TrimSuffix(strings.TrimSuffix(folder, "/."), "/"); rel == "" {
+	folder = strings.TrimSuffix(folder, "/.")
+	folder = strings.TrimSuffix(folder, "/")
+	if rel == "" {
 		return folder
 	}
-	return folder + string(filepath.Separator) + filepath.FromSlash(rel)
+	return joinUncleaned(folder, filepath.FromSlash(rel))
 }
 
 // Exists reports whether anything, even a broken symlink, is at path.

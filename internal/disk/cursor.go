@@ -7,7 +7,14 @@ import (
 
 // Share returns how many descriptors one worker may keep open merely to save
 // time, up to most. It is at least 1, and leaves room for dozens of workers.
-func Share(most int) int { return int(min(max(descriptorLimit()/128, 1), uint64(most))) }
+func Share(most int) int {
+	const shares = 128
+	share := max(descriptorLimit()/shares, 1)
+	return int(min(share, uint64(most)))
+}
+
+// cursorFolders is the most folders that a Cursor keeps open.
+const cursorFolders = 48
 
 // A Cursor opens folders below a root by their paths. It keeps those that it
 // used last open, so a walk through one tree, or a few in step, opens each about once.
@@ -26,7 +33,7 @@ type openDir struct {
 
 // NewCursor returns a Cursor. Unless follow is set, it refuses to pass through a symlink.
 func NewCursor(root Dir, follow bool) *Cursor {
-	return &Cursor{root: root, follow: follow, most: Share(48)}
+	return &Cursor{root: root, follow: follow, most: Share(cursorFolders)}
 }
 
 // Split splits a path into its folder, "" for the root, and its last name.
@@ -55,34 +62,57 @@ func (c *Cursor) At(path string) (Dir, error) {
 	dir, reached := c.nearest(path)
 	for reached < len(path) {
 		name, _, _ := strings.Cut(path[reached:], "/")
-		var err error
-		if dir, err = dir.Sub(name, c.follow); err != nil {
+		sub, err := dir.Sub(name, c.follow)
+		if err != nil {
 			return nil, err
 		}
-		if len(c.open) == c.most {
-			Release(c.open[0].dir)
-			c.open = append(c.open[:0], c.open[1:]...)
-		}
-		reached += len(name) + 1
-		c.open = append(c.open, openDir{path[:reached-1], dir})
+		end := reached + len(name)
+		c.keep(openDir{path[:end], sub})
+		dir = sub
+		reached = end + len("/")
 	}
 	return dir, nil
+}
+
+// keep adds an open folder. To make room, it closes the one that was used longest ago.
+func (c *Cursor) keep(o openDir) {
+	if len(c.open) == c.most {
+		Release(c.open[0].dir)
+		c.open = slices.Delete(c.open, 0, 1)
+	}
+	c.open = append(c.open, o)
 }
 
 // nearest returns the deepest open folder on the way to path, and where in path the names below it start.
 func (c *Cursor) nearest(path string) (dir Dir, reached int) {
 	found := -1
-	for i := len(c.open) - 1; i >= 0 && reached <= len(path); i-- {
-		if n := len(c.open[i].path); n >= reached && (n == len(path) || n < len(path) && path[n] == '/') && path[:n] == c.open[i].path {
-			found, reached = i, n+1
+	for i := len(c.open) - 1; i >= 0; i-- {
+		folder := c.open[i].path
+		if len(folder) < reached || !isWithin(path, folder) {
+			continue
+		}
+		found = i
+		reached = len(folder) + len("/")
+		if len(folder) == len(path) {
+			break
 		}
 	}
 	if found < 0 {
 		return c.root, 0
 	}
+	// It moves to the end, as the one used last.
 	o := c.open[found]
-	c.open = append(slices.Delete(c.open, found, found+1), o)
+	c.open = slices.Delete(c.open, found, found+1)
+	c.open = append(c.open, o)
 	return o.dir, reached
+}
+
+// isWithin reports whether path is folder or lies below it.
+func isWithin(path, folder string) bool {
+	if len(path) > len(folder) {
+		return path[len(folder)] == '/' && path[:len(folder)] == folder
+	}
+	return path == folder
 }
 
 // Close closes all but the root. The Cursor stays usable.

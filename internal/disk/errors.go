@@ -21,7 +21,8 @@ func Refused(err error) bool {
 		return true
 	}
 	switch unixErrno(runtime.GOOS, err) {
-	case syscall.EPERM, syscall.EINVAL, syscall.EILSEQ, syscall.ENAMETOOLONG, syscall.EMLINK, syscall.EXDEV, syscall.E2BIG, syscall.ERANGE, syscall.ENOTSUP:
+	case syscall.EPERM, syscall.EINVAL, syscall.EILSEQ, syscall.ENAMETOOLONG,
+		syscall.EMLINK, syscall.EXDEV, syscall.E2BIG, syscall.ERANGE, syscall.ENOTSUP:
 		return true
 	}
 	return errors.Is(err, errors.ErrUnsupported)
@@ -76,6 +77,7 @@ func Cause(err error) error {
 	return err
 }
 
+// setting says which piece of metadata err is about. It passes nil through.
 func setting(what string, err error) error {
 	if err != nil {
 		return fmt.Errorf("cannot set the %s: %w", what, err)

@@ -17,9 +17,15 @@ func identify(f Stream, _ fs.FileInfo) (id ID, linked bool) {
 		return ID{}, false
 	}
 	var facts syscall.ByHandleFileInformation
-	closed := raw.Control(func(handle uintptr) { err = syscall.GetFileInformationByHandle(syscall.Handle(handle), &facts) })
+	var askErr error
+	err = raw.Control(func(handle uintptr) {
+		askErr = syscall.GetFileInformationByHandle(syscall.Handle(handle), &facts)
+	})
+	if err != nil || askErr != nil {
+		return ID{}, false
+	}
 	index := uint64(facts.FileIndexHigh)<<32 | uint64(facts.FileIndexLow)
-	if closed != nil || err != nil || index == 0 {
+	if index == 0 {
 		return ID{}, false
 	}
 	return ID{uint64(facts.VolumeSerialNumber), index}, facts.NumberOfLinks > 1

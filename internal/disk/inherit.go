@@ -8,8 +8,13 @@ import (
 	"harc/format"
 )
 
-// inherit opens a new file to the people who could read the old one at name, and
-// to no others. Only root can keep the user, and only a member can keep the group.
+const (
+	groupBits   fs.FileMode = 0o070
+	privateMode fs.FileMode = 0o600
+)
+
+// inherit makes a new file accessible to the people who could use the old one at name,
+// and to no others. Only root can keep the user, and only a member can keep the group.
 func inherit(file File, info Info, dir Dir, name string, old Info) error {
 	acl, err := accessList(dir, name)
 	if err != nil {
@@ -18,9 +23,9 @@ func inherit(file File, info Info, dir Dir, name string, old Info) error {
 	meta := Meta{Mode: old.Mode.Perm(), KeepTime: true, Xattrs: acl}
 	if !keepGroup(file, info, old) {
 		// Another group gets only what both the old group and everybody else had.
-		const groupBits = 0o070
 		othersAsGroup := meta.Mode << 3
-		meta.Mode &^= groupBits &^ othersAsGroup
+		onlyOldGroup := groupBits &^ othersAsGroup
+		meta.Mode &^= onlyOldGroup
 		meta.Xattrs = nil
 	}
 	if err := file.SetMeta(&meta); err != nil && !Refused(err) {
@@ -31,12 +36,14 @@ func inherit(file File, info Info, dir Dir, name string, old Info) error {
 
 // keepGroup gives a file the old owner, or at least the old group, and reports whether it now has that group.
 func keepGroup(file File, info, old Info) bool {
-	if !old.HasOwner || old.UID == info.UID && old.GID == info.GID {
+	sameOwner := old.UID == info.UID && old.GID == info.GID
+	if !old.HasOwner || sameOwner {
 		return true
 	}
 	for _, uid := range []uint32{old.UID, info.UID} {
 		owner := &format.Owner{UID: uid, GID: old.GID}
-		if file.SetMeta(&Meta{Mode: 0o600, KeepTime: true, Owner: owner}) == nil {
+		err := file.SetMeta(&Meta{Mode: privateMode, KeepTime: true, Owner: owner})
+		if err == nil {
 			return true
 		}
 	}

@@ -9,9 +9,10 @@ import (
 // list implements Dir.List and closes dir. It reads in batches, since entries
 // are several times the size of their names.
 func list(dir *os.File) (names []string, err error) {
-	defer func() { _ = dir.Close() }()
+	const batch = 1024
+	defer func() { _ = dir.Close() }() // only read
 	for {
-		entries, err := dir.ReadDir(1024)
+		entries, err := dir.ReadDir(batch)
 		for _, entry := range entries {
 			if entry.IsDir() {
 				names = append(names, entry.Name()+"/")

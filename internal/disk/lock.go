@@ -18,38 +18,63 @@ type Locked struct {
 // Lock opens a regular file that is about to be replaced by a changed copy. While
 // another program holds it so, Lock waits, and calls waiting once.
 func Lock(ctx context.Context, path string, waiting func()) (*Locked, error) {
-	for told := false; ctx.Err() == nil; {
-		if info, err := os.Stat(path); err == nil && !info.Mode().IsRegular() {
-			return nil, errors.New("is not a regular file, so it cannot be changed")
-		}
-		file, err := os.Open(path)
-		if err != nil {
-			return nil, err
-		}
-		l := &Locked{File: file, path: path}
-		busy, err := tryLock(file)
-		if err == nil {
-			l.info, err = file.Stat()
-		}
-		// The holder of the lock may have replaced the file since it was opened.
-		if err == nil && !busy && l.unchanged() {
-			return l, nil
-		}
-		if _ = file.Close(); err != nil {
-			return nil, err
+	const pause = 20 * time.Millisecond
+	told := false
+	for ctx.Err() == nil {
+		locked, err := lockIfFree(path)
+		if !errors.Is(err, errBusy) {
+			return locked, err
 		}
 		if !told {
 			told = true
 			waiting()
 		}
-		time.Sleep(20 * time.Millisecond)
+		time.Sleep(pause)
 	}
 	return nil, ctx.Err()
 }
 
+var errBusy = errors.New("another program holds the lock")
+
+func lockIfFree(path string) (*Locked, error) {
+	if IsDevice(path) {
+		return nil, errors.New("is not a regular file, so it cannot be changed")
+	}
+	file, err := os.Open(path)
+	if err != nil {
+		return nil, err
+	}
+	l := &Locked{File: file, path: path}
+	if err := l.acquire(); err != nil {
+		l.Release()
+		return nil, err
+	}
+	return l, nil
+}
+
+func (l *Locked) acquire() error {
+	busy, err := tryLock(l.File)
+	if err != nil {
+		return err
+	}
+	l.info, err = l.Stat()
+	if err != nil {
+		return err
+	}
+	// The last holder of the lock may have replaced the file since it was opened here.
+	if busy || !l.unchanged() {
+		return errBusy
+	}
+	return nil
+}
+
+// unchanged reports whether the path still leads to the file as it was when it was locked.
 func (l *Locked) unchanged() bool {
 	now, err := os.Stat(l.path)
-	return err == nil && os.SameFile(l.info, now) && now.Size() == l.info.Size() && now.ModTime().Equal(l.info.ModTime())
+	if err != nil || !os.SameFile(l.info, now) {
+		return false
+	}
+	return now.Size() == l.info.Size() && now.ModTime().Equal(l.info.ModTime())
 }
 
 // ErrChangedMeanwhile refuses to replace a file by something that was made from an older version of it.

@@ -18,7 +18,7 @@ func CheckName(goos, name string) error {
 		return errors.New("this system needs names in UTF-8")
 	case goos == "darwin":
 		return nil
-	case strings.ContainsFunc(name, func(r rune) bool { return r < ' ' || strings.ContainsRune(`<>:"\|?*`, r) }):
+	case strings.ContainsFunc(name, isReservedOnWindows):
 		return errors.New(`a name on Windows cannot hold a control character or any of < > : " \ | ? *`)
 	case strings.HasSuffix(name, ".") || strings.HasSuffix(name, " "):
 		return errors.New("a name on Windows cannot end in a dot or a space")
@@ -27,6 +27,8 @@ func CheckName(goos, name string) error {
 	}
 	return nil
 }
+
+func isReservedOnWindows(r rune) bool { return r < ' ' || strings.ContainsRune(`<>:"\|?*`, r) }
 
 func isWindowsDevice(name string) bool {
 	stem, _, _ := strings.Cut(name, ".")
@@ -41,24 +43,39 @@ func isWindowsDevice(name string) bool {
 // returns a function that maps such names alike, or nil if dir tells all apart
 // or cannot be written to.
 func Folding(dir Dir) (func(name string) string, error) {
-	probe := TempName()
-	file, err := dir.Create(probe+"a\u00e9", 0o600)
+	const (
+		original   = "a\u00e9"
+		otherCase  = "A\u00e9"
+		decomposed = "ae\u0301"
+	)
+	prefix := TempName()
+	probe, err := dir.Create(prefix+original, privateMode)
 	if err != nil {
 		return nil, nil //nolint:nilerr // The first real file will report it, by name.
 	}
-	Release(file)
-	_, caseErr := dir.Lookup(probe+"A\u00e9", false)
-	_, accentErr := dir.Lookup(probe+"ae\u0301", false)
-	if err := dir.Remove(probe + "a\u00e9"); err != nil || caseErr != nil && accentErr != nil {
+	Release(probe)
+	ignoresCase := holds(dir, prefix+otherCase)
+	ignoresComposition := holds(dir, prefix+decomposed)
+	if err := dir.Remove(prefix + original); err != nil {
 		return nil, err
 	}
+	if !ignoresCase && !ignoresComposition {
+		return nil, nil
+	}
 	return func(name string) string {
-		if accentErr == nil {
+		if ignoresComposition {
 			name = norm.NFD.String(name)
 		}
-		if caseErr == nil {
+		if ignoresCase {
+			// Some letters have two lower-case forms, which meet only in upper case.
 			name = strings.ToLower(strings.ToUpper(name))
 		}
 		return name
 	}, nil
+}
+
+// holds reports whether dir has anything of that name.
+func holds(dir Dir, name string) bool {
+	_, err := dir.Lookup(name, false)
+	return err == nil
 }

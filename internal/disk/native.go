@@ -4,7 +4,6 @@ package disk
 
 import (
 	"errors"
-	"io"
 	"io/fs"
 	"os"
 	"runtime"
@@ -49,17 +48,18 @@ func openAt(dir int, name string, flags int, perm fs.FileMode) (n node, err erro
 
 func openFolder(dir int, name string, flags int) (Dir, error) {
 	n, err := openAt(dir, name, flags|unix.O_DIRECTORY, 0)
-	closed := errors.Is(err, unix.EACCES)
-	if closed {
+	unreadable := errors.Is(err, unix.EACCES)
+	if unreadable {
 		// A folder that cannot be listed may still be passed through.
 		n, err = openAt(dir, name, flags|unix.O_DIRECTORY|searchOnly, 0)
 	}
 	if err != nil {
 		return nil, err
 	}
-	return folder{n, closed}, nil
+	return folder{node: n, searchOnly: unreadable}, nil
 }
 
+// unless returns a flag that keeps a call from following a symlink, or 0 if it is to follow.
 func unless(follow bool, flag int) int {
 	if follow {
 		return 0
@@ -77,7 +77,8 @@ func (d folder) List() ([]string, error) {
 
 func (d folder) Lookup(name string, follow bool) (Info, error) {
 	var st unix.Stat_t
-	err := retry(func() error { return unix.Fstatat(d.fd, name, &st, unless(follow, unix.AT_SYMLINK_NOFOLLOW)) })
+	flags := unless(follow, unix.AT_SYMLINK_NOFOLLOW)
+	err := retry(func() error { return unix.Fstatat(d.fd, name, &st, flags) })
 	return infoOf(&st), err
 }
 
@@ -85,9 +86,13 @@ func (d folder) Sub(name string, follow bool) (Dir, error) {
 	return openFolder(d.fd, name, unless(follow, unix.O_NOFOLLOW))
 }
 
+// readFlags keep an open from waiting for the writer of a FIFO, and from adopting a terminal.
+const readFlags = unix.O_RDONLY | unix.O_NONBLOCK | unix.O_NOCTTY
+
 func (d folder) Open(name string, follow bool) (File, error) {
+	flags := readFlags | unless(follow, unix.O_NOFOLLOW)
 	return outwaitLease(func() (File, error) {
-		return asFile(openAt(d.fd, name, unix.O_NONBLOCK|unix.O_NOCTTY|unless(follow, unix.O_NOFOLLOW), 0))
+		return asFile(openAt(d.fd, name, flags, 0))
 	})
 }
 
@@ -97,7 +102,8 @@ func (d folder) Create(name string, perm fs.FileMode) (File, error) {
 
 func (d folder) Readlink(name string) (string, error) {
 	for size := 256; ; size *= 4 {
-		buf, n := make([]byte, size), 0
+		buf := make([]byte, size)
+		var n int
 		err := retry(func() (err error) {
 			n, err = unix.Readlinkat(d.fd, name, buf)
 			return err
@@ -105,7 +111,7 @@ func (d folder) Readlink(name string) (string, error) {
 		if err != nil {
 			return "", err
 		}
-		if n < size {
+		if n < size { // A target that fills the buffer may have been cut.
 			return string(buf[:n]), nil
 		}
 	}
@@ -153,7 +159,7 @@ func (d folder) Chmod(perm fs.FileMode) error {
 	return retry(func() error { return unix.Fchmod(d.fd, unixmode.Bits(perm)) })
 }
 
-// SetMeta needs a full descriptor, so it first makes a closed folder readable.
+// SetMeta needs a full descriptor, so it first makes an unreadable folder readable.
 func (d folder) SetMeta(m *Meta) error {
 	if !d.searchOnly {
 		return d.node.SetMeta(m)
@@ -170,9 +176,9 @@ func (d folder) SetMeta(m *Meta) error {
 }
 
 func (d folder) SetLinkMeta(name string, m *Meta) error {
-	var owner error
+	var ownerErr error
 	if m.Owner != nil {
-		owner = retry(func() error {
+		ownerErr = retry(func() error {
 			return unix.Fchownat(d.fd, name, int(m.Owner.UID), int(m.Owner.GID), unix.AT_SYMLINK_NOFOLLOW)
 		})
 	}
@@ -181,65 +187,14 @@ func (d folder) SetLinkMeta(name string, m *Meta) error {
 	if err == nil {
 		err = checkTime(m.ModTime, func() (Info, error) { return d.Lookup(name, false) })
 	}
-	return errors.Join(setting("owner", owner), setting("time", err))
+	return errors.Join(setting("owner", ownerErr), setting("time", err))
 }
 
 // Sync passes over folders that cannot be synced at all.
 func (d folder) Sync() error {
-	if err := d.node.Sync(); !errors.Is(err, unix.EBADF) && !Refused(err) {
-		return err
+	err := d.node.Sync()
+	if errors.Is(err, unix.EBADF) || Refused(err) {
+		return nil
 	}
-	return nil
-}
-
-type file struct{ node }
-
-func asFile(n node, err error) (File, error) {
-	if err != nil {
-		return nil, err
-	}
-	return file{n}, nil
-}
-
-func (f file) ReadAt(buf []byte, offset int64) (int, error) {
-	return transfer(unix.Pread, f.fd, buf, offset, io.EOF)
-}
-
-func (f file) WriteAt(buf []byte, offset int64) (int, error) {
-	return transfer(unix.Pwrite, f.fd, buf, offset, io.ErrShortWrite)
-}
-
-// transfer repeats a read or write until buf is done, or it moves nothing and fails with stalled.
-func transfer(call func(int, []byte, int64) (int, error), fd int, buf []byte, offset int64, stalled error) (int, error) {
-	done := 0
-	for done < len(buf) {
-		switch n, err := call(fd, buf[done:], offset+int64(done)); {
-		case errors.Is(err, unix.EINTR):
-		case err != nil:
-			return done, err
-		case n == 0:
-			return done, stalled
-		default:
-			done += n
-		}
-	}
-	return done, nil
-}
-
-func (f file) Truncate(size int64) error {
-	return retry(func() error { return unix.Ftruncate(f.fd, size) })
-}
-
-func (f file) NextData(offset, size int64) (start, end int64) {
-	start, err := unix.Seek(f.fd, offset, unix.SEEK_DATA)
-	if errors.Is(err, unix.ENXIO) {
-		return size, size
-	}
-	if err == nil {
-		end, err = unix.Seek(f.fd, start, unix.SEEK_HOLE)
-	}
-	if err != nil || start < offset || end <= start {
-		return offset, size // Reading holes is slow but never wrong.
-	}
-	return min(start, size), min(end, size)
+	return err
 }

@@ -19,10 +19,11 @@ func chmodSearchOnly(fd int, mode uint32) error { return unix.Fchmod(fd, mode) }
 
 // syncFully also empties the drive's cache, which fsync on macOS does not.
 func syncFully(fd int) error {
-	if _, err := unix.FcntlInt(uintptr(fd), unix.F_FULLFSYNC, 0); !Refused(err) && !errors.Is(err, unix.ENOTTY) {
-		return err
+	_, err := unix.FcntlInt(uintptr(fd), unix.F_FULLFSYNC, 0)
+	if Refused(err) || errors.Is(err, unix.ENOTTY) {
+		return unix.Fsync(fd)
 	}
-	return unix.Fsync(fd)
+	return err
 }
 
 func renameExclusive(dir int, name, newName string) error {
@@ -32,9 +33,11 @@ func renameExclusive(dir int, name, newName string) error {
 // setTimes goes through /dev/fd, since x/sys has no futimens and futimes drops
 // the nanoseconds. The latter serves where that path does not.
 func setTimes(fd int, times *[2]unix.Timespec) error {
-	if unix.UtimesNanoAt(unix.AT_FDCWD, fmt.Sprintf("/dev/fd/%d", fd), times[:], 0) == nil {
+	path := fmt.Sprintf("/dev/fd/%d", fd)
+	if err := unix.UtimesNanoAt(unix.AT_FDCWD, path, times[:], 0); err == nil {
 		return nil
 	}
-	coarse := unix.Timeval{Sec: times[1].Sec, Usec: int32(times[1].Nsec / 1000)}
+	modified := times[1]
+	coarse := unix.Timeval{Sec: modified.Sec, Usec: int32(modified.Nsec / 1000)}
 	return unix.Futimes(fd, []unix.Timeval{coarse, coarse})
 }

@@ -4,10 +4,8 @@ package disk
 
 import (
 	"errors"
-	"fmt"
 	"io/fs"
 	"math"
-	"slices"
 	"strings"
 	"time"
 
@@ -18,6 +16,7 @@ import (
 	"harc/internal/unixmode"
 )
 
+// A node is the descriptor of an open file or folder.
 type node struct{ fd int }
 
 func (n node) Close() error { return unix.Close(n.fd) }
@@ -46,58 +45,90 @@ func infoOf(st *unix.Stat_t) Info {
 	default:
 		mode |= fs.ModeDevice
 	}
+	const blockSize = 512 // the unit of st.Blocks, on any file system
 	return Info{
-		ID: ID{uint64(st.Dev), st.Ino}, Size: st.Size, ModTime: time.Unix(st.Mtim.Unix()), Mode: mode,
-		UID: st.Uid, GID: st.Gid, HasOwner: true, Linked: st.Nlink > 1, Sparse: st.Blocks*512 < st.Size,
+		ID:       ID{uint64(st.Dev), st.Ino},
+		Size:     st.Size,
+		ModTime:  time.Unix(st.Mtim.Unix()),
+		Mode:     mode,
+		UID:      st.Uid,
+		GID:      st.Gid,
+		HasOwner: true,
+		Linked:   st.Nlink > 1,
+		Sparse:   st.Blocks*blockSize < st.Size,
 	}
 }
 
 // SetMeta goes in this order because a new owner clears set-ID bits and
 // capabilities, and attributes need write permission, which an ACL may take away.
 func (n node) SetMeta(m *Meta) error {
-	var failures []error
-	note := func(what string, call func() error) bool {
-		err := retry(call)
-		if err != nil {
-			failures = append(failures, setting(what, err))
-		}
-		return err == nil
-	}
 	mode := m.Mode
-	if m.Owner != nil && !note("owner", func() error { return unix.Fchown(n.fd, int(m.Owner.UID), int(m.Owner.GID)) }) {
+	ownerErr := n.setOwner(m.Owner)
+	if ownerErr != nil {
+		// Without its owner, a set-ID file would run as whoever unpacked it.
 		mode &^= fs.ModeSetuid | fs.ModeSetgid
 	}
-	setXattrs := func(system bool) (hasACL bool) {
-		for _, x := range m.Xattrs {
-			if strings.HasPrefix(x.Name, "system.") == system {
-				hasACL = note("attribute "+escape.Name(x.Name), func() error { return n.setXattr(x) }) && x.Name == AccessACL || hasACL
-			}
-		}
-		return hasACL
+	hasACL, xattrsErr := n.setXattrs(m.Xattrs)
+	if hasACL {
+		mode = n.withACLMask(mode)
 	}
-	setXattrs(false)
-	if setXattrs(true) {
-		// The group's bits are now the ACL's mask. Some tars hold other bits there.
-		if info, err := n.Stat(); err == nil {
-			mode = mode&^0o070 | info.Mode&0o070
-		}
+	var timeErr error
+	if !m.KeepTime {
+		timeErr = n.setModTime(m.ModTime)
 	}
-	if times := timesOf(m.ModTime); !m.KeepTime && note("time", func() error { return setTimes(n.fd, &times) }) {
-		note("time", func() error { return checkTime(m.ModTime, n.Stat) })
-	}
-	note("mode", func() error { return unix.Fchmod(n.fd, unixmode.Bits(mode)) })
-	return errors.Join(failures...)
+	modeErr := n.setMode(mode)
+	return errors.Join(ownerErr, xattrsErr, timeErr, modeErr)
 }
 
-// setXattr puts two of the system's answers as what they mean here: ext4 has room
-// for one block of attributes per file, and some names need privileges.
-func (n node) setXattr(x format.Xattr) error {
-	switch err := unix.Fsetxattr(n.fd, x.Name, []byte(x.Value), 0); {
-	case errors.Is(err, unix.ENOSPC) || errors.Is(err, unix.EACCES):
-		return fmt.Errorf("%v: %w", err, errors.ErrUnsupported) //nolint:errorlint // Wrapped, it would count as a failure of the disk.
-	default:
-		return err
+func (n node) setOwner(owner *format.Owner) error {
+	if owner == nil {
+		return nil
 	}
+	err := retry(func() error { return unix.Fchown(n.fd, int(owner.UID), int(owner.GID)) })
+	return setting("owner", err)
+}
+
+// setXattrs sets the system's own attributes last, since ACLs are among them. It reports whether it has set an access ACL.
+func (n node) setXattrs(xattrs []format.Xattr) (hasACL bool, err error) {
+	var failures []error
+	for _, systemsTurn := range [...]bool{false, true} {
+		for _, x := range xattrs {
+			if strings.HasPrefix(x.Name, "system.") != systemsTurn {
+				continue
+			}
+			err := retry(func() error { return n.setXattr(x) })
+			if err != nil {
+				failures = append(failures, setting("attribute "+escape.Name(x.Name), err))
+			} else if x.Name == AccessACL {
+				hasACL = true
+			}
+		}
+	}
+	return hasACL, errors.Join(failures...)
+}
+
+// withACLMask returns mode with the group bits that the file has now. Setting an
+// ACL has made them its mask, and some tars hold other bits there.
+func (n node) withACLMask(mode fs.FileMode) fs.FileMode {
+	info, err := n.Stat()
+	if err != nil {
+		return mode
+	}
+	return mode&^groupBits | info.Mode&groupBits
+}
+
+func (n node) setModTime(t time.Time) error {
+	times := timesOf(t)
+	err := retry(func() error { return setTimes(n.fd, &times) })
+	if err == nil {
+		err = checkTime(t, n.Stat)
+	}
+	return setting("time", err)
+}
+
+func (n node) setMode(mode fs.FileMode) error {
+	err := retry(func() error { return unix.Fchmod(n.fd, unixmode.Bits(mode)) })
+	return setting("mode", err)
 }
 
 // timesOf sets the access time to t as well. Systems that count seconds in 32
@@ -105,48 +136,8 @@ func (n node) setXattr(x format.Xattr) error {
 func timesOf(t time.Time) [2]unix.Timespec {
 	spec, err := unix.TimeToTimespec(t)
 	if err != nil {
-		spec = unix.NsecToTimespec(min(max(t.Unix(), math.MinInt32), math.MaxInt32) * 1e9)
+		seconds := min(max(t.Unix(), math.MinInt32), math.MaxInt32)
+		spec = unix.NsecToTimespec(seconds * int64(time.Second))
 	}
 	return [2]unix.Timespec{spec, spec}
-}
-
-// Xattrs sorts by name, since the system's order is arbitrary.
-func (n node) Xattrs() ([]format.Xattr, error) {
-	list, err := fetch(func(buf []byte) (int, error) { return unix.Flistxattr(n.fd, buf) })
-	if errors.Is(err, errors.ErrUnsupported) || err == nil && list == "" {
-		return nil, nil
-	}
-	if err != nil {
-		return nil, err
-	}
-	var xattrs []format.Xattr
-	for _, name := range slices.Sorted(strings.SplitSeq(strings.TrimSuffix(list, "\x00"), "\x00")) {
-		value, err := fetch(func(buf []byte) (int, error) { return unix.Fgetxattr(n.fd, name, buf) })
-		if errors.Is(err, errNoAttribute) {
-			continue // removed since it was listed
-		}
-		if err != nil {
-			return nil, err
-		}
-		xattrs = append(xattrs, format.Xattr{Name: name, Value: value})
-	}
-	return xattrs, nil
-}
-
-// fetch asks for a value's size and then for the value. If it has grown in
-// between, fetch asks again with room for the largest that Linux allows.
-func fetch(call func(buf []byte) (int, error)) (string, error) {
-	size, err := call(nil)
-	if err != nil || size == 0 {
-		return "", err
-	}
-	buf := make([]byte, size)
-	if size, err = call(buf); errors.Is(err, unix.ERANGE) {
-		buf = make([]byte, 2*len(buf)+64<<10)
-		size, err = call(buf)
-	}
-	if err != nil {
-		return "", err
-	}
-	return string(buf[:size]), nil
 }

@@ -56,20 +56,27 @@ func (d *folder) List() ([]string, error) {
 }
 
 func (d *folder) Lookup(name string, follow bool) (Info, error) {
-	stat, path := d.root.Lstat, name
+	info, err := d.stat(name, follow)
+	if err != nil {
+		return Info{}, err
+	}
+	if !info.Mode.IsRegular() && !info.Mode.IsDir() {
+		return info, nil
+	}
+	// Only an open file tells its ID.
+	opened, err := d.Open(name, follow)
+	if err != nil {
+		return info, nil //nolint:nilerr // Whoever needs the content learns why it does not open.
+	}
+	defer Release(opened)
+	return opened.Stat()
+}
+
+func (d *folder) stat(name string, follow bool) (Info, error) {
 	if follow {
-		stat, path = os.Stat, d.outside(name)
+		return infoOf(os.Stat(d.outside(name)))
 	}
-	info, err := infoOf(stat(path))
-	if err != nil || !info.Mode.IsRegular() && !info.Mode.IsDir() {
-		return info, err
-	}
-	// Only an open file tells its ID. Whoever needs the content learns why it does not open.
-	if f, err := d.Open(name, follow); err == nil {
-		defer Release(f)
-		return f.Stat()
-	}
-	return info, nil
+	return infoOf(d.root.Lstat(name))
 }
 
 func infoOf(info fs.FileInfo, err error) (Info, error) {
@@ -80,21 +87,24 @@ func infoOf(info fs.FileInfo, err error) (Info, error) {
 }
 
 func (d *folder) Sub(name string, follow bool) (Dir, error) {
-	info, err := d.root.Lstat(name)
-	var root *os.Root
-	switch {
-	case err != nil:
-	case info.IsDir():
-		root, err = d.root.OpenRoot(name)
-	case follow:
-		root, err = os.OpenRoot(d.outside(name))
-	default:
-		err = syscall.ENOTDIR
-	}
+	root, err := d.openRoot(name, follow)
 	if err != nil {
 		return nil, Cause(err)
 	}
 	return &folder{root: root, top: d.top, path: filepath.Join(d.path, name)}, nil
+}
+
+func (d *folder) openRoot(name string, follow bool) (*os.Root, error) {
+	info, err := d.root.Lstat(name)
+	switch {
+	case err != nil:
+		return nil, err
+	case info.IsDir():
+		return d.root.OpenRoot(name)
+	case follow:
+		return os.OpenRoot(d.outside(name))
+	}
+	return nil, syscall.ENOTDIR
 }
 
 func (d *folder) Open(name string, follow bool) (File, error) {
@@ -148,7 +158,12 @@ func (d *folder) Rename(name, newName string, replace bool) error {
 func (d *folder) SetLinkMeta(_ string, m *Meta) error { return unsupported(m) }
 
 func (d *folder) SetMeta(m *Meta) error {
-	return errors.Join(unsupported(m), setTime(d.root, ".", m.ModTime), setting("mode", d.Chmod(m.Mode)))
+	var timeErr error
+	if !m.KeepTime {
+		timeErr = setTime(d.root, ".", m.ModTime)
+	}
+	modeErr := setting("mode", d.Chmod(m.Mode))
+	return errors.Join(unsupported(m), timeErr, modeErr)
 }
 
 func setTime(root *os.Root, path string, want time.Time) error {
@@ -170,7 +185,8 @@ func unsupported(m *Meta) error {
 // clampTime keeps t within the years 1678 to 2262, which is all that package os can set.
 func clampTime(t time.Time) time.Time {
 	const limit = math.MaxInt64/int64(time.Second) - 1
-	return time.Unix(min(max(t.Unix(), -limit), limit), int64(t.Nanosecond()))
+	seconds := min(max(t.Unix(), -limit), limit)
+	return time.Unix(seconds, int64(t.Nanosecond()))
 }
 
 // A file sets its time once it is closed, since closing may touch it.
@@ -201,17 +217,23 @@ func (f *file) Xattrs() ([]format.Xattr, error)                { return nil, nil
 func (f *file) NextData(offset, size int64) (start, end int64) { return offset, size }
 
 func (f *file) SetMeta(m *Meta) error {
-	var early error
+	var timeErr error
 	if !m.KeepTime {
+		f.modTime = new(clampTime(m.ModTime))
 		// Setting it now as well shows whether the system can hold it.
-		f.modTime, early = new(clampTime(m.ModTime)), setTime(f.top, f.path, m.ModTime)
+		timeErr = setTime(f.top, f.path, m.ModTime)
 	}
-	return errors.Join(unsupported(m), early, setting("mode", Cause(f.Chmod(m.Mode.Perm()))))
+	modeErr := setting("mode", Cause(f.Chmod(m.Mode.Perm())))
+	return errors.Join(unsupported(m), timeErr, modeErr)
 }
 
 func (f *file) Close() error {
-	if err := f.File.Close(); err != nil || f.modTime == nil {
+	if err := f.File.Close(); err != nil {
 		return Cause(err)
 	}
-	return setting("time", Cause(f.top.Chtimes(f.path, *f.modTime, *f.modTime)))
+	if f.modTime == nil {
+		return nil
+	}
+	err := f.top.Chtimes(f.path, *f.modTime, *f.modTime)
+	return setting("time", Cause(err))
 }

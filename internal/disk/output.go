@@ -24,27 +24,24 @@ func (o Output) blame(err error) error { return o.Blame(o.Path, err) }
 
 // Write has fill write a Draft, and publishes that. A device or a FIFO, which a rename would destroy, is written directly.
 func (o Output) Write(ctx context.Context, fill func(io.Writer) error) error {
-	if info, err := os.Stat(o.Path); err == nil && !info.Mode().IsRegular() && !info.IsDir() {
+	info, err := os.Stat(o.Path)
+	if err == nil && !info.Mode().IsRegular() && !info.IsDir() {
 		return o.writeDevice(info.Mode(), fill)
 	}
 	d, err := o.Create(ctx)
 	if err != nil {
 		return err
 	}
-	if err := fill(d); err != nil {
-		return d.Close(err)
+	err = fill(d)
+	if err == nil {
+		err = d.commit()
 	}
-	for _, step := range []func() error{d.Finish, d.Publish, d.SyncFolder} {
-		if err := step(); err != nil {
-			return d.Close(err)
-		}
-	}
-	return d.Close(nil)
+	return d.Close(err)
 }
 
 func (o Output) writeDevice(mode fs.FileMode, fill func(io.Writer) error) error {
 	if mode.Type() == fs.ModeDevice && !o.Replace {
-		return o.blame(fs.ErrExist) // A disk holds data.
+		return o.blame(fs.ErrExist) // A block device holds data, unlike a terminal or a FIFO.
 	}
 	device, err := os.OpenFile(o.Path, os.O_WRONLY, 0)
 	if err != nil {
@@ -131,9 +128,10 @@ func (d *Draft) createFile() error {
 	inherits := exists && old.Mode.IsRegular()
 	perm := fs.FileMode(0o666)
 	if inherits {
-		perm = 0o600 // until it has the old file's permissions
+		perm = privateMode // until it has the old file's permissions
 	}
-	if d.File, err = d.dir.Create(d.temp, perm); err != nil {
+	d.File, err = d.dir.Create(d.temp, perm)
+	if err != nil {
 		return err
 	}
 	info, err := d.File.Stat()
@@ -148,7 +146,8 @@ func (d *Draft) createFile() error {
 	return nil
 }
 
-// removeIfCancelled does not wait for the writer, since a sync can take long and cannot be interrupted.
+// removeIfCancelled removes the file as soon as ctx ends. It does not wait for
+// the writer, since a sync can take long and cannot be interrupted.
 func (d *Draft) removeIfCancelled(ctx context.Context) {
 	removed := make(chan struct{})
 	stop := context.AfterFunc(ctx, func() {
@@ -163,6 +162,16 @@ func (d *Draft) removeIfCancelled(ctx context.Context) {
 		<-removed
 		return ctx.Err()
 	}
+}
+
+func (d *Draft) commit() error {
+	if err := d.Finish(); err != nil {
+		return err
+	}
+	if err := d.Publish(); err != nil {
+		return err
+	}
+	return d.SyncFolder()
 }
 
 // Finish syncs and closes the temporary file.
@@ -193,7 +202,9 @@ func (d *Draft) SyncFolder() error {
 // that the work ended in, together with any failure to remove it.
 func (d *Draft) Close(cause error) error {
 	defer Release(d.dir)
-	if cancelled := d.disarm(); cancelled != nil && cause != nil {
+	cancelled := d.disarm()
+	// Work that is cancelled can fail in any way. But a cause that already says so may also name a file that is left over.
+	if cancelled != nil && cause != nil && !errors.Is(cause, cancelled) {
 		cause = cancelled
 	}
 	if d.File != nil {

@@ -15,10 +15,12 @@ type ownFile struct {
 	id   ID
 }
 
-// Include reports whether a file is among them. Without IDs, the name decides.
+// Include reports whether a file is among them. The name counts where it is known, so
+// that another hard link to the same file is still packed. Without IDs, it alone decides.
 func (files OwnFiles) Include(name string, id ID) bool {
 	for _, own := range files {
-		if own.id == id && (own.name == name || own.name == "" && id != ID{}) {
+		idAloneDecides := own.name == "" && id != ID{}
+		if own.id == id && (own.name == name || idAloneDecides) {
 			return true
 		}
 	}

@@ -29,7 +29,7 @@ func Discard(dir Dir, name string, cause error) error {
 
 // renameChecked stands in where the system cannot refuse to replace in one step.
 func renameChecked(dir Dir, name, newName string) error {
-	if _, err := dir.Lookup(newName, false); err == nil {
+	if holds(dir, newName) {
 		return fs.ErrExist
 	}
 	return dir.Rename(name, newName, true)

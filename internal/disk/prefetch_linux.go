@@ -13,10 +13,14 @@ func BlocksRead() int64 {
 
 // Prefetch asks the system to start reading the first bytes of a file. It is only advice, so it has no error.
 func Prefetch(dir Dir, name string, length int64) {
-	if d, ok := dir.(folder); ok {
-		if n, err := openAt(d.fd, name, unix.O_NONBLOCK|unix.O_NOCTTY|unix.O_NOFOLLOW, 0); err == nil {
-			_ = unix.Fadvise(n.fd, 0, length, unix.FADV_WILLNEED)
-			Release(n)
-		}
+	d, ok := dir.(folder)
+	if !ok {
+		return
 	}
+	n, err := openAt(d.fd, name, readFlags|unix.O_NOFOLLOW, 0)
+	if err != nil {
+		return
+	}
+	defer Release(n)
+	_ = unix.Fadvise(n.fd, 0, length, unix.FADV_WILLNEED)
 }

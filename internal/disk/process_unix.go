@@ -11,16 +11,17 @@ import (
 // descriptorLimit returns how many files the process may have open.
 func descriptorLimit() uint64 {
 	var limit syscall.Rlimit
-	if syscall.Getrlimit(syscall.RLIMIT_NOFILE, &limit) != nil {
-		return 256
+	if err := syscall.Getrlimit(syscall.RLIMIT_NOFILE, &limit); err != nil {
+		const lowestDefault = 256 // that of macOS
+		return lowestDefault
 	}
 	return uint64(limit.Cur) //nolint:unconvert // Its type differs between systems.
 }
 
 const renamesOverOpenFiles = true
 
-// tryLock reports whether another program holds the lock. Where the file system
-// has no locks, as NFS for a file that is only read, Locked.LastCheck must do.
+// tryLock takes the lock, or reports that another program holds it. Where the file system
+// has no locks, as NFS for a file that is only read, Locked.LastCheck is the only guard.
 func tryLock(file *os.File) (busy bool, err error) {
 	err = syscall.Flock(int(file.Fd()), syscall.LOCK_EX|syscall.LOCK_NB)
 	if errors.Is(err, syscall.ENOLCK) || errors.Is(err, syscall.EBADF) || Refused(err) {

@@ -17,44 +17,58 @@ type TempFile struct {
 }
 
 // Add appends data and returns it for reading.
-func (s *TempFile) Add(data []byte) (kept *io.SectionReader, err error) {
-	if s.file == nil {
-		if s.file, err = os.CreateTemp("", "harc-*.tmp"); err == nil {
-			// Where an open file can lose its name, not even a crash leaves it behind.
-			s.unlinked = os.Remove(s.file.Name()) == nil
-		}
-	}
-	if err == nil {
-		_, err = s.file.Write(data)
-	}
-	if err != nil {
+func (t *TempFile) Add(data []byte) (*io.SectionReader, error) {
+	start := t.size
+	if err := t.append(data); err != nil {
 		return nil, fmt.Errorf("cannot keep part of the stream in a temporary file: %w", err)
 	}
-	s.size += int64(len(data))
-	return io.NewSectionReader(s.file, s.size-int64(len(data)), int64(len(data))), nil
+	return t.from(start), nil
+}
+
+func (t *TempFile) append(data []byte) error {
+	if t.file == nil {
+		file, err := os.CreateTemp("", "harc-*.tmp")
+		if err != nil {
+			return err
+		}
+		t.file = file
+		// Where an open file can lose its name, not even a crash leaves it behind.
+		err = os.Remove(file.Name())
+		t.unlinked = err == nil
+	}
+	n, err := t.file.Write(data)
+	t.size += int64(n)
+	return err
+}
+
+// from returns what has been added from an offset on.
+func (t *TempFile) from(start int64) *io.SectionReader {
+	return io.NewSectionReader(t.file, start, t.size-start)
 }
 
 // Write is Add as an io.Writer.
-func (s *TempFile) Write(data []byte) (int, error) {
-	if _, err := s.Add(data); err != nil {
+func (t *TempFile) Write(data []byte) (int, error) {
+	if _, err := t.Add(data); err != nil {
 		return 0, err
 	}
 	return len(data), nil
 }
 
 // All returns everything that was added.
-func (s *TempFile) All() *io.SectionReader { return io.NewSectionReader(s.file, 0, s.size) }
+func (t *TempFile) All() *io.SectionReader { return t.from(0) }
 
 // AddAll appends the rest of r and returns it for reading.
-func (s *TempFile) AddAll(ctx context.Context, r io.Reader) (*io.SectionReader, error) {
-	start, buf := s.size, make([]byte, 256<<10)
+func (t *TempFile) AddAll(ctx context.Context, r io.Reader) (*io.SectionReader, error) {
+	const bufferSize = 256 << 10
+	buf := make([]byte, bufferSize)
+	start := t.size
 	for ctx.Err() == nil {
 		n, readErr := r.Read(buf)
-		if _, err := s.Add(buf[:n]); err != nil {
+		if _, err := t.Add(buf[:n]); err != nil {
 			return nil, err
 		}
 		if errors.Is(readErr, io.EOF) {
-			return io.NewSectionReader(s.file, start, s.size-start), nil
+			return t.from(start), nil
 		}
 		if readErr != nil {
 			return nil, readErr
@@ -64,12 +78,12 @@ func (s *TempFile) AddAll(ctx context.Context, r io.Reader) (*io.SectionReader, 
 }
 
 // Close throws the file away, so a failure loses nothing.
-func (s *TempFile) Close() {
-	if s.file == nil {
+func (t *TempFile) Close() {
+	if t.file == nil {
 		return
 	}
-	_ = s.file.Close()
-	if !s.unlinked {
-		_ = os.Remove(s.file.Name())
+	_ = t.file.Close()
+	if !t.unlinked {
+		_ = os.Remove(t.file.Name())
 	}
 }

@@ -20,17 +20,23 @@ func checkTime(want time.Time, stat func() (Info, error)) error {
 		return nil
 	}
 	info, err := stat()
-	// FAT counts in steps of two seconds.
-	if got := info.ModTime.Unix(); err == nil && (got < seconds-2 || got > seconds+2) {
+	if err != nil {
+		return err
+	}
+	const tolerance = 2 // FAT counts in steps of two seconds.
+	got := info.ModTime.Unix()
+	if got < seconds-tolerance || got > seconds+tolerance {
 		return clampedError{want, info.ModTime}
 	}
-	return err
+	return nil
 }
 
 type clampedError struct{ want, got time.Time }
 
 func (e clampedError) Error() string {
-	return fmt.Sprintf("this system cannot hold %s, and made it %s", e.want.UTC().Format(time.DateTime), e.got.UTC().Format(time.DateTime))
+	want := e.want.UTC().Format(time.DateTime)
+	got := e.got.UTC().Format(time.DateTime)
+	return fmt.Sprintf("this system cannot hold %s, and made it %s", want, got)
 }
 
 func (clampedError) Unwrap() error { return errors.ErrUnsupported }
