@@ -2,43 +2,47 @@ package parity
 
 import (
 	"bytes"
-	"io"
-	"os"
-	"path/filepath"
+	"slices"
 	"testing"
 
 	"harc/internal/testkit/sample"
 )
 
-func TestDamageAcrossTwoGroupsIsRepaired(t *testing.T) {
-	// At the highest percentage, groups are smallest.
-	data := bytes.Repeat(sample.Noise(1, 1<<20+1), 103)
-	var beside bytes.Buffer
-	beside.Grow(2 * len(data))
-	if err := WriteBeside(t.Context(), &beside, asFile(data), MaxPercent); err != nil {
-		t.Fatal(err)
+// The numbers are worked out from spec/FORMAT.md.
+func TestLargeFilesAreGroupedAsTheSpecSays(t *testing.T) {
+	for _, c := range []struct {
+		percent int
+		shards  int64
+		want    []int64
+	}{
+		{1, 524_287, []int64{524_287}},
+		{5, 524_288, []int64{262_144, 262_144}},
+		{6, 436_905, []int64{436_905}},
+		{6, 436_906, []int64{218_453, 218_453}},
+		{100, 26_213, []int64{26_213}},
+		{100, 39_322, []int64{13_108, 13_108, 13_106}},
+	} {
+		d := description{Percent: c.percent, size: c.shards * maxShard}
+		var got []int64
+		for g := range d.groups {
+			got = append(got, g.shards)
+		}
+		if !slices.Equal(got, c.want) {
+			t.Errorf("%d shards at %d %%: got groups of %d, want %d", c.shards, c.percent, got, c.want)
+		}
 	}
-	d := AtEnd(asFile(beside.Bytes()))
-	var starts []int64
-	for g := range d.groups {
-		starts = append(starts, g.first*maxShard)
-	}
-	if len(starts) != 2 {
-		t.Fatalf("groups start at %d, want two", starts)
-	}
-	damaged := bytes.Clone(data[:len(data)-5000])
-	clear(damaged[starts[1]-100_000:][:200_000])
+}
 
-	out, err := os.Create(filepath.Join(t.TempDir(), "out"))
-	if err != nil {
-		t.Fatal(err)
+func TestDamageAcrossTwoGroupsIsRepaired(t *testing.T) {
+	defer func(unit int64) { fullUnit = unit }(fullUnit)
+	fullUnit = 500
+	data := sample.Noise(1, 1040*maxShard+1000)
+	s := protectBeside(t, data, 5)
+	groups := slices.Collect(atEnd(bytes.NewReader(s.beside)).groups)
+	if len(groups) != 2 || groups[1].words < 2 || groups[1].shards <= sumsPerSection {
+		t.Fatalf("got %d groups, want two with several words and sections of CRCs", len(groups))
 	}
-	defer func() { _ = out.Close() }() // thrown away
-	damage, err := Protected{d, asFile(damaged), asFile(beside.Bytes())}.Repair(t.Context(), out)
-	if err != nil || damage.Lost > 0 || damage.Mendable < 205_000 {
-		t.Fatalf("%+v, %v", damage, err)
-	}
-	if _, err := io.Copy(&comparer{stored: bytes.NewReader(data)}, io.NewSectionReader(out, 0, int64(len(data)))); err != nil {
-		t.Error(err)
-	}
+	clear(s.archive[(groups[1].first-20)*maxShard:][:40*maxShard])
+	s.archive = s.archive[:len(data)-5000]
+	mustRepair(t, s, data, 41*maxShard+1000)
 }

@@ -1,142 +1,134 @@
-// Package parity writes recovery data for a file, and mends the file with it.
-// See "Parity" in spec/FORMAT.md.
-//
-// The file is cut into shards, and those are dealt out in turn to code words.
-// So a long run of damage costs each word only a few shards. A Reed-Solomon code
-// gives back as many shards of a word as it has parity shards left, once their
-// CRCs have told which are lost.
 package parity
 
 import (
-	"crypto/sha256"
-	"encoding/binary"
-	"math"
+	"io"
+	"slices"
 
 	"github.com/klauspost/reedsolomon"
 
 	"harc/internal/frame"
 )
 
-// MaxPercent is the most recovery data that can be asked for.
-const MaxPercent = 100
-
-// A Description starts every parity section. All else follows from it, so any
-// one section tells where the others are.
-type Description struct {
-	Percent    int
-	Beside     bool  // the sections are in a file of their own
-	size       int64 // of the protected bytes
-	indexStart int64 // for the trailer
-	digest     [sha256.Size]byte
-}
-
 const (
-	layoutVersion   = 1
-	descriptionSize = 3 + 8 + 8 + sha256.Size
 	// overhead is what a section takes beyond its shard or CRCs.
 	overhead = int64(frame.Size + descriptionSize)
 
 	maxShard       = 4096 // a disk's sector
+	fieldSize      = 256  // of GF(2^8), which limits the shards of a code word
+	sumSize        = 4    // of one CRC
 	sumsPerSection = 512
 	tableCopies    = 3
+
+	// Up to this percentage a group's unit is fullUnit. Above it the unit shrinks, so that the parity takes no more memory.
+	fullUnitPercent = 5
 )
 
-func (d *Description) append(dst []byte) []byte {
-	beside := byte(0)
-	if d.Beside {
-		beside = 1
-	}
-	dst = binary.LittleEndian.AppendUint64(append(dst, layoutVersion, byte(d.Percent), beside), uint64(d.size))
-	return append(binary.LittleEndian.AppendUint64(dst, uint64(d.indexStart)), d.digest[:]...)
-}
+// fullUnit is 1 GiB in shards. It is a variable only so that tests can have several groups in a small file.
+var fullUnit int64 = 1 << 30 / maxShard
 
-// parseDescription also returns the rest of the payload.
-func parseDescription(f frame.Frame) (d Description, rest []byte, ok bool) {
-	if f.Kind != frame.Parity || len(f.Data) < descriptionSize || f.Data[0] != layoutVersion || f.Data[2] > 1 {
-		return d, nil, false
-	}
-	d = Description{
-		Percent: int(f.Data[1]), Beside: f.Data[2] == 1, size: int64(binary.LittleEndian.Uint64(f.Data[3:])),
-		indexStart: int64(binary.LittleEndian.Uint64(f.Data[11:])), digest: [sha256.Size]byte(f.Data[19:]),
-	}
-	return d, f.Data[descriptionSize:], d.Percent >= 1 && d.Percent <= MaxPercent && d.size > 0 && d.size <= math.MaxInt64/4
-}
+func divideUp(a, b int64) int64 { return (a + b - 1) / b }
 
-func ceil(a, b int64) int64 { return (a + b - 1) / b }
-
-// wordShards returns the data and parity shards of a code word. Together they
-// are at most 256, the size of the field.
-func (d *Description) wordShards() (data, parity int) {
-	parity = 256 * d.Percent / (100 + d.Percent)
+// wordShards returns how many data and parity shards a code word has.
+func (d *description) wordShards() (data, parity int) {
+	parity = fieldSize * d.Percent / (100 + d.Percent)
 	return 100 * parity / d.Percent, parity
 }
 
-// coder remembers the inverse for each pattern of losses that it meets, so it should not live long.
-func (d *Description) coder() (reedsolomon.Encoder, error) {
+func (d *description) newCoder() (reedsolomon.Encoder, error) {
 	data, parity := d.wordShards()
 	return reedsolomon.New(data, parity, reedsolomon.WithCauchyMatrix())
 }
 
-func (d *Description) shardSize() int64 { return min(d.size, maxShard) }
+func (d *description) shardSize() int64 { return min(d.size, maxShard) }
 
 // start returns the offset of the first parity section in its file.
-func (d *Description) start() int64 {
+func (d *description) start() int64 {
 	if d.Beside {
 		return int64(len(emptyArchive()))
 	}
 	return d.size
 }
 
-// emptyArchive returns an archive without entries, up to its trailer. It has one
-// page, since sections before the first page would have to be described in it.
+// end returns the size of the file that holds the sections.
+func (d *description) end() int64 {
+	var groupsEnd int64
+	for g := range d.groups {
+		groupsEnd = g.end()
+	}
+	return groupsEnd + int64(tailSize)
+}
+
+// emptyArchive returns an archive without entries, up to its trailer. It has an
+// index page, since sections before the first page would have to be described in it.
 func emptyArchive() []byte {
+	const formatVersion = 1
+	// The page starts after the header, spans nothing, and has no paths and no descriptions.
 	page := []byte{byte(frame.HeaderSize), 0, 0, 0, 0}
-	return frame.AppendPlain(frame.AppendHeader(nil, 1), int64(frame.HeaderSize), frame.Index, page)
+	header := frame.AppendHeader(nil, formatVersion)
+	return frame.AppendPlain(header, int64(frame.HeaderSize), frame.Index, page)
 }
 
 // A group is a stretch of the file with code words of its own, which bounds memory.
+// Think of its shards as a grid that is filled row by row. Each column is a word.
+//
 // Its sections are a table of CRCs, half its parity shards, the table again, the
 // other half, and the table a third time.
 type group struct {
-	*Description
-	first, shards int64 // its data shards
-	words         int64
-	offset        int64 // of its first section
+	*description
+	first  int64 // the number of its first data shard in the file
+	shards int64 // how many data shards it has
+	words  int64
+	offset int64 // of its first section
 }
 
-// groups yields groups of one to two units each. A unit is 1 GiB, or less at
-// percentages whose parity would not fit in memory.
-func (d *Description) groups(yield func(*group) bool) {
-	data, _ := d.wordShards()
-	unit := int64(1<<30/maxShard) * 5 / int64(max(d.Percent, 5))
-	shards := ceil(d.size, d.shardSize())
-	each := ceil(shards, max(shards/unit, 1))
-	for g := (group{Description: d, offset: d.start()}); g.first < shards; g.first, g.offset = g.first+each, g.end() {
-		g.shards = min(each, shards-g.first)
-		if g.words = ceil(g.shards, int64(data)); !yield(&g) {
+// groups yields groups of equal size, which is one to two units if the file has that much.
+func (d *description) groups(yield func(*group) bool) {
+	dataRows, _ := d.wordShards()
+	unit := fullUnit * fullUnitPercent / int64(max(d.Percent, fullUnitPercent))
+	shards := divideUp(d.size, d.shardSize())
+	count := max(shards/unit, 1)
+	each := divideUp(shards, count)
+
+	offset := d.start()
+	for first := int64(0); first < shards; first += each {
+		g := &group{description: d, first: first, shards: min(each, shards-first), offset: offset}
+		g.words = divideUp(g.shards, int64(dataRows))
+		if !yield(g) {
 			return
 		}
+		offset = g.end()
 	}
 }
 
 func (g *group) parityShards() int64 {
-	_, parity := g.wordShards()
-	return g.words * int64(parity)
+	_, parityRows := g.wordShards()
+	return g.words * int64(parityRows)
 }
 
-func (g *group) tableSize() int64   { return ceil(g.shards, sumsPerSection)*overhead + 4*g.shards }
+func (g *group) tableSize() int64 {
+	return divideUp(g.shards, sumsPerSection)*overhead + g.shards*sumSize
+}
+
+// sectionSize returns the size of a section with a parity shard.
 func (g *group) sectionSize() int64 { return overhead + g.shardSize() }
-func (g *group) end() int64         { return g.tableAt(tableCopies-1) + g.tableSize() }
+
+func (g *group) end() int64 { return g.tableAt(tableCopies-1) + g.tableSize() }
 
 // shardsBefore returns how many parity shards stand before a copy of the table.
 func (g *group) shardsBefore(table int64) int64 { return g.parityShards() * table / (tableCopies - 1) }
 
+// tableAt returns the offset of a copy of the table.
 func (g *group) tableAt(table int64) int64 {
 	return g.offset + table*g.tableSize() + g.shardsBefore(table)*g.sectionSize()
 }
 
-// shardAt returns the offset of the section with the group's nth parity shard.
-func (g *group) shardAt(n int64) int64 {
+// sumsAt returns the offset of the section in a copy of the table that starts with the CRC of the nth data shard.
+func (g *group) sumsAt(table, n int64) int64 {
+	return g.tableAt(table) + n/sumsPerSection*overhead + n*sumSize
+}
+
+// parityAt returns the offset of the section with the group's nth parity shard.
+func (g *group) parityAt(n int64) int64 {
 	tables := int64(1)
 	if n >= g.shardsBefore(1) {
 		tables++
@@ -144,22 +136,43 @@ func (g *group) shardAt(n int64) int64 {
 	return g.offset + tables*g.tableSize() + n*g.sectionSize()
 }
 
-// shardNumber returns which parity shard of the group is that of a word and row.
-// The words' turns go on from where the data left off.
-func (g *group) shardNumber(word int64, row int) int64 {
-	return int64(row)*g.words + (word+g.words-g.shards%g.words)%g.words
+// parityPlace returns the word and the row of the group's nth parity shard.
+// Parity shards continue the data shards' round-robin order.
+func (g *group) parityPlace(n int64) (word, row int64) { return (g.shards + n) % g.words, n / g.words }
+
+// parityNumber is the inverse of parityPlace.
+func (g *group) parityNumber(word, row int64) int64 {
+	firstWord := g.shards % g.words
+	turn := (word - firstWord + g.words) % g.words
+	return row*g.words + turn
 }
 
 // span returns the bytes of the file that count data shards of the group take, from its nth on.
+// Shards beyond the group, and the zeros that fill the file's last shard, take none.
 func (g *group) span(n, count int64) (offset, length int64) {
-	offset = (g.first + min(n, g.shards)) * g.shardSize()
-	return offset, max(min((g.first+min(n+count, g.shards))*g.shardSize(), g.size)-offset, 0)
+	from := g.first + min(n, g.shards)
+	to := g.first + min(n+count, g.shards)
+	offset = from * g.shardSize()
+	end := min(to*g.shardSize(), g.size)
+	return offset, max(end-offset, 0)
 }
 
-// End returns the size of the file that holds the sections.
-func (d *Description) End() (end int64) {
-	for g := range d.groups {
-		end = g.end()
+// readShards fills buf with the group's data shards from the nth on. Those that it lacks are zeros.
+func (g *group) readShards(buf []byte, file io.ReaderAt, n int64) error {
+	offset, length := g.span(n, int64(len(buf))/g.shardSize())
+	clear(buf[length:])
+	if length == 0 {
+		return nil
 	}
-	return end + overhead + int64(frame.TrailerSize)
+	got, err := file.ReadAt(buf[:length], offset)
+	if int64(got) < length {
+		return err
+	}
+	return nil
 }
+
+// nth returns one of the pieces of equal size that buf consists of.
+func nth(buf []byte, n, size int64) []byte { return buf[n*size : (n+1)*size : (n+1)*size] }
+
+// resized returns a buffer of that size with any content. It reuses buf if it can.
+func resized(buf []byte, size int64) []byte { return slices.Grow(buf[:0], int(size))[:size] }

@@ -14,14 +14,15 @@ func IsFile(file storage.Reader) bool {
 	return d != nil && d.Beside
 }
 
-func describe(file storage.Reader) *Description {
-	d, _ := Find(context.Background(), file) // fails only by its context
+// describe is find for a parity file, where the first intact section is seldom far.
+func describe(file storage.Reader) *description {
+	d, _ := find(context.Background(), file) // fails only by its context
 	return d
 }
 
 // Percent returns how much recovery data a harc archive has, or 0. A stream must have been read to its end.
 func Percent(in *storage.Input, encrypted bool) int {
-	var d *Description
+	var d *description
 	switch {
 	case encrypted:
 		if sibling := openSibling(in.Blob); sibling != nil {
@@ -29,9 +30,9 @@ func Percent(in *storage.Input, encrypted bool) int {
 			d = describe(sibling)
 		}
 	case in.Blob != nil:
-		d = AfterIndex(in.Blob)
+		d = afterIndex(in.Blob)
 	default:
-		d = FromTail(in.Tail(), in.Size())
+		d = fromTail(in.Tail(), in.Size())
 	}
 	if d == nil {
 		return 0
@@ -68,16 +69,17 @@ func Locate(ctx context.Context, archive storage.Blob, use func(*Protected) erro
 // locate takes a nil sibling if there is none.
 func locate(ctx context.Context, archive, sibling storage.Reader) (*Protected, error) {
 	// Only an encrypted archive has its parity beside it. Beside a plain one, such a file is left over.
-	if sibling != nil && !frame.StartsArchive(archive) && !frame.EndsArchive(archive, archive.Size()) {
-		d, err := Find(ctx, sibling)
+	if sibling != nil && !isPlainArchive(archive) {
+		d, err := find(ctx, sibling)
 		if err != nil {
 			return nil, err
 		}
 		if d != nil && d.Beside {
-			return &Protected{Description: d, Data: archive, Sections: sibling}, nil
+			return &Protected{description: d, data: archive, sections: sibling}, nil
 		}
 	}
-	if protected, err := locateInside(ctx, archive); protected != nil || err != nil {
+	protected, err := locateInside(ctx, archive)
+	if protected != nil || err != nil {
 		return protected, err
 	}
 	// Bytes may have been inserted or removed, so that nothing is where it was.
@@ -88,10 +90,14 @@ func locate(ctx context.Context, archive, sibling storage.Reader) (*Protected, e
 	return locateInside(ctx, realigned)
 }
 
+func isPlainArchive(file storage.Reader) bool {
+	return frame.StartsArchive(file) || frame.EndsArchive(file, file.Size())
+}
+
 func locateInside(ctx context.Context, archive storage.Reader) (*Protected, error) {
-	d, err := Find(ctx, archive)
+	d, err := find(ctx, archive)
 	if d == nil || d.Beside {
 		return nil, err
 	}
-	return &Protected{Description: d, Data: archive, Sections: archive}, nil
+	return &Protected{description: d, data: archive, sections: archive}, nil
 }

@@ -14,8 +14,8 @@ import (
 // FileName is the storage.Naming of the file that holds the parity of an encrypted archive.
 func FileName(archive string) string { return archive + ".parity" }
 
-// ErrNeedsFile refuses to write a parity file beside something that is no file.
-var ErrNeedsFile = problem.BadOptions(
+// errNeedsFile refuses to write a parity file beside something that is no file.
+var errNeedsFile = problem.BadOptions(
 	"the parity of an encrypted archive goes into a file beside it, so the archive must be a file too")
 
 // Inside has fill write a harc archive to a draft, and gives that archive recovery data of its own.
@@ -40,7 +40,8 @@ func insideStream(ctx context.Context, w io.Writer, percent int, fill func(io.Wr
 		return err
 	}
 	archive := temp.All()
-	if _, err := io.CopyN(w, byteio.Cancellable(ctx, temp.All()), archive.Size()-int64(frame.TrailerSize)); err != nil {
+	trailerAt := archive.Size() - int64(frame.TrailerSize)
+	if _, err := io.CopyN(w, byteio.Cancellable(ctx, archive), trailerAt); err != nil {
 		return err
 	}
 	return replaceTrailer(ctx, w, archive, percent)
@@ -50,7 +51,7 @@ func insideStream(ctx context.Context, w io.Writer, percent int, fill func(io.Wr
 func Beside(ctx context.Context, draft storage.Draft, percent int, fill func(io.Writer) error) error {
 	revisable, ok := draft.(storage.Revisable)
 	if !ok {
-		return ErrNeedsFile
+		return errNeedsFile
 	}
 	if err := revisable.CheckSibling(FileName); err != nil {
 		return err
@@ -67,5 +68,5 @@ func AddFile(ctx context.Context, draft storage.Revisable, percent int) error {
 	if err != nil {
 		return err
 	}
-	return WriteBeside(ctx, sibling, draft, percent)
+	return writeBeside(ctx, sibling, draft, percent)
 }

@@ -20,7 +20,7 @@ func Review(ctx context.Context, archive storage.Blob, verdict error) error {
 	}
 	entriesIntact := verdict == nil || errors.Is(verdict, problem.ErrDiffers)
 	switch {
-	case entriesIntact && sibling == nil && AtEnd(archive) == nil:
+	case entriesIntact && sibling == nil && atEnd(archive) == nil:
 		return verdict // It has no parity, and a search for some would read it all again.
 	case !entriesIntact && !mayBeDamage(verdict, sibling != nil):
 		return verdict
@@ -30,11 +30,14 @@ func Review(ctx context.Context, archive storage.Blob, verdict error) error {
 	if protected == nil {
 		return cmp.Or(verdict, err)
 	}
-	dataIntact, parityIntact, err := protected.Intact(ctx)
-	nothingMoved := protected.Data.Size() == archive.Size()
-	switch {
-	case err != nil, dataIntact && parityIntact && nothingMoved:
+	dataIntact, parityIntact, err := protected.verify(ctx)
+	if err != nil {
 		return cmp.Or(verdict, err)
+	}
+	nothingMoved := protected.data.Size() == archive.Size()
+	switch {
+	case dataIntact && parityIntact && nothingMoved:
+		return verdict
 	case entriesIntact && dataIntact:
 		repairable := problem.Phrase(problem.ErrRepairable, "a repair writes that anew")
 		return fmt.Errorf("its entries are intact, but its recovery data is %w; %w", format.ErrDamaged, repairable)
@@ -47,7 +50,8 @@ func Review(ctx context.Context, archive storage.Blob, verdict error) error {
 	return protected.forecast(ctx, verdict, dataIntact)
 }
 
-// mayBeDamage knows that damage to the header of an age file looks like a wrong key, or like no archive at all.
+// mayBeDamage reports whether damage can explain a verdict. Damage to the header
+// of an age file looks like a wrong key, or like no archive at all.
 func mayBeDamage(verdict error, hasParityFile bool) bool {
 	if errors.Is(verdict, problem.ErrWrongKey) {
 		return hasParityFile
@@ -58,7 +62,7 @@ func mayBeDamage(verdict error, hasParityFile bool) bool {
 
 // forecast adds to the verdict on a damaged archive whether a repair will undo the damage.
 func (p Protected) forecast(ctx context.Context, verdict error, dataIntact bool) error {
-	found, err := p.Assess(ctx)
+	found, err := p.assess(ctx)
 	unlocated := !dataIntact && found.Lost == 0 && found.Mendable == 0
 	switch {
 	case ctx.Err() != nil:
