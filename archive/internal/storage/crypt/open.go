@@ -2,13 +2,10 @@ package crypt
 
 import (
 	"bytes"
-	"cmp"
 	"context"
 	"errors"
 	"fmt"
 	"io"
-	"slices"
-	"sync"
 
 	"filippo.io/age"
 	"filippo.io/age/armor"
@@ -18,24 +15,20 @@ import (
 	"harc/format"
 )
 
-const (
-	// chunkSize is how much age encrypts at a time.
-	chunkSize = 64 << 10
-	// age takes fresh memory for each read, so it is asked for several chunks at once.
-	batchSize = 4 * chunkSize
-)
-
-// asFault words an error from age, once the key is known to be right. It passes nil through.
+// asFault words an error from age, once the key is known to be right. A failure
+// to read the input is no fault, and passes through, as nil does.
 func asFault(err error) error {
-	switch failed, ok := errors.AsType[damage.ReadError](err); {
-	case ok:
-		return failed.Err
-	case err == nil || errors.Is(err, context.Canceled):
+	if failure, ok := errors.AsType[damage.ReadError](err); ok {
+		return failure.Err
+	}
+	if err == nil || errors.Is(err, context.Canceled) {
 		return err
 	}
-	return fmt.Errorf("%w, or cut short: its encryption does not check out (%v)", format.ErrDamaged, err) //nolint:errorlint // Wrapped, an EOF in it would end a read quietly.
+	// Only the text of err is kept. If it were wrapped, an EOF in it would end a read quietly.
+	return fmt.Errorf("%w, or cut short: its encryption does not check out (%s)", format.ErrDamaged, err.Error())
 }
 
+// explain returns the reason why age could not open the file.
 func (k *Keyring) explain(err error) error {
 	if k.refusal != nil {
 		return k.refusal
@@ -75,7 +68,8 @@ func (k *Keyring) open(in *storage.Input, faults *damage.Log) (io.Reader, error)
 	if in.Blob != nil {
 		plain, err := k.openBlob(in.Blob, faults)
 		// Random access needs an intact end. Without that, the front may still be saved.
-		if faults == nil || !damage.IsFault(err) {
+		tryAsStream := faults != nil && damage.IsFault(err)
+		if !tryAsStream {
 			return plain, err
 		}
 	}
@@ -90,25 +84,41 @@ func (k *Keyring) openStream(r io.Reader, faults *damage.Log) (io.Reader, error)
 	return &stream{plain: plain, faults: faults}, nil
 }
 
+// A stream is the content of an age file, read from front to back.
 type stream struct {
 	plain  io.Reader
 	faults *damage.Log
-	begun  bool // without any content there is nothing to save, so damage is an error
-	err    error
+	begun  bool  // some content has been read
+	err    error // what ended it
 }
 
-func (s *stream) Read(buf []byte) (n int, _ error) {
+func (s *stream) Read(buf []byte) (int, error) {
 	if s.err != nil {
 		return 0, s.err
 	}
-	n, s.err = s.plain.Read(buf)
-	if s.begun = s.begun || n > 0; s.err == nil || s.err == io.EOF { //nolint:errorlint // Only the bare EOF is an end.
-		return n, s.err
+	n, err := s.plain.Read(buf)
+	if n > 0 {
+		s.begun = true
 	}
-	if s.err = asFault(s.err); s.begun {
-		s.err = cmp.Or(s.faults.Note(s.err), io.EOF)
+	if err != nil {
+		s.err = s.endFor(err)
 	}
 	return n, s.err
+}
+
+// endFor returns what the reader is told when age stops with err.
+func (s *stream) endFor(err error) error {
+	if err == io.EOF { //nolint:errorlint // Only the bare EOF is an end.
+		return err
+	}
+	err = asFault(err)
+	if !s.begun {
+		return err // There is nothing to save, so even a fault stops the work.
+	}
+	if err := s.faults.Note(err); err != nil {
+		return err
+	}
+	return io.EOF
 }
 
 func (k *Keyring) openBlob(blob storage.Reader, faults *damage.Log) (io.Reader, error) {
@@ -116,66 +126,6 @@ func (k *Keyring) openBlob(blob storage.Reader, faults *damage.Log) (io.Reader, 
 	if err != nil {
 		return nil, k.explain(err)
 	}
-	return io.NewSectionReader(&chunkCache{plain: plain, size: size, faults: faults}, 0, size), nil
-}
-
-// A chunkCache keeps chunks decrypted. Many small sections share one, and age
-// keeps only the latest, which several workers would take from each other.
-type chunkCache struct {
-	plain   io.ReaderAt
-	size    int64
-	faults  *damage.Log
-	faulted sync.Once
-	slots   [17]cachedBatch
-}
-
-type cachedBatch struct {
-	mu     sync.Mutex
-	offset int64
-	data   []byte
-}
-
-// ReadAt reads within the size.
-func (c *chunkCache) ReadAt(buf []byte, offset int64) (done int, err error) {
-	for done < len(buf) && err == nil {
-		at := offset + int64(done)
-		if whole := (len(buf) - done) / batchSize * batchSize; at%batchSize == 0 && whole > 0 {
-			err = c.decrypt(buf[done:][:whole], at)
-			done += whole
-			continue
-		}
-		start := at - at%batchSize
-		size := int(min(c.size-start, batchSize))
-		slot := &c.slots[start/batchSize%int64(len(c.slots))]
-		slot.mu.Lock()
-		if len(slot.data) == 0 || slot.offset != start {
-			slot.offset, slot.data = start, slices.Grow(slot.data[:0], size)[:size]
-			err = c.decrypt(slot.data, start)
-		}
-		if done += copy(buf[done:], slot.data[at-start:]); err != nil {
-			slot.data = slot.data[:0]
-		}
-		slot.mu.Unlock()
-	}
-	if err != nil {
-		return 0, err
-	}
-	return done, nil
-}
-
-// decrypt fills buf with whole chunks.
-func (c *chunkCache) decrypt(buf []byte, offset int64) error {
-	for {
-		n, err := c.plain.ReadAt(buf, offset)
-		if n == len(buf) {
-			return nil
-		}
-		if err = asFault(err); c.faults == nil || !damage.IsFault(err) {
-			return err
-		}
-		c.faulted.Do(func() { _ = c.faults.Note(err) }) // A log takes every fault.
-		next := min(n+chunkSize, len(buf))
-		clear(buf[n:next])
-		buf, offset = buf[next:], offset+int64(next)
-	}
+	cache := &chunkCache{plain: plain, size: size, faults: faults}
+	return io.NewSectionReader(cache, 0, size), nil
 }
