@@ -25,10 +25,12 @@ func AsBlob(r io.Reader) Blob {
 	return Nameless(rest)
 }
 
+// A borrowed Blob stays open for its owner.
 type borrowed struct{ Blob }
 
 func (borrowed) Close() {}
 
+// restOf returns what r has from its position on, or nil if it cannot read at offsets. It leaves the position as it is.
 func restOf(r io.Reader) *io.SectionReader {
 	seekable, ok := r.(interface {
 		io.ReaderAt
@@ -110,7 +112,7 @@ func (f *file) Close() {
 func SiblingPath(path string, name Naming) string {
 	besidePath := rename(path, name)
 	if _, err := os.Readlink(path); err != nil {
-		return besidePath
+		return besidePath // It is no symlink.
 	}
 	target, err := filepath.EvalSymlinks(path)
 	if err != nil {

@@ -20,7 +20,7 @@ type Input struct {
 	tap    tap
 }
 
-// NewInput reads nothing yet.
+// NewInput returns the rest of r as an Input. It reads nothing yet.
 func NewInput(r io.Reader) *Input {
 	in := &Input{Blob: AsBlob(r)}
 	if in.Blob == nil {
@@ -75,7 +75,7 @@ func (t *tap) Read(buf []byte) (int, error) {
 	n, err := t.r.Read(buf)
 	t.count += int64(n)
 	t.tail = append(t.tail, last(buf[:n], tailSize)...)
-	t.tail = append(t.tail[:0], last(t.tail, tailSize)...)
+	t.tail = append(t.tail[:0], last(t.tail, tailSize)...) // Moving it to the front reuses the memory.
 	return n, err
 }
 

@@ -2,8 +2,10 @@ package replace
 
 import (
 	"context"
+	"errors"
 	"io"
 	"io/fs"
+	"os"
 	"slices"
 
 	"harc/archive/internal/core/problem"
@@ -14,14 +16,15 @@ import (
 // A draft is the temporary files of a Replacement. It implements storage.Revisable.
 type draft struct {
 	replacement *Replacement
-	ctx         context.Context
+	ctx         context.Context // that of Write, whose end removes every temporary file
 
 	main      *disk.Draft
 	size      int64 // of main
 	siblings  []*disk.Draft
 	abandoned []*disk.Draft // by StartOver
-	// staleParity is the path of the old archive's parity file, unless a sibling takes its place.
-	staleParity string
+
+	oldParity    string // the path of the old archive's parity file, or ""
+	renewsParity bool   // one of the siblings is to take its place
 }
 
 func (r *Replacement) newDraft(ctx context.Context) (*draft, error) {
@@ -29,7 +32,7 @@ func (r *Replacement) newDraft(ctx context.Context) (*draft, error) {
 	if err != nil {
 		return nil, err
 	}
-	return &draft{replacement: r, ctx: ctx, main: main, staleParity: r.oldParityFile()}, nil
+	return &draft{replacement: r, ctx: ctx, main: main, oldParity: r.oldParityFile()}, nil
 }
 
 func (d *draft) Write(data []byte) (int, error) {
@@ -50,10 +53,10 @@ func (d *draft) Size() int64 { return d.size }
 func (d *draft) Rewind(bytes int64) { d.size -= bytes }
 
 func (d *draft) Own() disk.OwnFiles {
-	if d.staleParity == "" {
+	if d.oldParity == "" {
 		return d.main.Own
 	}
-	return slices.Concat(d.main.Own, disk.OwnPath(d.staleParity))
+	return slices.Concat(d.main.Own, disk.OwnPath(d.oldParity))
 }
 
 func (d *draft) StartOver() (storage.Reader, error) {
@@ -72,7 +75,7 @@ func (d *draft) StartOver() (storage.Reader, error) {
 // CheckSibling lets only the old archive's own sibling be replaced.
 func (d *draft) CheckSibling(name storage.Naming) error {
 	path := storage.SiblingPath(d.replacement.target.Path, name)
-	if path != d.staleParity && disk.Exists(path) {
+	if path != d.oldParity && disk.Exists(path) {
 		return problem.OnFile(path, fs.ErrExist)
 	}
 	return nil
@@ -80,16 +83,72 @@ func (d *draft) CheckSibling(name storage.Naming) error {
 
 func (d *draft) AddSibling(name storage.Naming) (io.Writer, error) {
 	path := storage.SiblingPath(d.replacement.target.Path, name)
-	replaces := path == d.staleParity
+	replaces := path == d.oldParity
 	sibling, err := d.replacement.output(path, replaces).Create(d.ctx)
 	if err != nil {
 		return nil, err
 	}
 	if replaces {
-		d.staleParity = ""
+		d.renewsParity = true
 	}
 	d.siblings = append(d.siblings, sibling)
 	return sibling, nil
+}
+
+// commit gives all files their names. Once each is finished, cancelling no
+// longer stops that, so that it cannot part the archive from its siblings.
+func (d *draft) commit() error {
+	files := append([]*disk.Draft{d.main}, d.siblings...)
+	for _, file := range files {
+		if err := file.Finish(); err != nil {
+			return err
+		}
+	}
+	if err := d.replacement.lastCheck(); err != nil {
+		return err
+	}
+	if err := d.main.Publish(); err != nil {
+		return err
+	}
+	if err := d.replaceSiblings(); err != nil {
+		return err
+	}
+	for _, file := range files {
+		if err := file.SyncFolder(); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// replaceSiblings follows the renaming of the archive. Even if a new parity file
+// cannot get its name, the old one must not stay beside the new archive.
+func (d *draft) replaceSiblings() error {
+	for _, sibling := range d.siblings {
+		if err := sibling.Publish(); err != nil {
+			return errors.Join(err, d.removeOldParity())
+		}
+	}
+	if d.renewsParity {
+		return nil
+	}
+	return d.removeOldParity()
+}
+
+// removeOldParity removes a parity file that would "repair" the new archive into the old one.
+func (d *draft) removeOldParity() error {
+	if d.oldParity == "" || d.replacement.target.Repairs {
+		return nil
+	}
+	err := os.Remove(d.oldParity)
+	if errors.Is(err, fs.ErrNotExist) {
+		return nil
+	}
+	if err != nil {
+		return problem.OnFile(d.oldParity, err)
+	}
+	d.replacement.report.Remark(d.oldParity, "removed, since it belonged to the archive that was replaced")
+	return nil
 }
 
 // discardRest removes the files that have not got their names. It returns cause, and any failure to do so.

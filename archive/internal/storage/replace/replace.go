@@ -35,25 +35,34 @@ type Replacement struct {
 	target Target
 	report *reporting.Report
 	old    *disk.Locked // nil if there is nothing to lock
+	// changes says that the new archive is a change to the old one, which therefore must still be there at the end.
+	changes bool
 }
 
 // Begin locks the file that is to be replaced, if there is one. It waits for any other program that holds the lock.
 func Begin(ctx context.Context, target Target, report *reporting.Report) (*Replacement, error) {
 	r := &Replacement{target: target, report: report}
-	if !target.Force || disk.IsDevice(target.Path) {
+	if !target.Force || !isRegular(target.Path) {
 		return r, nil
 	}
+	err := r.lock(ctx)
 	// A file that this user cannot read cannot be locked either, but may still be replaced.
-	if err := r.lock(ctx); err != nil && !errors.Is(err, fs.ErrNotExist) && !errors.Is(err, fs.ErrPermission) {
+	cannotBeLocked := errors.Is(err, fs.ErrNotExist) || errors.Is(err, fs.ErrPermission)
+	if err != nil && !cannotBeLocked {
 		return nil, err
 	}
 	return r, nil
 }
 
+func isRegular(path string) bool {
+	info, err := os.Stat(path)
+	return err == nil && info.Mode().IsRegular()
+}
+
 // BeginChange is Begin for an archive that must exist, since the new one is made from it. It returns it for reading.
 func BeginChange(ctx context.Context, target Target, report *reporting.Report) (*Replacement, io.Reader, error) {
 	target.Force = true
-	r := &Replacement{target: target, report: report}
+	r := &Replacement{target: target, report: report, changes: true}
 	if err := r.lock(ctx); err != nil {
 		return nil, nil, err
 	}
@@ -115,7 +124,7 @@ func (r *Replacement) Write(ctx context.Context, fill func(storage.Draft) error)
 	}
 	err = fill(d)
 	if err == nil {
-		err = r.commit(d)
+		err = d.commit()
 	}
 	return d.discardRest(err)
 }
@@ -124,41 +133,13 @@ func (r *Replacement) output(path string, replace bool) disk.Output {
 	return disk.Output{System: r.target.System, Path: path, Replace: replace, Blame: problem.OnFile}
 }
 
-// commit gives all files of a draft their names. Once each is finished, cancelling
-// no longer stops that, so that it cannot part the archive from its siblings.
-func (r *Replacement) commit(d *draft) error {
-	files := append([]*disk.Draft{d.main}, d.siblings...)
-	for _, file := range files {
-		if err := file.Finish(); err != nil {
-			return err
-		}
-	}
-	if r.old != nil {
-		if err := r.old.LastCheck(); err != nil {
-			return problem.OnFile(r.target.Path, err)
-		}
-	}
-	for _, file := range files {
-		if err := file.Publish(); err != nil {
-			return err
-		}
-	}
-	if err := r.removeStale(d.staleParity); err != nil {
-		return err
-	}
-	for _, file := range files {
-		if err := file.SyncFolder(); err != nil {
-			return err
-		}
-	}
-	return nil
-}
-
-// removeStale removes a parity file that would "repair" the new archive into the old one.
-func (r *Replacement) removeStale(path string) error {
-	if path == "" || r.target.Repairs {
+// lastCheck fails if a program that took no lock has changed the old archive.
+func (r *Replacement) lastCheck() error {
+	if r.old == nil {
 		return nil
 	}
-	r.report.Remark(path, "removed, since it belonged to the archive that was replaced")
-	return problem.OnFile(path, os.Remove(path))
+	if !r.changes && !disk.Exists(r.target.Path) {
+		return nil // Someone has removed it, perhaps to make room, so nothing can be lost.
+	}
+	return problem.OnFile(r.target.Path, r.old.LastCheck())
 }

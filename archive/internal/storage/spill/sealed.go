@@ -25,6 +25,7 @@ func (f *File) keepSealed(data []byte) (io.ReaderAt, error) {
 	return item, err
 }
 
+// A sealedItem is an age file within the spill file, together with its key.
 type sealedItem struct {
 	key    []byte
 	stored *io.SectionReader
