@@ -195,3 +195,18 @@ func TestWritersPassFailuresOn(t *testing.T) {
 	_, err := appendXz(ctx, nil, []byte("text"))
 	check.Error(t, err, context.Canceled, "")
 }
+
+func TestAZstdFrameMayEndInAnEmptyBlock(t *testing.T) {
+	checkEndings(t, Zstd, "\x28\xb5\x2f\xfd\x00\x00"+"\x08\x00\x00a"+"\x01\x00\x00", "a")
+}
+
+func TestABrokenHeaderOfALaterGzipStreamIsAnError(t *testing.T) {
+	_, err := decompress(Gzip, compress(t, Gzip, "text")+gzipMagic+"no header follows")
+	check.ErrorText(t, err, "invalid header")
+}
+
+func TestACutterStopsWhenAJobIsRefused(t *testing.T) {
+	c := cutter{splitter: &splitter{size: 3}, submit: func(*streamJob) error { return io.ErrClosedPipe }}
+	_, err := c.Write([]byte("text"))
+	check.Error(t, err, io.ErrClosedPipe, "")
+}

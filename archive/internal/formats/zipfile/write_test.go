@@ -3,6 +3,7 @@ package zipfile
 import (
 	"archive/zip"
 	"bytes"
+	"context"
 	"encoding/binary"
 	"fmt"
 	"hash/crc32"
@@ -163,4 +164,19 @@ func TestWritePassesFailuresOn(t *testing.T) {
 	check.Error(t, Write(t.Context(), fullDisk{}, source.Scan, opts), io.ErrShortWrite, "")
 	source.Failure = io.ErrClosedPipe
 	check.Error(t, Write(t.Context(), io.Discard, source.Scan, opts), io.ErrClosedPipe, "")
+}
+
+func TestAnEmptyZipIsSoundAndItsSourceIsAskedForNoLinks(t *testing.T) {
+	noLinks := false
+	source := func(_ context.Context, to entry.Consumer) error {
+		noLinks = to.NoLinks
+		return nil
+	}
+	var out bytes.Buffer
+	check.Must(t, Write(t.Context(), &out, source, driver.WriteOptions{Report: new(reporting.Report)}))
+	a, err := Open(t.Context(), asFile(out.Bytes()), driver.ReadOptions{})
+	check.Must(t, err)
+	if got := scan(t, a); !noLinks || len(got.Warnings) > 0 {
+		t.Errorf("NoLinks is %v, and the warnings are %q", noLinks, got.Warnings)
+	}
 }
