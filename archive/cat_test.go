@@ -6,6 +6,7 @@ import (
 	"strings"
 	"testing"
 
+	"harc/format"
 	"harc/internal/testkit/check"
 	"harc/internal/testkit/tartest"
 )
@@ -24,4 +25,19 @@ func TestCatGoesOnPastAnEntryWithoutContent(t *testing.T) {
 	check.Error(t, Cat(t.Context(), &printed, bytes.NewReader(archive), opts), ErrIncomplete, "")
 	check.Errors(t, warnings, ErrLeftOut, "d/fifo")
 	check.Strings(t, []string{printed.String()}, "texttext")
+}
+
+func TestCatFromAPipePassesOverABadLinkThatIsNotWanted(t *testing.T) {
+	archive := tartest.Build(t, tartest.Folder("d"), tartest.HardLink("bad", "d"), tartest.File("a", "text"))
+	cat := func(path string) (string, error) {
+		var printed strings.Builder
+		pipe := bytes.NewBuffer(archive)
+		err := Cat(t.Context(), &printed, pipe, CatOptions{Selection: Selection{Paths: []string{path}}})
+		return printed.String(), err
+	}
+	printed, err := cat("a")
+	check.Must(t, err)
+	check.Strings(t, []string{printed}, "text")
+	_, err = cat("bad")
+	check.Error(t, err, format.ErrUnsafePath, "bad")
 }

@@ -45,7 +45,7 @@ func Repair(ctx context.Context, damaged, repaired string, opts RepairOptions) (
 		return RepairSummary{}, problem.BadOptions(
 			"the repaired archive needs a name of its own, so that the damaged one stays as it is")
 	}
-	noParity := &problem.FileError{Path: damaged, Err: problem.Phrase(format.ErrDamaged, "has no recovery data, or none that is intact")}
+	noParity := problem.OnFile(damaged, problem.Phrase(format.ErrDamaged, "has no recovery data, or none that is intact"))
 	blob := storage.AsBlob(file)
 	if blob == nil {
 		return RepairSummary{}, noParity

@@ -6,10 +6,9 @@ import (
 	"fmt"
 
 	"harc/internal/frame"
-	"harc/internal/sniff"
 )
 
-// checkHeader takes the first sniff.Size bytes of a file, or all of a shorter one.
+// checkHeader takes the first startSize bytes of a file, or all of a shorter one.
 func checkHeader(start []byte) error {
 	want := frame.AppendHeader(nil, Version)
 	hasMagic := bytes.HasPrefix(start, []byte(Magic))
@@ -30,8 +29,8 @@ func checkHeader(start []byte) error {
 	case hasMagic || sectionFollows:
 		return at(0, damaged("the header is not intact"))
 	}
-	if other := sniff.Of(start); other != sniff.Unknown {
-		return fmt.Errorf("%w: it is %s", ErrNotArchive, other.Phrase())
+	if other := lookalike(start); other != "" {
+		return fmt.Errorf("%w: it is %s", ErrNotArchive, other)
 	}
 	return ErrNotArchive
 }

@@ -7,7 +7,6 @@ import (
 	"slices"
 
 	"harc/internal/frame"
-	"harc/internal/sniff"
 )
 
 // An Index finds the sections of an archive without reading them. It holds no
@@ -20,7 +19,7 @@ type Index struct {
 // OpenIndex checks the header and trailer of the archive in r, of size bytes.
 func OpenIndex(r io.ReaderAt, size int64) (*Index, error) {
 	x := &Index{r: r, end: size - int64(frame.TrailerSize)}
-	raw, err := x.read(nil, 0, int(max(min(size, sniff.Size), 0)))
+	raw, err := x.read(nil, 0, int(max(min(size, startSize), 0)))
 	if err != nil {
 		return nil, err
 	}

@@ -6,7 +6,6 @@ import (
 	"io"
 
 	"harc/internal/frame"
-	"harc/internal/sniff"
 )
 
 // A Reader reads an archive front to back, so it works on pipes. It checks every
@@ -107,7 +106,7 @@ func (r *Reader) readHeader() error {
 		r.in.Skip(frame.HeaderSize)
 		return nil
 	}
-	err := checkHeader(r.in.Peek(sniff.Size))
+	err := checkHeader(r.in.Peek(startSize))
 	surelyNewer := errors.Is(err, ErrNewer) && !errors.Is(err, ErrDamaged)
 	if r.losses != nil && !surelyNewer {
 		r.losses.header = err

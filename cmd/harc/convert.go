@@ -2,6 +2,7 @@ package main
 
 import (
 	"slices"
+	"strings"
 
 	"github.com/urfave/cli/v2"
 
@@ -14,7 +15,7 @@ func convertCommand() *cli.Command {
 		Name:      "convert",
 		ArgsUsage: "IN OUT",
 		Usage:     "write an archive in another format, or compress it anew",
-		Description: "Reads harc, zip and tar, the last also compressed with gzip, zstd, xz or bzip2, " +
+		Description: "Reads " + enumerate(readableFormats, "and") + ", " +
 			"and tells them by their content. The name of OUT says what to write. Nothing is unpacked to disk. " +
 			"Modes, times and links are kept, and a warning tells of anything that the output cannot hold.",
 		UsageText: "harc convert old.tar.xz new.harc\n" +
@@ -22,7 +23,7 @@ func convertCommand() *cli.Command {
 			"harc convert --best --parity 5 quick.harc keep.harc",
 		Flags: slices.Concat(
 			[]cli.Flag{
-				cmdline.Text("from", "read IN as `harc|tar|tar.gz|tar.zst|tar.xz|tar.bz2|zip`"),
+				cmdline.Text("from", "read IN as `"+strings.Join(readableFormats, "|")+"`"),
 				toOption(),
 				forceSwitch(),
 			},
@@ -63,7 +64,7 @@ func convertOptions(c *cli.Context, target string) (opts archive.ConvertOptions,
 	}
 	if opts.To == "" {
 		return opts, usagef(
-			"%q does not name a format that harc can write; use --to harc, tar, tar.gz, tar.zst, tar.xz or zip", target)
+			"%q does not name a format that harc can write; use --to %s", target, enumerate(writableFormats, "or"))
 	}
 	opts.Compression, err = compression(c)
 	if err != nil {

@@ -122,7 +122,7 @@ func onArchive(name string, err error) error {
 		{archive.ErrNoKey, "-i FILE gives secret keys, and --passphrase-file FILE a passphrase"},
 		{archive.ErrWrongKey, "check the key or passphrase; if it is right, the start of the file is damaged"},
 		{format.ErrNewer, "upgrade harc to read it"},
-		{format.ErrNotArchive, "harc reads harc, zip and tar, the last also compressed with gzip, zstd, xz or bzip2"},
+		{format.ErrNotArchive, "harc reads " + enumerate(readableFormats, "and")},
 		{format.ErrUnsafePath, ""},
 		{format.ErrTruncated, salvageHint(name)},
 		{format.ErrDamaged, salvageHint(name)},

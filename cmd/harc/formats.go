@@ -1,6 +1,6 @@
 package main
 
-// This file holds what the command knows about formats: their names, their endings and their first bytes.
+// This file goes from the names and the first bytes of files to formats. What it knows of those comes from package archive.
 
 import (
 	"context"
@@ -16,29 +16,12 @@ import (
 	"harc/archive"
 	"harc/cmd/harc/internal/cmdline"
 	"harc/internal/disk"
-	"harc/internal/sniff"
 )
 
 const extension = ".harc"
 
-// endings lists the endings that make a name an archive's, with the format that harc writes for each.
-// No ending is a suffix of another, so their order does not matter.
-var endings = []struct {
-	text   string
-	format archive.Container
-}{
-	{extension, archive.Harc}, {".harc.age", archive.Harc},
-	{".zip", archive.Zip},
-	{".tar", archive.Tar},
-	{".tar.gz", archive.TarGz}, {".tgz", archive.TarGz},
-	{".tar.zst", archive.TarZst}, {".tzst", archive.TarZst},
-	{".tar.xz", archive.TarXz}, {".txz", archive.TarXz},
-
-	// harc cannot write these.
-	{".tar.bz2", ""}, {".tbz2", ""}, {".tbz", ""}, {".7z", ""}, {".rar", ""}, {".zipx", ""},
-	{".tar.lz4", ""}, {".tar.lz", ""}, {".tar.lzma", ""}, {".tar.z", ""},
-	{".tar.zstd", ""}, {".tar.lzo", ""}, {".tar.br", ""}, {".cpio", ""}, {".jar", ""},
-}
+// otherEndings also make a name an archive's, though no container of package archive has them.
+var otherEndings = []string{".zipx", ".jar", ".cpio", ".tar.zstd", ".tar.lzo", ".tar.br"}
 
 // compressedExtensions are those of a single compressed file.
 var compressedExtensions = []string{".gz", ".xz", ".zst", ".bz2"}
@@ -53,13 +36,59 @@ func hasExtension(name string, extensions ...string) bool {
 // splitEnding splits a name before the ending that makes it an archive's, and
 // returns the format that harc writes for it. The ending is empty if there is none.
 func splitEnding(name string) (stem, ending string, format archive.Container) {
-	for _, e := range endings {
-		cut := len(name) - len(e.text)
-		if cut >= 0 && strings.EqualFold(name[cut:], e.text) {
-			return name[:cut], name[cut:], e.format
+	for _, info := range archive.Containers() {
+		stem, ending = cutEnding(name, info.Endings)
+		if ending != "" && info.Writable {
+			return stem, ending, info.Container
+		}
+		if ending != "" {
+			return stem, ending, ""
 		}
 	}
-	return name, "", ""
+	stem, ending = cutEnding(name, otherEndings)
+	return stem, ending, ""
+}
+
+func cutEnding(name string, endings []string) (stem, ending string) {
+	for _, candidate := range endings {
+		cut := len(name) - len(candidate)
+		if cut >= 0 && strings.EqualFold(name[cut:], candidate) {
+			return name[:cut], name[cut:]
+		}
+	}
+	return name, ""
+}
+
+// formatNames returns the names of the formats that harc reads, and of those that it writes.
+func formatNames() (readable, writable []string) {
+	for _, info := range archive.Containers() {
+		if info.Readable {
+			readable = append(readable, string(info.Container))
+		}
+		if info.Writable {
+			writable = append(writable, string(info.Container))
+		}
+	}
+	return readable, writable
+}
+
+var readableFormats, writableFormats = formatNames()
+
+// foreignEndings words the endings that ask for another format than harc.
+func foreignEndings() string {
+	var endings []string
+	for _, info := range archive.Containers() {
+		if info.Writable && info.Container != archive.Harc {
+			endings = append(endings, info.Endings[0])
+		}
+	}
+	return enumerate(endings, "or")
+}
+
+// enumerate words two or more things as "a, b and c".
+func enumerate(things []string, conjunction string) string {
+	last := len(things) - 1
+	return strings.Join(things[:last], ", ") + " " + conjunction + " " + things[last]
 }
 
 func namedLikeArchive(name string) bool {
@@ -78,7 +107,7 @@ func container(name string) archive.Container {
 }
 
 func toOption() cli.Flag {
-	return cmdline.Text("to", "write `harc|tar|tar.gz|tar.zst|tar.xz|zip`, whatever the name says")
+	return cmdline.Text("to", "write `"+strings.Join(writableFormats, "|")+"`, whatever the name says")
 }
 
 // outputFormat returns the format that --to or else the name asks for, or "".
@@ -94,7 +123,7 @@ func outputFormat(c *cli.Context, name string) archive.Container {
 func warnIfMisnamed(name string) {
 	if namedLikeArchive(name) || hasExtension(name, compressedExtensions...) {
 		err := onFile(name, errors.New("will be a harc archive, whatever its name says"))
-		printError(withHint(err, "for other programs, end the name in .zip, .tar, .tar.gz, .tar.zst or .tar.xz"))
+		printError(withHint(err, "for other programs, end the name in "+foreignEndings()))
 	}
 }
 
@@ -125,17 +154,16 @@ func holdsArchive(c *cli.Context, name string) bool {
 		return false
 	}
 	defer closeAfterReading(file)
-	switch sniff.Of(firstBytes(file)) {
-	case sniff.Harc, sniff.Tar, sniff.Zip, sniff.SevenZip, sniff.Rar:
-		return true
-	case sniff.Age:
+	format, encrypted := archive.Detect(firstBytes(file))
+	switch {
+	case encrypted:
 		// There is no telling what it holds. It counts as an archive if its replacement may be an encrypted one.
 		return asksToEncrypt(c) || c.IsSet(passphraseFlag) || c.Command.Name == "repair"
-	case sniff.Gzip, sniff.Zstd, sniff.Xz, sniff.Bzip2:
+	case strings.HasPrefix(string(format), "tar."):
 		const enoughForOneEntry = 4 << 20
 		return startsWithEntry(c.Context, io.NewSectionReader(file, 0, enoughForOneEntry))
 	}
-	return false
+	return format != ""
 }
 
 // startsWithEntry tells a compressed tar from any other compressed file. A tar without entries counts too.
@@ -147,7 +175,7 @@ func startsWithEntry(ctx context.Context, front io.Reader) bool {
 }
 
 // sniffSize is how many bytes tell a file's format.
-const sniffSize = sniff.Size
+const sniffSize = 512
 
 // firstBytes reads enough to tell the format. It ignores a failure, which the real work will meet again.
 func firstBytes(r io.Reader) []byte {
@@ -157,8 +185,8 @@ func firstBytes(r io.Reader) []byte {
 
 // startsEncrypted reports whether a file's first bytes are those of an age file.
 func startsEncrypted(start []byte) bool {
-	kind := sniff.Of(start)
-	return kind == sniff.Age || kind == sniff.ArmoredAge
+	_, encrypted := archive.Detect(start)
+	return encrypted
 }
 
 // fileIsEncrypted does not look into a device or a pipe, since that would use up its first bytes.

@@ -20,7 +20,7 @@ func packCommand() *cli.Command {
 		Usage:     "pack folders and files into an archive",
 		Description: "One folder is stored as its contents. Several sources, or a file, are stored under their base names. " +
 			"With one argument, the archive is named after it. " +
-			"A name that ends in .zip, .tar, .tar.gz, .tgz, .tar.zst or .tar.xz gets that format. " +
+			"A name that ends in " + foreignEndings() + " gets that format. " +
 			"The archive appears only once it is complete and safely on the disk.\n" +
 			"A pattern without a slash matches a name at any depth. Any other matches a path from the archive's top. " +
 			"** matches across folders, and a trailing slash matches only folders.",

@@ -5,6 +5,7 @@ import (
 
 	"harc/archive/internal/core/entry"
 	"harc/archive/internal/core/hold"
+	"harc/archive/internal/core/pattern"
 	"harc/format"
 )
 
@@ -26,10 +27,12 @@ func (p *Picker) record(ctx context.Context, withContent bool) *recording {
 	r := &recording{Archive: p.archive}
 	kept := 0
 	to := entry.Consumer{Report: p.Report, Faults: p.Faults, NoContent: !withContent}
+	if withContent && p.paths != nil {
+		to.Wanted = recordingInterest{p.paths}
+	}
 	to.Accept = func(first *entry.Piece) (bool, error) {
 		p.paths.Observe(first.Path)
-		mayBeNeeded := first.Linked || first.Type == format.Folder || p.Selects(&first.Entry)
-		if withContent && !mayBeNeeded {
+		if withContent && !servesOthers(&first.Entry) && !p.Selects(&first.Entry) {
 			return false, nil
 		}
 		kept++
@@ -41,6 +44,18 @@ func (p *Picker) record(ctx context.Context, withContent bool) *recording {
 	}
 	r.entries, r.failure = hold.Gather(ctx, p.archive.Scan, to, p.Spill)
 	return r
+}
+
+// servesOthers reports whether a selected entry may need this one.
+func servesOthers(e *format.Entry) bool { return e.Linked || e.Type == format.Folder }
+
+// recordingInterest keeps an entry that breaks the rules from blocking others, if it would not be recorded anyway.
+type recordingInterest struct{ paths *pattern.Selection }
+
+func (recordingInterest) Between(_, _ string) bool { return true }
+
+func (in recordingInterest) In(e *format.Entry) bool {
+	return servesOthers(e) || in.paths.Match(e.Path)
 }
 
 func (r *recording) Traits() entry.Traits {
