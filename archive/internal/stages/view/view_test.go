@@ -137,3 +137,12 @@ func TestAnEntryWithoutContentNeverReadsAsEmpty(t *testing.T) {
 		check.Error(t, err, problem.ErrLeftOut, path)
 	}
 }
+
+func TestACountOfZeroReadsAWholeFolder(t *testing.T) {
+	f, err := viewOf(t, file("a", ""), file("b", "")).Open(".")
+	check.Must(t, err)
+	entries, err := f.(fs.ReadDirFile).ReadDir(0)
+	if len(entries) != 2 || err != nil {
+		t.Errorf("got %v and %v", entries, err)
+	}
+}

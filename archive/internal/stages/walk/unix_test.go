@@ -62,6 +62,7 @@ func TestSpecialFilesAreLeftOutUnlessAlone(t *testing.T) {
 	check.Errors(t, record(t, open(t, walk.Options{}, src)).Warnings, problem.ErrSpecial, "fifo: left out: it is a FIFO")
 	_, err := tryOpen(t, walk.Options{}, src+"/fifo")
 	check.Error(t, err, problem.ErrSpecial, "")
+	check.Errors(t, record(t, open(t, walk.Options{}, src, src+"/fifo")).Warnings, problem.ErrSpecial, "fifo", "fifo")
 }
 
 func TestWhatIsReplacedDuringTheWalkIsNoticed(t *testing.T) {

@@ -210,3 +210,27 @@ func TestAFileThatFailsWhileLoadedIsLeftOut(t *testing.T) {
 	tree := open(t, walk.Options{System: failing(faultfs.Read, "a")}, files{"a": "1"}.Build(t))
 	check.Error(t, tree.Scan(t.Context(), new(entrytest.Recorder).Consumer()), problem.ErrLeftOut, "permission denied")
 }
+
+func TestTheConsumerCanStopTheWalkAtWhatIsLeftOut(t *testing.T) {
+	src := files{"d/x": "1"}.Build(t)
+	for _, op := range []faultfs.Op{faultfs.Lookup, faultfs.Sub} {
+		tree := open(t, walk.Options{System: failing(op, "d")}, src)
+		check.Error(t, tree.Scan(t.Context(), new(entrytest.Recorder).Consumer()), fs.ErrPermission, "d: left out")
+	}
+}
+
+func TestIgnoreFilesCountOnlyWhenAsked(t *testing.T) {
+	opts := walk.Options{System: failing(faultfs.Open, ".gitignore"), Exclude: []string{".gitignore"}}
+	check.Strings(t, lines(t, opts, files{".gitignore": "a", "a": ""}.Build(t)), "./", "a: ")
+}
+
+func TestAFileWhoseSourceHasGoneIsLeftOutWhenLoaded(t *testing.T) {
+	system := new(faultfs.System)
+	tree := open(t, walk.Options{System: system}, files{"a": "1"}.Build(t))
+	to := new(entrytest.Recorder).Consumer()
+	to.Accept = func(*entry.Piece) (bool, error) {
+		system.Before = failing(faultfs.OpenDir, "").Before
+		return true, nil
+	}
+	check.Error(t, tree.Scan(t.Context(), to), problem.ErrLeftOut, "a: left out: permission denied")
+}
