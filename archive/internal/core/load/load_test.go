@@ -208,3 +208,17 @@ func TestRunRecyclesAChunkOnlyAfterLaterWorkIsCommitted(t *testing.T) {
 	_, err = all[0].span.Keep(entrytest.Spill, 1)
 	check.Error(t, err, chunk.ErrRecycled, "")
 }
+
+func TestTheProducerOfRunHearsOfACancellationAndItsFailureCounts(t *testing.T) {
+	check.Error(t, load.Run(t.Context(), 1, load.Stages[*job]{
+		Produce: func(ctx context.Context, queue pipeline.Queue[*job]) error {
+			ctx, cancel := context.WithCancel(ctx)
+			cancel()
+			return queue.Submit(ctx, new(job))
+		},
+		NewWorker: func(l *load.Loader) pipeline.Worker[*job] {
+			return jobWorker{l, make(chan bool, 1), new(closeCounter)}
+		},
+		Commit: func(context.Context, *job) error { return nil },
+	}), context.Canceled, "")
+}

@@ -81,3 +81,9 @@ func TestOnlyUnmatchedExclusionsForWindowsAreMistyped(t *testing.T) {
 	list.Match("used*", false)
 	check.Strings(t, list.Mistyped(), `a\b`, "C:/a", "'a'", "“a”")
 }
+
+func TestPrivateCharactersThatDifferDoNotMatch(t *testing.T) {
+	list, err := NewExcludes([]string{"\U0010fffe"}, Dialect{})
+	check.Must(t, err)
+	check.Strings(t, matching([]string{"\U0010fffe", "\U0010ffff", "\xf4"}, list.Match), "\U0010fffe")
+}

@@ -7,6 +7,8 @@ import (
 	"testing"
 
 	"github.com/bmatcuk/doublestar/v4"
+
+	"harc/internal/testkit/check"
 )
 
 func TestASetMatchesWhatItsGlobsDo(t *testing.T) {
@@ -52,4 +54,8 @@ func TestGlobsThatShareTextAreFiledApart(t *testing.T) {
 			t.Fatalf("%d globs would be tried on one subject", len(globs))
 		}
 	}
+}
+
+func TestLiteralsAreTheTextOutsideOfWildcards(t *testing.T) {
+	check.Strings(t, literalsOf(`a/**/b\*c[de]f{g,{h,i}j}k?l`), "a", "b*c", "f", "k", "l")
 }

@@ -21,10 +21,11 @@ func TestTheSummaryCountsAllButTheRoot(t *testing.T) {
 	r.Done(&format.Entry{Path: "d/a"}, 5)
 	r.Done(&format.Entry{Path: "d/b"}, 6)
 	r.Skipped()
+	r.Skipped()
 	got, err := r.Finish(7, nil)
 	check.Must(t, err)
 	check.Strings(t, names, "d/", "d/a", "d/b")
-	if got != (reporting.Summary{Entries: 3, Size: 11, Stored: 7, Skipped: 1}) {
+	if got != (reporting.Summary{Entries: 3, Size: 11, Stored: 7, Skipped: 2}) {
 		t.Errorf("got %+v", got)
 	}
 }

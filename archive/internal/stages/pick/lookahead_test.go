@@ -138,3 +138,32 @@ func TestASpillFileThatFailsStopsTheWork(t *testing.T) {
 		check.Error(t, r.read(t, streamed{archive}, needs), errPlanted, "")
 	}
 }
+
+func TestAFailureWhileGlobsAreResolvedIsReturned(t *testing.T) {
+	archive := indexed(file("a", "1"))
+	archive.Failure = errPlanted
+	r := newRig("*")
+	check.Error(t, r.read(t, archive, pick.Needs{}), errPlanted, "")
+	check.Strings(t, r.Lines)
+}
+
+func TestASinksFailureEndsThePlaybackOfAStream(t *testing.T) {
+	archive := stream(file("a", "1"), file("b", "2"), file("b", "3"))
+	r := newRig()
+	r.to.Accept = func(first *entry.Piece) (bool, error) {
+		if first.Path == "a" {
+			return false, errPlanted
+		}
+		return true, nil
+	}
+	check.Error(t, r.read(t, tidy.New(archive, false), pick.Needs{Final: true}), errPlanted, "")
+	check.Strings(t, r.Lines)
+}
+
+func TestARehearsalsFailureToWithdrawEndsTheSurvey(t *testing.T) {
+	to := entry.Consumer{Accept: entry.AcceptAll, Withdraw: func(entry.Withdrawal) error { return errPlanted }}
+	needs := pick.Needs{Final: true}
+	needs.Rehearse = func(ctx context.Context, survey entry.Source) error { return survey(ctx, to) }
+	archive := stream(file("a", "1"), file("a", "2"))
+	check.Error(t, newRig().read(t, tidy.New(archive, false), needs), errPlanted, "")
+}

@@ -61,6 +61,8 @@ func TestParentsComeFirstAndAreMarkedAsImplied(t *testing.T) {
 	r := newRig("a/b/f")
 	r.Parents = true
 	archive := stream(folder("."), folder("a"), folder("a/b"), folder("a/c"), file("a/b/f", "1"), file("g", "2"))
+	// A folder waits while the stream moves on, so its section must not be loaded.
+	archive.Entries[1][0].Content = &entrytest.Failing{Err: errPlanted}
 	check.Must(t, r.read(t, archive, pick.Needs{}))
 	check.Strings(t, r.Lines, "./", "a/", "a/b/", "a/b/f: 1")
 	for _, p := range r.Pieces {
@@ -237,6 +239,12 @@ func (p *paged) Scan(ctx context.Context, to entry.Consumer) error {
 		}
 	}
 	return wanted.Scan(ctx, to)
+}
+
+func TestWithoutParentsAnIndexIsNotAskedForFolders(t *testing.T) {
+	archive := &paged{Archive: indexed(folder("d"), file("d/f", "1"))}
+	check.Must(t, newRig("d/f").read(t, archive, pick.Needs{Survey: pick.IfCheap}))
+	check.Strings(t, archive.offered, "d/f", "d/f")
 }
 
 func TestAnIndexIsAskedOnlyForWhatIsNeeded(t *testing.T) {

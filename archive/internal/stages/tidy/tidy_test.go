@@ -150,3 +150,11 @@ func TestATidyArchiveWithdrawsAndCostsTheSame(t *testing.T) {
 		t.Errorf("got %+v", got)
 	}
 }
+
+func TestTheErrorOfALaterPieceGetsThrough(t *testing.T) {
+	cut := entrytest.CutFile("a", "12", 1)
+	cut[1].Err = format.ErrTruncated
+	var got entrytest.Recorder
+	check.Error(t, scan(t, hold.List{cut}, got.Consumer()), format.ErrTruncated, "")
+	check.Strings(t, got.Lines, "a: 1")
+}

@@ -30,7 +30,7 @@ func TestAllocationsFollowEachOtherUntilTheChunkIsFull(t *testing.T) {
 func TestAChunkTakesOnlySoManyTinyFiles(t *testing.T) {
 	var p Pool
 	counts := map[Lease]int{}
-	for range 2 * maxAllocations {
+	for range 3 * maxAllocations {
 		_, lease, _ := p.Allocate(1)
 		counts[lease]++
 	}
