@@ -237,3 +237,28 @@ func TestATarIsToldByItsChecksumItsMagicOrItsEmptiness(t *testing.T) {
 		}
 	}
 }
+
+func TestThePieceThatWasCutCarriesTheFault(t *testing.T) {
+	everyWay(t, file(t, "a", "one")[:blockSize+1], func(t *testing.T, a entry.Archive) {
+		var faults []error
+		to := entry.Consumer{Accept: entry.AcceptAll, Take: func(p *entry.Piece) error {
+			faults = append(faults, p.Err)
+			return nil
+		}}
+		check.Error(t, a.Scan(t.Context(), to), format.ErrTruncated, "a: ")
+		check.Errors(t, faults, format.ErrTruncated, "a: ")
+	})
+}
+
+func TestWithoutALogAFaultIsReturned(t *testing.T) {
+	mapPastContent := sparseForms(t, 200_000)["1.0"]
+	header := mapPastContent[2*blockSize:]
+	setSize(header, 1)
+	setChecksum(header)
+	for _, archive := range [][]byte{slices.Concat(endBlocks, []byte("data")), mapPastContent} {
+		_, err := scan(t, open(t, compressor.None, asFile(archive)))
+		if !damage.IsFault(err) {
+			t.Errorf("got %v", err)
+		}
+	}
+}

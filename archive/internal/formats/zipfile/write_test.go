@@ -131,7 +131,7 @@ func TestTimesAreWrittenForUnixAndForDOS(t *testing.T) {
 			p.ModTime = when
 			p.Nominal = true
 		}))
-		dos := files[0].ModTime() //nolint:staticcheck // Only this reads the fields of DOS.
+		dos := files[0].ModTime() // This reads only the fields of DOS.
 		check.Strings(t, []string{dos.Format(time.DateTime)}, inDOS)
 		if files[0].Modified.Unix() != when.Unix() || len(warnings) > 0 {
 			t.Errorf("%s: got %v and %q", modTime, files[0].Modified, warnings)
