@@ -19,6 +19,11 @@ func TestAFileOfSeveralPiecesIsMeasuredWhole(t *testing.T) {
 	if result.Files != 1 || result.Size != size {
 		t.Errorf("got %d files and %d bytes, want 1 and %d", result.Files, result.Size, size)
 	}
+	for _, m := range result.Methods {
+		if m.EncodeRate <= 0 || m.DecodeRate <= 0 {
+			t.Errorf("%s has the rates %v and %v", m.Method, m.EncodeRate, m.DecodeRate)
+		}
+	}
 }
 
 func TestARateIsInMegabytesASecondAndNeverInfinite(t *testing.T) {

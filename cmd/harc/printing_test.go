@@ -2,6 +2,7 @@ package main
 
 import (
 	"bufio"
+	"errors"
 	"fmt"
 	"io/fs"
 	"strings"
@@ -172,5 +173,19 @@ func TestTheBarWaitsUntilAPipeIsBeingRead(t *testing.T) {
 		if got := piped.readerHasStarted(); got != want {
 			t.Errorf("after %d bytes: got %v", written, got)
 		}
+	}
+}
+
+type fullDisk struct{}
+
+var errFull = errors.New("the disk is full")
+
+func (fullDisk) Write([]byte) (int, error) { return 0, errFull }
+
+// Otherwise the rest of the archive would be read for nothing.
+func TestALongListingStopsAtAFailedWrite(t *testing.T) {
+	listing := newLongListing(bufio.NewWriterSize(fullDisk{}, 1))
+	if err := listing.add(storedFile("f", 5)); !errors.Is(err, errFull) {
+		t.Errorf("got %v", err)
 	}
 }

@@ -28,7 +28,7 @@ func addSpareProcessors() {
 
 // ballast makes the heap look larger to the garbage collector, which would otherwise run every
 // few megabytes while a long index streams by. It is never touched, so it takes no real memory.
-var ballast []byte //nolint:unused // It only has to stay reachable.
+var ballast []byte
 
 // collectGarbageRarely lets the heap reach 80 MB before the first collection, since the first
 // allocations are buffers that live to the end. After that, the usual percentage applies again.

@@ -3,6 +3,7 @@ package main
 import (
 	"runtime"
 	"runtime/debug"
+	"runtime/metrics"
 	"testing"
 )
 
@@ -25,4 +26,28 @@ func TestTheCollectorIsLeftAloneIfTheUserHasTunedIt(t *testing.T) {
 	if got := debug.SetGCPercent(usual); got != 50 || ballast != nil {
 		t.Errorf("got %d percent, and %d bytes of ballast", got, len(ballast))
 	}
+}
+
+func gcPercent() uint64 {
+	sample := []metrics.Sample{{Name: "/gc/gogc:percent"}}
+	metrics.Read(sample)
+	return sample[0].Value.Uint64()
+}
+
+func TestTheCollectorGoesBackToItsUsualPace(t *testing.T) {
+	t.Setenv("GOGC", "")
+	defer debug.SetGCPercent(debug.SetGCPercent(100))
+	defer func() { ballast = nil }()
+	collectGarbageRarely()
+	if len(ballast) == 0 {
+		t.Error("there is no ballast")
+	}
+	// The cleanup runs on another goroutine, some time after a collection.
+	for range 1000 {
+		runtime.GC()
+		if gcPercent() == 100 {
+			return
+		}
+	}
+	t.Errorf("the percentage stays at %d", gcPercent())
 }

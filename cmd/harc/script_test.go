@@ -8,10 +8,13 @@ package main
 import (
 	"context"
 	"errors"
+	"fmt"
 	"io"
 	"os"
 	"os/exec"
+	"runtime/debug"
 	"strconv"
+	"strings"
 	"testing"
 
 	"github.com/rogpeppe/go-internal/testscript"
@@ -29,6 +32,7 @@ func TestScripts(t *testing.T) {
 	testscript.RunT(oneAtATime{t}, testscript.Params{
 		Dir:                 "testdata",
 		RequireExplicitExec: true,
+		Condition:           condition,
 		Setup: func(env *testscript.Env) error {
 			env.Setenv("GORACE", "atexit_sleep_ms=0")
 			return nil
@@ -39,6 +43,23 @@ func TestScripts(t *testing.T) {
 			"holds": holds, "smaller": smaller,
 		},
 	})
+}
+
+// condition lets a script ask how the test was built: [race], or [osroot] for the tag that selects the file layer of Windows.
+func condition(name string) (bool, error) {
+	settings := map[string]string{}
+	if info, ok := debug.ReadBuildInfo(); ok {
+		for _, setting := range info.Settings {
+			settings[setting.Key] = setting.Value
+		}
+	}
+	switch name {
+	case "race":
+		return settings["-race"] == "true", nil
+	case "osroot":
+		return strings.Contains(settings["-tags"], "osroot"), nil
+	}
+	return false, fmt.Errorf("unknown condition %q", name)
 }
 
 // oneAtATime keeps the scripts from running in parallel, since they share the current folder,
