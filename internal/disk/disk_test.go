@@ -154,7 +154,10 @@ func TestWhatIsAbsentIsMissing(t *testing.T) {
 	_, subErr := dir.Sub("absent", false)
 	_, notFolderErr := dir.Sub("file", false)
 	_, readlinkErr := dir.Readlink("absent")
-	for i, err := range []error{openDirErr, lookupErr, openErr, subErr, notFolderErr, readlinkErr, dir.Remove("absent")} {
+	for i, err := range []error{
+		openDirErr, lookupErr, openErr, subErr, notFolderErr, readlinkErr,
+		dir.Remove("absent"), dir.RemoveFolder("absent"), dir.Rename("absent", "x", true), dir.Rename("absent", "x", false),
+	} {
 		if !Missing(err) || strings.Contains(err.Error(), "absent") {
 			t.Errorf("call %d: got %v", i, err)
 		}

@@ -26,15 +26,32 @@ func needLocks(t *testing.T) {
 	}
 }
 
+// An impatient context is cancelled once it has been asked some times.
+type impatient struct {
+	context.Context
+	tries int
+}
+
+func (c *impatient) Err() error {
+	if c.tries == 0 {
+		return context.Canceled
+	}
+	c.tries--
+	return nil
+}
+
 func TestALockWaitsForItsHolderAndGetsTheNewFile(t *testing.T) {
 	needLocks(t)
 	dir, root := tempDir(t, "a", "new")
 	path := filepath.Join(root, "a")
 	first := mustLock(t, path)
 
-	ctx, cancel := context.WithCancel(t.Context())
-	_, err := Lock(ctx, path, cancel)
+	told := 0
+	_, err := Lock(&impatient{Context: t.Context(), tries: 3}, path, func() { told++ })
 	check.Error(t, err, context.Canceled, "")
+	if told != 1 {
+		t.Errorf("it told %d times that it waits", told)
+	}
 
 	second, err := Lock(t.Context(), path, func() {
 		check.Must(t, first.LastCheck())

@@ -162,3 +162,47 @@ func TestAnUnreadableFolderCanBePassedThroughAndChanged(t *testing.T) {
 		t.Errorf("got the mode %v", mode)
 	}
 }
+
+func TestNoDescriptorIsLeftOpen(t *testing.T) {
+	dir, path := tempDir(t, "file", "folder/inner")
+	file := filepath.Join(path, "file")
+	mustLock(t, file) // This also has the runtime open what it needs for files.
+	openDescriptors := func() int {
+		all, err := os.ReadDir("/dev/fd")
+		if err != nil {
+			t.Skip("descriptors cannot be listed:", err)
+		}
+		return len(all)
+	}
+	before := openDescriptors()
+
+	OwnPath(file)
+	Prefetch(dir, "file", 1)
+	listed(t, dir)
+	_, err := Folding(dir)
+	check.Must(t, err)
+	_, err = accessList(dir, "file")
+	check.Must(t, err)
+	_, err = lockIfFree(file)
+	check.Error(t, err, errBusy, "")
+	sub, err := dir.Sub("folder", false)
+	check.Must(t, err)
+	check.Must(t, sub.Close())
+
+	if after := openDescriptors(); after > before {
+		t.Errorf("%d descriptors were open, and now %d are", before, after)
+	}
+}
+
+func TestFailuresOfTheSystemAreReported(t *testing.T) {
+	invalid := folder{node: node{fd: -1}}
+	_, listErr := invalid.List()
+	_, statErr := invalid.Stat()
+	_, xattrsErr := invalid.Xattrs()
+	for _, err := range []error{
+		listErr, statErr, xattrsErr, invalid.Close(), invalid.Chmod(0), invalid.node.Sync(), file{invalid.node}.Truncate(0),
+		invalid.SetMeta(&Meta{KeepTime: true}), invalid.SetLinkMeta("link", &Meta{}),
+	} {
+		check.Error(t, err, unix.EBADF, "")
+	}
+}

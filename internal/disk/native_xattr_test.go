@@ -7,6 +7,8 @@ import (
 	"testing"
 
 	"golang.org/x/sys/unix"
+
+	"harc/internal/testkit/check"
 )
 
 func TestAnAttributeMayChangeBetweenTwoCalls(t *testing.T) {
@@ -22,5 +24,16 @@ func TestAnAttributeMayChangeBetweenTwoCalls(t *testing.T) {
 		if got != later || err != nil {
 			t.Errorf("got %d bytes and %v, want %d bytes", len(got), err, len(later))
 		}
+	}
+}
+
+func TestAFailureOfEitherCallIsReported(t *testing.T) {
+	for _, answers := range [][]error{{errBroken}, {nil, errBroken}, {nil, unix.ERANGE, errBroken}} {
+		_, err := fetch(func([]byte) (int, error) {
+			answer := answers[0]
+			answers = answers[1:]
+			return 1, answer
+		})
+		check.Error(t, err, errBroken, "")
 	}
 }

@@ -66,7 +66,7 @@ func (d *folder) Lookup(name string, follow bool) (Info, error) {
 	// Only an open file tells its ID.
 	opened, err := d.Open(name, follow)
 	if err != nil {
-		return info, nil //nolint:nilerr // Whoever needs the content learns why it does not open.
+		return info, nil // Whoever needs the content learns why it does not open.
 	}
 	defer Release(opened)
 	return opened.Stat()

@@ -167,6 +167,14 @@ func TestAPassphraseIsAskedOnceAndKept(t *testing.T) {
 	mustOpen(t, answering(t, "right", nil), seal(t, quick(same), secretText))
 }
 
+func TestARefusalIsKept(t *testing.T) {
+	keyring := answering(t, "", errBroken)
+	for range 2 {
+		_, err := keyring.Unwrap([]*age.Stanza{{Type: "scrypt"}})
+		check.Error(t, err, errBroken, "")
+	}
+}
+
 // grease is a recipient that adds a stanza for nobody.
 type grease struct{}
 
@@ -174,6 +182,9 @@ func (grease) Wrap([]byte) ([]*age.Stanza, error) { return []*age.Stanza{{Type: 
 
 func TestTheSameLockOpensForEveryRecipient(t *testing.T) {
 	a, b, other := newKeyPair(t), newKeyPair(t), newKeyPair(t)
+	if a.public < b.public {
+		a, b = b, a // The file is to have its recipients out of order.
+	}
 	sealed := seal(t, append(crypt.Lock{grease{}}, lockFor(t, a.public, b.public)...), secretText)
 	keyring := keyringOf(t, other.secret, b.secret, a.secret)
 	mustOpen(t, keyring, sealed)

@@ -114,6 +114,27 @@ func TestSectionsThatHaveMovedComeHome(t *testing.T) {
 	}
 }
 
+func TestLongInsertionsAreLeftOut(t *testing.T) {
+	a := newArchive("abcde", 300, nil)
+	long := sample.Prose(1, 5000)
+	b, c, d := a.start['b'], a.start['c'], a.start['d']
+	got, _ := view(t, slices.Concat(a.data[:b], long, a.data[b:c], long, a.data[c:d], long, a.data[d:]))
+	if !bytes.Equal(got, a.data) {
+		t.Error("the view differs")
+	}
+}
+
+func TestAnIndexThatCannotBeReadVouchesForNothing(t *testing.T) {
+	a := newArchive("abc", 300, nil)
+	sections := forge.Split(a.data)
+	sections[3].ContentSum++ // The page is stored intact, but its content fails its check.
+	forged := forge.Join(sections...)
+	got, _ := view(t, slices.Concat(forged[:50], junk, forged[50:]))
+	if home := a.atHome(got); home != "bcT" {
+		t.Errorf("%s are at home", home)
+	}
+}
+
 func TestADamagedSectionKeepsItsFrontAndAGapIsZeros(t *testing.T) {
 	a := newArchive("abc", 300, nil)
 	want := bytes.Clone(a.data)
