@@ -114,10 +114,15 @@ type Selection struct {
 	// that is the name of an entry is not read as a glob. One that matches
 	// nothing gives [ErrNoMatch].
 	Paths []string
+	// Names are further paths, which are never read as globs.
+	Names []string
 	// Exclude holds globs with ** for what to pass over. As in tar, each matches
 	// at any depth, unless it starts with / or ./.
 	Exclude []string
 }
+
+// pathCount is 0 if the selection does not go by paths.
+func (s *Selection) pathCount() int { return len(s.Paths) + len(s.Names) }
 
 func newReport(c Callbacks) *reporting.Report {
 	if onWarning := c.OnWarning; onWarning != nil {

@@ -55,14 +55,14 @@ func Cat(ctx context.Context, w io.Writer, r io.Reader, opts CatOptions) (err er
 		return err
 	}
 	source := entries.Scan
-	if len(opts.Paths) > 1 && in.entries.Traits().Rescan != entry.Never {
+	if opts.pathCount() > 1 && in.entries.Traits().Rescan != entry.Never {
 		source = pathByPath(entries)
 	}
 
 	p := &printer{ctx: ctx, out: bufio.NewWriterSize(w, 64<<10)}
 	err = p.print(source, in.delivery(opts.Jobs))
 	unexplained := err == nil && report.Warnings() == 0
-	if unexplained && len(opts.Paths) > 0 && p.first != nil && !p.anyFile {
+	if unexplained && opts.pathCount() > 0 && p.first != nil && !p.anyFile {
 		err = noContent(p.first)
 	}
 	_, err = report.Finish(0, cmp.Or(err, unheard))

@@ -1,8 +1,11 @@
 package archive
 
 import (
+	"cmp"
 	"context"
 	"fmt"
+	"path"
+	"time"
 
 	"harc/archive/internal/core/entry"
 	"harc/archive/internal/core/hold"
@@ -10,11 +13,12 @@ import (
 	"harc/archive/internal/core/reporting"
 	"harc/archive/internal/formats"
 	"harc/archive/internal/formats/harcfile"
+	"harc/archive/internal/stages/check"
 	"harc/archive/internal/stages/edit"
-	"harc/archive/internal/stages/pick"
 	"harc/archive/internal/storage"
 	"harc/archive/internal/storage/replace"
 	"harc/format"
+	"harc/internal/disk"
 )
 
 // An editing is one change to an archive.
@@ -27,6 +31,10 @@ type editing struct {
 	out         *output
 	replacement *replace.Replacement
 	plan        *edit.Plan
+
+	written           time.Time // when the old archive was
+	ownFolder         string    // the path in the archive of the folder that holds the archive itself, if any
+	protectionChanges bool
 }
 
 // change is what Add, Remove and Update share. decide says in the plan what is to change.
@@ -54,6 +62,7 @@ func change(ctx context.Context, path string, opts *EditOptions, decide func(*ed
 	defer in.close()
 
 	e := &editing{path: path, opts: opts, report: report, in: in, out: out, replacement: replacement}
+	e.written = replacement.Written()
 	err = e.run(ctx, decide)
 	return finish(report, out.stored, err)
 }
@@ -65,15 +74,26 @@ func (e *editing) run(ctx context.Context, decide func(*editing) error) error {
 	if err := decide(e); err != nil {
 		return err
 	}
+	onEntry := e.tellOnlyOfAdded()
 	if err := e.apply(ctx); err != nil {
 		return err
 	}
-	if e.opts.OnRemove != nil {
-		for _, path := range e.plan.Removed {
-			e.opts.OnRemove(path)
-		}
-	}
+	// Only now is it certain which old entries go.
+	tellOf(e.plan.Replaced(), e.opts.OnReplace, onEntry)
+	tellOf(e.plan.Removed(), e.opts.OnRemove, nil)
 	return nil
+}
+
+func tellOf(paths []string, listener, fallback func(path string)) {
+	if listener == nil {
+		listener = fallback
+	}
+	if listener == nil {
+		return
+	}
+	for _, path := range paths {
+		listener(path)
+	}
 }
 
 // makePlan starts with a plan that changes nothing.
@@ -87,13 +107,17 @@ func (e *editing) makePlan(ctx context.Context) error {
 	if err := e.inheritProtection(); err != nil {
 		return err
 	}
-	entries, err := e.in.pick(ctx, pick.Needs{Survey: pick.IfCheap})
+	plan, err := edit.NewPlan(ctx, e.in.entries.Scan, edit.Options{Workers: e.opts.Jobs, Report: e.report})
 	if err != nil {
 		return err
 	}
-	e.plan, err = edit.NewPlan(ctx, entries.Scan)
-	return err
+	plan.Dedup = plan.Dedup || e.out.options.Dedup
+	e.out.options.Dedup = plan.Dedup
+	e.plan = plan
+	return nil
 }
+
+const newReaders = "from now on it opens only for the recipients or the passphrase just given"
 
 // inheritProtection gives the output the encryption and the parity of the old archive, unless it has its own.
 func (e *editing) inheritProtection() (err error) {
@@ -103,14 +127,18 @@ func (e *editing) inheritProtection() (err error) {
 	case keyring == nil && e.out.lock == nil:
 	case keyring == nil:
 		e.in.spill.MakeSecret()
+		e.protectionChanges = true
 		e.report.Remark(e.path, "from now on it is encrypted")
 	case e.out.lock == nil:
 		e.out.lock, err = keyring.SameLock()
 	case !keyring.Confirms(asked.Passphrase, asked.Recipients):
-		e.report.Remark(e.path, "from now on it opens only for the recipients or the passphrase just given")
+		e.protectionChanges = true
+		e.report.Remark(e.path, newReaders)
 	}
-	if e.out.parity == 0 {
-		e.out.parity = e.in.parityPercent()
+	oldParity := e.in.parityPercent()
+	e.out.parity = cmp.Or(e.out.parity, oldParity)
+	if e.out.parity != oldParity {
+		e.protectionChanges = true
 	}
 	return err
 }
@@ -131,40 +159,67 @@ func (e *editing) walk(ctx context.Context, sources []string) (hold.List, error)
 	if err := tree.Into(e.replacement.Own(), startsLikeArchive); err != nil {
 		return nil, err
 	}
+	tree.StatusSince = e.written
+	tree.OnOwn = func(_, stored string) { e.ownFolder = path.Dir(stored) }
 	to := entry.Consumer{Accept: entry.AcceptAll, Report: e.report, PieceSize: harcfile.SectionSize(e.out.options)}
 	return hold.Gather(ctx, tree.Scan, to, e.in.spill.Keep)
 }
 
 func (e *editing) apply(ctx context.Context) (err error) {
-	e.tellOnlyOfFresh()
 	e.report.Expect(e.plan.Size())
-	if e.opts.DryRun {
-		return dryRun(ctx, e.plan.Source(true), e.report)
+	if !e.plan.ChangesAnything() && !e.protectionChanges {
+		// Whatever copies or syncs the archive should find nothing to do either.
+		e.out.stored = e.in.stored.Size()
+		return dryRun(ctx, e.source(true), e.report)
 	}
-	dedup := e.out.options.Dedup
-	if dedup {
+	if e.opts.DryRun {
+		return dryRun(ctx, e.source(true), e.report)
+	}
+	if e.plan.Dedup {
 		if e.plan.Fresh, err = e.out.arranged(ctx, e.plan.Fresh.Scan, e.in.spill.Keep); err != nil {
 			return err
 		}
 	}
-	return e.replacement.Write(ctx, func(draft storage.Draft) error {
-		return e.out.write(ctx, draft, e.plan.Source(!dedup))
-	})
+	return e.replacement.Write(ctx, e.out.verified(ctx, func(draft storage.Draft) error { return e.write(ctx, draft) }))
 }
 
-// tellOnlyOfFresh keeps OnEntry from hearing of the entries that are merely copied.
-func (e *editing) tellOnlyOfFresh() {
-	onEntry := e.report.OnEntry
+// source returns the entries of the changed archive. They pass the check that
+// Unpack applies, so that no mistake in a plan can replace the archive by one that does not open.
+func (e *editing) source(sorted bool) entry.Source { return check.Source(e.plan.Source(sorted)) }
+
+// write writes a second draft if the first has given up an older version for a file that then could not be stored.
+func (e *editing) write(ctx context.Context, draft storage.Draft) error {
+	if err := e.out.write(ctx, draft, e.source(!e.plan.Dedup)); err != nil || !e.plan.FallBack() {
+		return err
+	}
+	revisable, ok := draft.(storage.Revisable)
+	if !ok {
+		return problem.OnFile(e.path, disk.ErrChangedMeanwhile) // It was a regular file when it was locked.
+	}
+	first, err := e.out.startOver(ctx, revisable, e.out.readingBack())
+	if err != nil {
+		return err
+	}
+	defer first.close()
+	if err := e.plan.TakeFreshFrom(ctx, first.entries.Scan); err != nil {
+		return err
+	}
+	e.report.Recount()
+	e.report.OnEntry = nil // The added entries have been told.
+	return e.out.write(ctx, draft, e.source(false))
+}
+
+// tellOnlyOfAdded keeps OnEntry from hearing of any entry whose path the old archive has. It returns OnEntry as it was.
+func (e *editing) tellOnlyOfAdded() (onEntry func(path string)) {
+	onEntry = e.report.OnEntry
 	if onEntry == nil {
-		return
+		return nil
 	}
-	fresh := map[string]bool{}
-	for _, pieces := range e.plan.Fresh {
-		fresh[entry.ListedName(&pieces[0].Entry)] = true
-	}
+	added := e.plan.Added()
 	e.report.OnEntry = func(path string) {
-		if fresh[path] {
+		if added[path] {
 			onEntry(path)
 		}
 	}
+	return onEntry
 }

@@ -28,6 +28,8 @@ type ConvertOptions struct {
 	ZipCharset string
 	// Force lets [ConvertFile] replace an existing file.
 	Force bool
+	// Verify is as in [PackOptions].
+	Verify bool
 	// Keys are for the input. Encryption and Parity are for the output, as in [PackOptions].
 	Keys       Keys
 	Encryption Encryption
@@ -56,8 +58,14 @@ func (opts *ConvertOptions) reading() reading {
 }
 
 func (opts *ConvertOptions) writing() writing {
-	return writing{Compression: opts.Compression, to: opts.To, jobs: opts.Jobs, parity: opts.Parity, encryption: opts.Encryption}
+	return writing{
+		Compression: opts.Compression, to: opts.To, jobs: opts.Jobs,
+		parity: opts.Parity, encryption: opts.Encryption, verify: opts.Verify,
+	}
 }
+
+var errWouldDrop = problem.Phrase(ErrWouldLose,
+	"is left as it is, since the result lacks what the warnings name; give the output another name")
 
 // A conversion joins an input to an output.
 type conversion struct {
@@ -85,28 +93,37 @@ func convert(ctx context.Context, to target, r io.Reader, opts *ConvertOptions) 
 
 	c := conversion{in, out}
 	inPlace := to.stream == nil && disk.IsAt(r, to.file.Path)
-	if err := c.guardProtection(inPlace); err != nil {
+	if err := c.guardProtection(inPlace, opts.Encryption); err != nil {
 		return Summary{}, err
 	}
-	err = to.write(ctx, report, func(draft storage.Draft) error {
+	err = to.write(ctx, report, out.verified(ctx, func(draft storage.Draft) error {
 		// The input was opened before the lock was taken, so a change may have come in between.
 		if inPlace && !disk.IsAt(r, to.file.Path) {
 			return problem.OnFile(to.file.Path, disk.ErrChangedMeanwhile)
 		}
-		return c.write(ctx, draft)
-	})
+		if err := c.write(ctx, draft); err != nil {
+			return err
+		}
+		if inPlace && report.Warnings() > 0 {
+			return problem.OnFile(to.file.Path, errWouldDrop)
+		}
+		return nil
+	}))
 	return finish(report, out.stored, err)
 }
 
 // guardProtection warns of encryption and parity that the output will lack. An
 // archive that replaces itself loses neither.
-func (c conversion) guardProtection(inPlace bool) error {
+func (c conversion) guardProtection(inPlace bool, asked Encryption) error {
 	if c.in.keyring != nil && c.out.lock == nil {
 		if inPlace {
 			return problem.BadOptions("the archive is encrypted, and would be replaced by one that is not; " +
 				"encrypt the output or give it another name")
 		}
 		c.in.report.Warn(problem.Remark("the input is encrypted, but the output is not"))
+	}
+	if inPlace && c.in.keyring != nil && !c.in.keyring.Confirms(asked.Passphrase, asked.Recipients) {
+		c.in.report.Warn(problem.Remark(newReaders))
 	}
 	if c.out.parity > 0 || c.in.stored.Blob == nil { // A stream shows its parity only at its end.
 		return nil
@@ -122,7 +139,6 @@ func (c conversion) guardProtection(inPlace bool) error {
 
 func (c conversion) write(ctx context.Context, draft storage.Draft) error {
 	revisable, canStartOver := draft.(storage.Revisable)
-	canStartOver = canStartOver && c.out.lock == nil // An encrypted draft cannot be read back.
 
 	// A survey tells which entries are replaced later, and which have hard links.
 	// It is worth decompressing everything twice only if the output cannot do without.

@@ -9,8 +9,12 @@ import (
 	"os"
 	"path"
 	"path/filepath"
+	"slices"
 	"strings"
 
+	"harc/archive/internal/core/entry"
+	"harc/archive/internal/core/hold"
+	"harc/archive/internal/core/pattern"
 	"harc/archive/internal/core/problem"
 	"harc/archive/internal/core/reporting"
 	"harc/archive/internal/stages/edit"
@@ -23,15 +27,17 @@ import (
 // EditOptions adjust [Add], [Remove] and [Update].
 //
 // All three copy the sections that stay without decoding them, and replace the
-// archive as [PackFile] does. While one is at work, another waits. The archive
+// archive as [PackFile] does, unless nothing changes. While one is at work, another waits. The archive
 // keeps its parity and its encryption, unless the options ask for others. If it
 // has owners or extended attributes, those of new entries are stored too.
 type EditOptions struct {
-	// PackOptions apply to what is stored anew. OnEntry gets only those entries.
+	// PackOptions apply to what is stored anew. OnEntry gets only the entries that are added or replaced.
 	PackOptions
 	Keys Keys
 	// Into is the folder in the archive below which Add puts its sources.
 	Into string
+	// OnReplace, if not nil, gets each entry that takes the place of an old one, instead of OnEntry.
+	OnReplace func(path string)
 	// OnRemove, if not nil, gets the path of each entry that goes, as OnEntry would.
 	OnRemove func(path string)
 }
@@ -49,7 +55,7 @@ func Add(ctx context.Context, path string, sources []string, opts EditOptions) (
 		if err != nil {
 			return err
 		}
-		return e.plan.Add(edit.Below(into, fresh), e.report)
+		return e.plan.Add(ctx, edit.Below(into, fresh))
 	})
 }
 
@@ -63,16 +69,26 @@ func intoFolder(typed string) (string, error) {
 
 // Remove takes the selected entries out of the harc archive at path. Nothing of
 // their content stays in the file. If a path matches nothing, nothing changes.
+// A folder stays while anything in it does. A path that names the top, such as "/", is refused.
 func Remove(ctx context.Context, path string, selection Selection, opts EditOptions) (Summary, error) {
 	switch {
-	case len(selection.Paths) == 0:
+	case selection.pathCount() == 0:
 		return Summary{}, problem.BadOptions("there is no path to remove")
 	case opts.Into != "" || len(opts.Exclude)+len(opts.Files) > 0:
 		return Summary{}, problem.BadOptions("only the selection says what to remove, not Into, Exclude or Files")
 	}
+	for _, typed := range slices.Concat(selection.Paths, selection.Names) {
+		if pattern.NamesTheTop(typed) {
+			return Summary{}, problem.BadOptions(fmt.Sprintf(
+				"%q is the whole archive, as when a variable in a script is empty; to remove everything, write '**'", typed))
+		}
+	}
 	return change(ctx, path, &opts, func(e *editing) error {
-		// This pass is silent, since the plan has already read the whole index.
-		how := pick.Options{Paths: selection.Paths, Exclude: selection.Exclude, Report: new(reporting.Report)}
+		how := pick.Options{
+			Paths: selection.Paths, Names: selection.Names, Exclude: selection.Exclude,
+			ExactNames: true, // A name that is gone already must not take a similar one with it.
+			Report:     new(reporting.Report),
+		}
 		picked, err := pick.Open(ctx, e.in.entries, how, pick.Needs{Survey: pick.IfCheap})
 		if err != nil {
 			return err
@@ -84,9 +100,14 @@ func Remove(ctx context.Context, path string, selection Selection, opts EditOpti
 }
 
 // Update makes the harc archive at path hold what [PackFile] would store, and
-// creates it if need be. It reads and compresses only the files that are new, or
-// differ in size or time. What cannot be read stays in the archive as it is.
-// An archive that was packed with KeepRoot stays so.
+// creates it if need be. It compresses only the files whose content is new. It
+// takes a file as unchanged without reading it if its size and time are the same,
+// and its status has not changed since the archive was written. What cannot be
+// read, or changes meanwhile, stays in the archive as it is. An archive that was
+// packed with KeepRoot stays so, but exclusions must be given again.
+//
+// Unless Force is set, it fails with [ErrWouldLose] if no stored file would stay
+// or get a new version, or if it is given files for the archive of a folder.
 func Update(ctx context.Context, path string, sources []string, opts EditOptions) (Summary, error) {
 	if opts.Into != "" {
 		return Summary{}, problem.BadOptions("only Add takes Into")
@@ -111,7 +132,26 @@ func Update(ctx context.Context, path string, sources []string, opts EditOptions
 		if err != nil {
 			return err
 		}
-		e.plan.Update(current, e.report)
-		return nil
+		if err := e.plan.Update(ctx, current); err != nil {
+			return err
+		}
+		e.plan.IgnoreTime(e.ownFolder)
+		if opts.Force {
+			return nil
+		}
+		return problem.OnFile(path, e.checkLosses(sources, current))
 	})
+}
+
+// checkLosses refuses an update whose sources are most likely not those that the archive was made from.
+func (e *editing) checkLosses(sources []string, current hold.List) error {
+	isFolder := func(pieces []entry.Piece) bool { return pieces[0].Type == format.Folder }
+	onlyFiles := !slices.ContainsFunc(current, isFolder) && len(current) > 0
+	switch {
+	case onlyFiles && e.plan.HoldsFolder() && (len(sources) == 1 || len(e.plan.Removed()) > 0):
+		return problem.Phrase(ErrWouldLose, "holds a folder, and an update from files alone would remove all else")
+	case e.plan.LosesEveryFile():
+		return problem.Phrase(ErrWouldLose, "none of its files is among the sources, so an update would remove them all")
+	}
+	return nil
 }

@@ -85,6 +85,7 @@ func TestRandomChangesKeepEveryFileRight(t *testing.T) {
 					check.Must(t, err)
 					maps.Copy(model, tree)
 				default:
+					opts.Force = true
 					_, err := Update(t.Context(), path, []string{dir}, opts)
 					check.Must(t, err)
 					restoresExactly(t, asFile(filetree.ReadFile(t, path)), UnpackOptions{}, dir)
@@ -134,7 +135,7 @@ func TestUpdateCompressesOnlyWhatDiffers(t *testing.T) {
 			withOldMethod = append(withOldMethod, e.Path)
 		}
 	}
-	check.Strings(t, withOldMethod, "same")
+	check.Strings(t, withOldMethod, "same", "touched")
 	holds(t, path, filetree.Read(t, src))
 }
 

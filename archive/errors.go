@@ -25,6 +25,8 @@ var (
 	ErrWrongKey = problem.ErrWrongKey
 	// ErrRepairable comes with damage that [Repair] can undo completely.
 	ErrRepairable = problem.ErrRepairable
+	// ErrWouldLose means that an archive was left as it is, since replacing it would lose more than was likely meant.
+	ErrWouldLose = problem.ErrWouldLose
 
 	// ErrLeftOut warns of an entry that was not packed, unpacked or converted.
 	ErrLeftOut = problem.ErrLeftOut

@@ -26,11 +26,14 @@ import (
 type reading struct {
 	Selection
 	keys       Keys
+	keyring    *crypt.Keyring // if not nil, it is used in place of keys
 	zipCharset string
 	from       Container // empty to tell by content
 	onDamage   driver.DamagePolicy
 	// listing says that entries will only be shown, so that they need not form a safe tree.
 	listing bool
+	// repeats says that a path may come twice, as in a tar, whatever the format.
+	repeats bool
 	// parents also selects the folders above selected entries.
 	parents bool
 }
@@ -49,7 +52,11 @@ type input struct {
 }
 
 func openInput(ctx context.Context, r io.Reader, how reading, report *reporting.Report) (*input, error) {
-	in := &input{how: how, report: report, stored: storage.NewInput(r)}
+	return openStored(ctx, storage.NewInput(r), how, report)
+}
+
+func openStored(ctx context.Context, stored *storage.Input, how reading, report *reporting.Report) (*input, error) {
+	in := &input{how: how, report: report, stored: stored}
 	if how.onDamage != driver.Stop {
 		in.faults = new(damage.Log)
 	}
@@ -86,7 +93,7 @@ func (in *input) open(ctx context.Context) (err error) {
 		return err
 	}
 	switch {
-	case !in.format.Has(formats.StrictRules):
+	case !in.format.Has(formats.StrictRules), in.how.repeats:
 		in.entries = tidy.New(raw, in.how.listing)
 	case in.how.listing:
 		in.entries = raw
@@ -102,7 +109,11 @@ func (in *input) decrypt() (*storage.Input, error) {
 	if err != nil || !encrypted {
 		return in.stored, err
 	}
-	if in.keyring, err = crypt.NewKeyring(in.how.keys.Identities, in.how.keys.Passphrase); err != nil {
+	in.keyring = in.how.keyring
+	if in.keyring == nil {
+		in.keyring, err = crypt.NewKeyring(in.how.keys.Identities, in.how.keys.Passphrase)
+	}
+	if err != nil {
 		return nil, err
 	}
 	in.spill.MakeSecret()
@@ -125,7 +136,7 @@ func isEncrypted(bytes *storage.Input) (bool, error) {
 // pick returns the source of the selected entries, for a sink with these needs.
 func (in *input) pick(ctx context.Context, needs pick.Needs) (*pick.Picker, error) {
 	opts := pick.Options{
-		Paths: in.how.Paths, Exclude: in.how.Exclude, Parents: in.how.parents,
+		Paths: in.how.Paths, Names: in.how.Names, Exclude: in.how.Exclude, Parents: in.how.parents,
 		Spill: in.spill.Keep, Report: in.report, Faults: in.faults,
 	}
 	return pick.Open(ctx, in.entries, opts, needs)

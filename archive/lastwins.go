@@ -5,11 +5,8 @@ import (
 
 	"harc/archive/internal/core/entry"
 	"harc/archive/internal/core/reporting"
-	"harc/archive/internal/formats/driver"
 	"harc/archive/internal/stages/pick"
-	"harc/archive/internal/stages/tidy"
 	"harc/archive/internal/storage"
-	"harc/archive/internal/storage/spill"
 )
 
 // writeLastWins is write for a source that may withdraw entries, to a format that cannot hold a path twice.
@@ -31,17 +28,15 @@ func (o *output) writeLastWins(ctx context.Context, draft storage.Revisable, sou
 		return err
 	}
 
-	first, err := draft.StartOver()
-	if err != nil {
-		return err
-	}
-	var unused spill.File // The first draft has random access.
-	untidy, err := o.format.Open(ctx, storage.NewInput(storage.FromStart(first)), driver.ReadOptions{Spill: &unused})
-	if err != nil {
-		return err
-	}
 	o.options.Report = new(reporting.Report) // All has been told.
-	entries, err := pick.Open(ctx, tidy.New(untidy, false), pick.Options{Report: o.options.Report}, pick.Needs{Final: true})
+	how := o.readingBack()
+	how.repeats = true
+	first, err := o.startOver(ctx, draft, how)
+	if err != nil {
+		return err
+	}
+	defer first.close()
+	entries, err := first.pick(ctx, pick.Needs{Final: true})
 	if err != nil {
 		return err
 	}

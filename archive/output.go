@@ -30,6 +30,7 @@ type writing struct {
 	jobs       int
 	parity     int
 	encryption Encryption
+	verify     bool
 }
 
 // An output is an archive to be written, in any format and to any kind of storage.
@@ -38,12 +39,15 @@ type output struct {
 	options driver.WriteOptions
 	parity  int
 	lock    crypt.Lock // nil for no encryption
-	stored  int64      // bytes that have been written
+	verify  bool
+
+	stored  int64         // bytes that have been written
+	fileKey crypt.FileKey // of the latest draft, so that it can be read back
 }
 
 // newOutput refuses options that make no sense, and warns of those that will have no effect.
 func newOutput(how writing, report *reporting.Report) (_ *output, err error) {
-	o := &output{parity: how.parity}
+	o := &output{parity: how.parity, verify: how.verify}
 	o.options = driver.WriteOptions{
 		Method: how.Method, Level: how.Level, Best: how.Best,
 		Solid: how.Solid || how.Best, Dedup: how.Dedup || how.Best,
@@ -122,7 +126,7 @@ func (o *output) arranged(ctx context.Context, source entry.Source, spill load.S
 func (o *output) write(ctx context.Context, draft storage.Draft, source entry.Source) error {
 	defer func() { o.stored = draft.Size() }()
 	fill := func(w io.Writer) error {
-		return o.lock.Seal(w, func(w io.Writer) error { return o.format.Write(ctx, w, source, o.options) })
+		return o.lock.Keeping(&o.fileKey).Seal(w, func(w io.Writer) error { return o.format.Write(ctx, w, source, o.options) })
 	}
 	switch {
 	case o.parity == 0:

@@ -22,7 +22,7 @@ type PackOptions struct {
 	Callbacks
 	// Jobs is the number of workers, or 0 for one per core. A harc archive does not depend on it.
 	Jobs int
-	// Force lets [PackFile] replace an existing file.
+	// Force lets [PackFile] replace an existing file, and [Update] do what it would refuse with [ErrWouldLose].
 	Force bool
 	// To is the format to write, or empty for [Harc].
 	To Container
@@ -30,6 +30,9 @@ type PackOptions struct {
 	// For an encrypted archive it goes into a file of the same name plus ".parity".
 	Parity     int
 	Encryption Encryption
+	// Verify reads the finished file back from the disk and decodes it, before it gets its
+	// name. If that fails, any old file stays. It needs no key, and does not work for a stream.
+	Verify bool
 	// DryRun writes nothing, and only tells OnEntry and the Summary what would be stored.
 	DryRun bool
 
@@ -66,7 +69,10 @@ type PackOptions struct {
 }
 
 func (opts *PackOptions) output(report *reporting.Report) (*output, error) {
-	how := writing{Compression: opts.Compression, to: opts.To, jobs: opts.Jobs, parity: opts.Parity, encryption: opts.Encryption}
+	how := writing{
+		Compression: opts.Compression, to: opts.To, jobs: opts.Jobs,
+		parity: opts.Parity, encryption: opts.Encryption, verify: opts.Verify,
+	}
 	out, err := newOutput(how, report)
 	if err != nil {
 		return nil, err
@@ -136,12 +142,12 @@ func pack(ctx context.Context, to target, sources []string, opts *PackOptions) (
 		return finish(report, 0, dryRun(ctx, tree.Scan, report))
 	}
 
-	err = to.write(ctx, report, func(draft storage.Draft) error {
+	err = to.write(ctx, report, out.verified(ctx, func(draft storage.Draft) error {
 		if err := tree.Into(draft.Own(), startsLikeArchive); err != nil {
 			return err
 		}
 		return packTree(ctx, tree, out, draft)
-	})
+	}))
 	return finish(report, out.stored, err)
 }
 

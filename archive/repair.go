@@ -20,6 +20,8 @@ type RepairOptions struct {
 	OnWarning func(error)
 	// Force lets Repair replace an existing file.
 	Force bool
+	// Verify is as in [PackOptions]. Of an encrypted archive it checks the bytes, since there is no key to decode them.
+	Verify bool
 
 	system disk.System
 }
@@ -57,7 +59,18 @@ func Repair(ctx context.Context, damaged, repaired string, opts RepairOptions) (
 		if protected == nil {
 			return noParity
 		}
-		return r.to.write(ctx, r.report, func(draft storage.Draft) error { return r.mend(ctx, protected, draft) })
+		return r.to.write(ctx, r.report, func(draft storage.Draft) error {
+			file, ok := draft.(storage.Revisable)
+			if !ok {
+				return problem.BadOptions("the repaired archive must be a regular file")
+			}
+			err := r.mend(ctx, protected, file)
+			isWhole := err == nil && r.report.Warnings() == 0
+			if !isWhole || !opts.Verify {
+				return err
+			}
+			return verifyDraft(ctx, file, reading{}, 0)
+		})
 	})
 	_, err = r.report.Finish(0, err)
 	return RepairSummary{Mended: r.damage.Mendable, Lost: r.damage.Lost}, err
@@ -77,11 +90,7 @@ type repairing struct {
 	damage parity.Damage
 }
 
-func (r *repairing) mend(ctx context.Context, protected *parity.Protected, draft storage.Draft) (err error) {
-	file, ok := draft.(storage.Revisable)
-	if !ok {
-		return problem.BadOptions("the repaired archive must be a regular file")
-	}
+func (r *repairing) mend(ctx context.Context, protected *parity.Protected, file storage.Revisable) (err error) {
 	r.damage, err = protected.Repair(ctx, file)
 	switch {
 	case errors.Is(err, parity.ErrUnlocated):

@@ -108,7 +108,7 @@ func (opts *UnpackOptions) restoring(archive io.Reader) restore.Options {
 
 // takesAll reports whether every entry is to be written, whatever its path and size.
 func (opts *UnpackOptions) takesAll() bool {
-	selects := len(opts.Paths) > 0 || len(opts.Exclude) > 0
+	selects := opts.pathCount() > 0 || len(opts.Exclude) > 0
 	return !selects && opts.StripComponents == 0 && opts.MaxSize == 0 && !opts.DryRun
 }
 

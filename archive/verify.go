@@ -154,6 +154,6 @@ func (opts *TestOptions) listing(archive io.Reader, keepRoot bool, differs func(
 	}
 	file, _ := archive.(disk.Stream)
 	tree.Own = disk.OwnStream(file)
-	tree.OnOwn = func(shown string) { differs(&problem.FileError{Path: shown, Err: compare.ErrInside}) }
+	tree.OnOwn = func(shown, _ string) { differs(&problem.FileError{Path: shown, Err: compare.ErrInside}) }
 	return tree.Scan, nil
 }

@@ -17,7 +17,7 @@ const aboutChanges = "What stays is copied without being compressed again, " +
 // An editFunc calls archive.Add, archive.Remove or archive.Update.
 type editFunc func(archive.EditOptions) (archive.Summary, error)
 
-// change runs an edit on the archive of that name, and reports what it stored and removed.
+// change runs an edit on the archive of that name, and reports what it added, replaced and removed.
 func change(c *cli.Context, name string, packing archive.PackOptions, edit editFunc) error {
 	if name == stdio {
 		return usage("an archive can be changed only in a file, not in a pipe")
@@ -54,24 +54,24 @@ func editOptions(c *cli.Context, name string, packing archive.PackOptions) (opts
 }
 
 func editWithStatus(c *cli.Context, opts archive.EditOptions, edit editFunc) error {
-	// The other commands name stored entries too, so they must mark the removed ones.
-	removedLabel := "removed: "
-	if c.Command.Name == "remove" {
-		removedLabel = ""
-	}
-	var stored, removed int
 	status := startStatus(c, nil)
+	// Where entries can only go, their names need no label.
+	counter := func(label string, count *int) func(string) {
+		if c.Command.Name == "remove" {
+			label = ""
+		}
+		return func(path string) {
+			*count++
+			status.entry(label, path)
+		}
+	}
+	var added, replaced, removed int
 	opts.Callbacks = status.callbacks()
-	opts.OnEntry = func(path string) {
-		stored++
-		status.entry("", path)
-	}
-	opts.OnRemove = func(path string) {
-		removed++
-		status.entry(removedLabel, path)
-	}
+	opts.OnEntry = counter("added: ", &added)
+	opts.OnReplace = counter("replaced: ", &replaced)
+	opts.OnRemove = counter("removed: ", &removed)
 	sum, err := edit(opts)
-	status.remark = fmt.Sprintf("%s stored anew, %s removed", withCommas(stored), withCommas(removed))
+	status.remark = fmt.Sprintf("%s added, %s replaced, %s removed", withCommas(added), withCommas(replaced), withCommas(removed))
 	if status.isDryRun() {
 		return status.finish("left", sum, err)
 	}

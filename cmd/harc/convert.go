@@ -57,10 +57,11 @@ func convert(c *cli.Context) error {
 // convertOptions reads the flags, apart from those about encryption, which depend on the input.
 func convertOptions(c *cli.Context, target string) (opts archive.ConvertOptions, err error) {
 	opts = archive.ConvertOptions{
-		Jobs:  workers(c),
-		Force: c.Bool(forceFlag),
-		From:  container(c.String("from")),
-		To:    outputFormat(c, target),
+		Jobs:   workers(c),
+		Force:  c.Bool(forceFlag),
+		Verify: c.Bool(verifyFlag),
+		From:   container(c.String("from")),
+		To:     outputFormat(c, target),
 	}
 	if opts.To == "" {
 		return opts, usagef(

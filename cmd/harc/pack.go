@@ -35,7 +35,8 @@ func packCommand() *cli.Command {
 				forceSwitch(),
 				toOption(),
 				cmdline.Switch("update",
-					"make an existing archive match the sources, compressing only files whose size or time differs"),
+					"make an existing archive match the sources, removing what they lack and compressing only what is new; "+
+						"exclusions must be given again"),
 				cmdline.Switch("keep-root", "put the name of a single folder in front of its paths"),
 			},
 			sourceFlags(), metadataFlags(), protectionFlags(), keyFlags(), []cli.Flag{dryRunSwitch()}, workFlags(),
@@ -73,14 +74,20 @@ func pack(c *cli.Context) error {
 	}
 
 	if c.Bool("update") {
-		err = change(c, target, opts, func(opts archive.EditOptions) (archive.Summary, error) {
-			return archive.Update(c.Context, target, sources, opts)
-		})
+		err = update(c, sources, target, opts)
 	} else {
 		err = packAfresh(c, sources, target, opts)
 	}
 	err = hintArchiveLast(err, c.Args().Slice())
 	return hintForce(err)
+}
+
+func update(c *cli.Context, sources []string, target string, opts archive.PackOptions) error {
+	err := change(c, target, opts, func(opts archive.EditOptions) (archive.Summary, error) {
+		return archive.Update(c.Context, target, sources, opts)
+	})
+	adding := commandLine("add", append([]string{target}, sources...)...)
+	return hintIf(err, archive.ErrWouldLose, "check the sources; to keep what it holds, run: "+adding+"; to go ahead, use --force")
 }
 
 // packArguments splits the arguments. There may be no sources, but only with --files-from.

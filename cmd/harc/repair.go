@@ -20,7 +20,7 @@ func repairCommand() *cli.Command {
 			"For an encrypted archive, DAMAGED.parity must lie beside it. " +
 			"If the damage is too great, it mends what it can, says what is lost and exits with 3.",
 		UsageText: "harc repair papers.harc mended.harc",
-		Flags:     []cli.Flag{forceSwitch(), quietSwitch()},
+		Flags:     []cli.Flag{forceSwitch(), verifySwitch(), quietSwitch()},
 		Action:    repair,
 	}
 }
@@ -38,7 +38,8 @@ func repair(c *cli.Context) error {
 		return err
 	}
 	opts := archive.RepairOptions{
-		Force: c.Bool(forceFlag),
+		Force:  c.Bool(forceFlag),
+		Verify: c.Bool(verifyFlag),
 		OnWarning: func(err error) {
 			// A warning tells of damage that is still in the new file.
 			printError(withHint(named(repaired, err), salvageHint(repaired)))

@@ -35,7 +35,7 @@ func excludeFlags() []cli.Flag {
 
 // selectionFlags do not include nullSwitch, since list has a --null with another meaning.
 func selectionFlags() []cli.Flag {
-	return append(excludeFlags(), cmdline.Text(filesFromFlag, "read further paths from `FILE`, one a line"))
+	return append(excludeFlags(), cmdline.List(filesFromFlag, "read further paths from `FILE`, one a line; may be repeated"))
 }
 
 func nullSwitch() cli.Flag {
@@ -48,38 +48,39 @@ func selection(c *cli.Context, paths []string) (archive.Selection, error) {
 	if err != nil {
 		return archive.Selection{}, err
 	}
-	listed, err := listedPaths(c)
+	listed, exact, err := listedPaths(c)
 	if err != nil {
 		return archive.Selection{}, err
 	}
 	listed = slices.DeleteFunc(listed, func(path string) bool { return path == "" })
-	paths = slices.Concat(paths, listed)
-	if c.IsSet(filesFromFlag) && len(paths) == 0 {
+	if c.IsSet(filesFromFlag) && len(paths)+len(listed) == 0 {
 		// A selection without paths would pick every entry.
-		return archive.Selection{}, onFile(c.String(filesFromFlag), errors.New("lists no path"))
+		return archive.Selection{}, onFile(c.StringSlice(filesFromFlag)[0], errors.New("lists no path"))
 	}
-	return archive.Selection{Paths: paths, Exclude: patterns}, nil
+	if exact {
+		return archive.Selection{Paths: paths, Names: listed, Exclude: patterns}, nil
+	}
+	return archive.Selection{Paths: slices.Concat(paths, listed), Exclude: patterns}, nil
 }
 
-// listedPaths returns the paths of --files-from, of which some may be "". It returns nil only without that flag.
-func listedPaths(c *cli.Context) ([]string, error) {
-	if !c.IsSet(filesFromFlag) {
-		return nil, nil
+// listedPaths returns the paths of every --files-from, of which some may be "". They are nil only
+// without that flag. exact says that they were ended by NUL, as programs write names and never globs.
+func listedPaths(c *cli.Context) (paths []string, exact bool, err error) {
+	for _, name := range c.StringSlice(filesFromFlag) {
+		data, err := readFlagFile(c, name)
+		if err != nil {
+			return nil, false, err
+		}
+		more := strings.Split(string(data), "\x00")
+		// For list, --null is about the output, so the list may be of either kind.
+		if c.Bool(nullFlag) && (c.Command.Name != "list" || endsInNUL(data)) {
+			exact = true
+		} else if more, err = nonBlankLines(name, data); err != nil {
+			return nil, false, err
+		}
+		paths = append(append(paths, more...), "") // Even an empty list is a list.
 	}
-	name := c.String(filesFromFlag)
-	data, err := readFlagFile(c, name)
-	if err != nil {
-		return nil, err
-	}
-	splitAtNUL := c.Bool(nullFlag)
-	if c.Command.Name == "list" {
-		// There, --null is about the output, so the list may be of either kind.
-		splitAtNUL = splitAtNUL && endsInNUL(data)
-	}
-	if splitAtNUL {
-		return strings.Split(string(data), "\x00"), nil
-	}
-	return nonBlankLines(name, data)
+	return paths, exact, nil
 }
 
 func endsInNUL(data []byte) bool { return bytes.HasSuffix(data, []byte{0}) }

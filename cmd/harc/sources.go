@@ -18,7 +18,7 @@ func sourceFlags() []cli.Flag {
 		cmdline.Switch("gitignore", "leave out .git and what git ignores"),
 		cmdline.Switch("exclude-caches", "leave out the contents of folders that a CACHEDIR.TAG marks"),
 		cmdline.Switch("one-file-system", "leave out the contents of folders on which another file system is mounted"),
-		cmdline.Text(filesFromFlag,
+		cmdline.List(filesFromFlag,
 			"take only the paths listed in `FILE`, relative to the one folder named or else the current one"),
 		nullSwitch(),
 		cmdline.Switch("follow-symlinks", "take what links point to, not the links"),
@@ -37,7 +37,7 @@ func readSourceFlags(c *cli.Context, opts *archive.PackOptions) (err error) {
 	if c.Bool(nullFlag) && !c.IsSet(filesFromFlag) {
 		return usage("--null needs --files-from")
 	}
-	opts.Files, err = listedPaths(c)
+	opts.Files, _, err = listedPaths(c)
 	return err
 }
 

@@ -66,7 +66,7 @@ func unpack(c *cli.Context) error {
 	return request.read(c, func(in *openArchive) error {
 		status := startStatus(c, nil)
 		opts = in.unpackOptions(opts, status)
-		status.partial = len(opts.Paths) > 0 || len(opts.Exclude) > 0 || opts.Salvage
+		status.partial = len(opts.Paths)+len(opts.Names) > 0 || len(opts.Exclude) > 0 || opts.Salvage
 		sum, err := archive.Unpack(c.Context, in.Reader, dir, opts)
 		err = status.finish("unpacked", sum, err)
 		return hintUnpack(c, err, args[1:])

@@ -19,6 +19,7 @@ import (
 func readWritingFlags(c *cli.Context, opts *archive.PackOptions) (err error) {
 	opts.Jobs = workers(c)
 	opts.DryRun = c.Bool(dryRunFlag)
+	opts.Verify = c.Bool(verifyFlag)
 	opts.Compression, err = compression(c)
 	if err != nil {
 		return err
@@ -71,7 +72,14 @@ func compression(c *cli.Context) (archive.Compression, error) {
 // that has them needs the keyFlags too, since their passphrase file also serves for writing.
 func protectionFlags() []cli.Flag {
 	return append(encryptionFlags(),
-		cmdline.Number("parity", "store `N` percent of recovery data, with which \"harc repair\" undoes damage"))
+		cmdline.Number("parity", "store `N` percent of recovery data, with which \"harc repair\" undoes damage"),
+		verifySwitch())
+}
+
+const verifyFlag = "verify"
+
+func verifySwitch() cli.Flag {
+	return cmdline.Switch(verifyFlag, "read the new archive back and decode it before it gets its name; use this for your only copy")
 }
 
 // parity returns the percentage of recovery data that is asked for, or 0.

@@ -72,14 +72,16 @@ type File interface {
 
 // Info is what a file system knows of a file.
 type Info struct {
-	ID       ID
-	Size     int64
-	ModTime  time.Time
-	Mode     fs.FileMode
-	UID, GID uint32
-	HasOwner bool
-	Linked   bool // it has more than one name
-	Sparse   bool // it takes less room than its size
+	ID      ID
+	Size    int64
+	ModTime time.Time
+	// StatusTime is when anything about it last changed, even its name. It is zero where the system has none.
+	StatusTime time.Time
+	Mode       fs.FileMode
+	UID, GID   uint32
+	HasOwner   bool
+	Linked     bool // it has more than one name
+	Sparse     bool // it takes less room than its size
 }
 
 // An ID tells files apart. It is zero where the system has none.

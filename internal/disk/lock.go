@@ -91,5 +91,8 @@ func (l *Locked) LastCheck() error {
 	return nil
 }
 
+// ModTime returns the time that the file had when it was locked.
+func (l *Locked) ModTime() time.Time { return l.info.ModTime() }
+
 // Release closes the file, which ends the lock.
 func (l *Locked) Release() { _ = l.Close() } // only read

@@ -47,15 +47,16 @@ func infoOf(st *unix.Stat_t) Info {
 	}
 	const blockSize = 512 // the unit of st.Blocks, on any file system
 	return Info{
-		ID:       ID{uint64(st.Dev), st.Ino},
-		Size:     st.Size,
-		ModTime:  time.Unix(st.Mtim.Unix()),
-		Mode:     mode,
-		UID:      st.Uid,
-		GID:      st.Gid,
-		HasOwner: true,
-		Linked:   st.Nlink > 1,
-		Sparse:   st.Blocks*blockSize < st.Size,
+		ID:         ID{uint64(st.Dev), st.Ino},
+		Size:       st.Size,
+		ModTime:    time.Unix(st.Mtim.Unix()),
+		StatusTime: time.Unix(st.Ctim.Unix()),
+		Mode:       mode,
+		UID:        st.Uid,
+		GID:        st.Gid,
+		HasOwner:   true,
+		Linked:     st.Nlink > 1,
+		Sparse:     st.Blocks*blockSize < st.Size,
 	}
 }
 

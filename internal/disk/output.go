@@ -174,6 +174,20 @@ func (d *Draft) commit() error {
 	return d.SyncFolder()
 }
 
+// Path returns the path of the output.
+func (d *Draft) Path() string { return d.output.Path }
+
+// Evict syncs the file and asks the system to drop it from its cache, so that
+// reading it shows what the disk really holds. It returns the file's size.
+func (d *Draft) Evict() (size int64, err error) {
+	if err := d.File.Sync(); err != nil {
+		return 0, d.output.blame(err)
+	}
+	dropFromCache(d.File)
+	info, err := d.File.Stat()
+	return info.Size, d.output.blame(err)
+}
+
 // Finish syncs and closes the temporary file.
 func (d *Draft) Finish() error {
 	syncErr := d.output.blame(d.File.Sync())

@@ -24,3 +24,10 @@ func Prefetch(dir Dir, name string, length int64) {
 	defer Release(n)
 	_ = unix.Fadvise(n.fd, 0, length, unix.FADV_WILLNEED)
 }
+
+// dropFromCache is only advice too.
+func dropFromCache(f File) {
+	if own, ok := f.(file); ok {
+		_ = unix.Fadvise(own.fd, 0, 0, unix.FADV_DONTNEED)
+	}
+}

@@ -7,3 +7,5 @@ func BlocksRead() int64 { return 0 }
 
 // Prefetch does nothing here.
 func Prefetch(Dir, string, int64) {}
+
+func dropFromCache(File) {}

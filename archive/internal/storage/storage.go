@@ -57,6 +57,8 @@ type Revisable interface {
 	Rewind(bytes int64)
 	// StartOver makes the draft empty. What it held can be read until fill returns.
 	StartOver() (Reader, error)
+	// ReadBack returns the draft and its siblings as the storage has really got them. It is valid until fill returns.
+	ReadBack() (Blob, error)
 	// CheckSibling fails if something is in the way of a sibling, so that this is known before the work.
 	CheckSibling(name Naming) error
 	// AddSibling starts another file in the same place, which appears together with the archive.

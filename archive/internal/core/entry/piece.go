@@ -16,6 +16,12 @@ type Piece struct {
 	First bool // it starts its entry
 	// Implied marks a folder that comes only because something in it is selected.
 	Implied bool
+	// StatusChanged marks a file on disk that may be another than it was, although its size and time are the same.
+	StatusChanged bool
+	// HasCRC says that the file was read before, and other entries rely on what was found.
+	// CRC is then the fingerprint.CRC that its data must still have.
+	HasCRC bool
+	CRC    uint32
 	// Err is why the piece has no content. Loading it gives this error.
 	Err error
 

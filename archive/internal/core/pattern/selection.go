@@ -2,6 +2,7 @@ package pattern
 
 import (
 	"slices"
+	"strings"
 
 	"github.com/bmatcuk/doublestar/v4"
 )
@@ -37,18 +38,35 @@ type Selection struct {
 	ranges pathRanges
 }
 
+// A Strictness limits the readings of an argument.
+type Strictness reading
+
+// The limits.
+const (
+	AnyReading  = Strictness(glob)
+	NoGlob      = Strictness(composed)
+	ExactlyThat = Strictness(exact)
+)
+
 // NewSelection returns a Selection, or nil for no arguments.
 func NewSelection(arguments []string) *Selection {
+	return (*Selection)(nil).With(arguments, AnyReading)
+}
+
+// With returns s with further arguments. It may change s, and must come before any other use.
+func (s *Selection) With(arguments []string, strictness Strictness) *Selection {
 	if len(arguments) == 0 {
-		return nil
+		return s
 	}
-	s := new(Selection)
-	s.ranges.addPath(".")
-	for i, typed := range arguments {
-		s.arguments = append(s.arguments, argument{typed, nothing})
+	if s == nil {
+		s = new(Selection)
+		s.ranges.addPath(".")
+	}
+	for _, typed := range arguments {
 		if typed != "" { // An unset shell variable must not select everything.
-			s.add(clean(typed), i)
+			s.add(clean(typed), len(s.arguments), strictness)
 		}
+		s.arguments = append(s.arguments, argument{typed, nothing})
 	}
 	s.readings[glob].seal()
 	s.ranges.seal()
@@ -56,21 +74,29 @@ func NewSelection(arguments []string) *Selection {
 }
 
 // add files an argument under each reading that it allows.
-func (s *Selection) add(path string, number int) {
+func (s *Selection) add(path string, number int, strictness Strictness) {
 	s.readings[exact].addText(path, number)
 	for above := range Lineage(path) {
 		s.ranges.addPath(above)
 	}
 	s.ranges.addTree(path)
-	if isASCII(path) && !hasWildcard(path) {
+	mayBeGlob := strictness == AnyReading && hasWildcard(path)
+	if strictness == ExactlyThat || isASCII(path) && !mayBeGlob {
 		return
 	}
 	s.ambiguous = true
 	path = canonical(path)
 	s.readings[composed].addText(path, number)
-	if hasWildcard(path) && doublestar.ValidatePattern(path) { // A bad glob can still be a name.
+	if mayBeGlob && doublestar.ValidatePattern(path) { // A bad glob can still be a name.
 		s.readings[glob].addGlob(path, number)
 	}
+}
+
+// NamesTheTop reports whether an argument is what a script makes of "$folder/" or
+// "$folder/*" if the variable is empty, or stands for the top folder in another way.
+func NamesTheTop(typed string) bool {
+	onlyStars := strings.Trim(typed, "/*") == ""
+	return typed != "" && clean(typed) == "." || strings.HasPrefix(typed, "/") && onlyStars
 }
 
 // Ambiguous reports whether a later path can change what Match says of an earlier one.

@@ -116,6 +116,14 @@ func (r *Report) Advance(bytes int64) {
 	r.OnProgress(r.done, r.total)
 }
 
+// Recount forgets the entries and the progress so far, for work that starts over. The warnings stand.
+func (r *Report) Recount() {
+	r.mu.Lock()
+	defer r.mu.Unlock()
+	r.summary = Summary{Warnings: r.summary.Warnings}
+	r.done = 0
+}
+
 // Warnings returns how many there have been, without remarks.
 func (r *Report) Warnings() int {
 	r.mu.Lock()

@@ -5,12 +5,14 @@ import (
 	"bufio"
 	"context"
 	"encoding/binary"
+	"hash/crc32"
 	"io"
 	"math"
 	"slices"
 	"time"
 	"unicode/utf8"
 
+	"harc/archive/internal/core/crc"
 	"harc/archive/internal/core/deliver"
 	"harc/archive/internal/core/entry"
 	"harc/archive/internal/core/reporting"
@@ -69,7 +71,7 @@ func (z *writer) commit(p *delivery) error {
 
 // count adds a piece to the CRC and the sizes of its entry.
 func count(h *zip.FileHeader, p *delivery) {
-	h.CRC32 = joinSums(h.CRC32, p.State.sum, p.Length)
+	h.CRC32 = crc.Polynomial(crc32.IEEE).Join(h.CRC32, p.State.sum, p.Length)
 	h.CompressedSize64 += uint64(len(p.Data))
 	h.UncompressedSize64 += uint64(p.Length) + uint64(len(p.Target))
 	h.CompressedSize = uint32(min(h.CompressedSize64, math.MaxUint32))     //nolint:staticcheck // A raw entry needs both forms.

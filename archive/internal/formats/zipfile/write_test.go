@@ -55,16 +55,6 @@ func changed(pieces []entry.Piece, change func(*entry.Piece)) []entry.Piece {
 	return pieces
 }
 
-func TestJoinedSumsEqualTheSumOfTheWhole(t *testing.T) {
-	data := sample.Noise(1, 3<<20)
-	for _, cut := range []int{0, 1, 1 << 20, 1<<20 + 1, len(data) - 255, len(data) - 1, len(data)} {
-		got := joinSums(crc32.ChecksumIEEE(data[:cut]), crc32.ChecksumIEEE(data[cut:]), int64(len(data)-cut))
-		if want := crc32.ChecksumIEEE(data); got != want {
-			t.Errorf("cut at %d: got %08x, want %08x", cut, got, want)
-		}
-	}
-}
-
 func TestThePiecesOfALargeFileJoinIntoOneEntry(t *testing.T) {
 	content := string(sample.Prose(1, 100_000)) + string(sample.Noise(1, 50_001))
 	for _, method := range []codec.Method{codec.LZ, codec.Store} {

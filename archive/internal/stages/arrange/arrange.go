@@ -32,7 +32,8 @@ type file struct {
 	unreliable bool // it could not be read as it was seen, so nothing is concluded from it
 
 	digest   digest
-	original *file // the first file with the same content, if this is not it
+	crc      uint32 // of all its data, once that is hashed
+	original *file  // the first file with the same content, if this is not it
 	copies   []*file
 
 	sketch    []uint64

@@ -3,7 +3,8 @@ package arrange
 import (
 	"context"
 	"crypto/sha256"
-	"encoding/binary"
+
+	"harc/archive/internal/core/fingerprint"
 )
 
 type digest [sha256.Size]byte
@@ -20,8 +21,6 @@ const (
 	// Of a file larger than glanceAbove, glanceSize bytes from the middle are compared first.
 	glanceAbove = 64 << 10
 	glanceSize  = 4 << 10
-	// hashStep is how much of a file is read at a time.
-	hashStep = 1 << 20
 )
 
 // findCopies links the files whose SHA-256 is the same. It reads in full only those
@@ -63,6 +62,8 @@ func linkCopies(files []*file) {
 		}
 		f.original = original
 		original.copies = append(original.copies, f)
+		original.vouchFor()
+		f.vouchFor() // It is stored in full if the section of its original has no room.
 	}
 }
 
@@ -70,27 +71,18 @@ func hashMiddle(_ context.Context, r *reader, f *file) {
 	f.digest = sha256.Sum256(r.read(f, f.size/2, glanceSize))
 }
 
-// hashWhole does not read holes. It hashes the data, and then a list of where the holes are.
 func hashWhole(ctx context.Context, r *reader, f *file) {
-	hash := sha256.New()
-	var holes []byte
+	print, ok := fingerprint.Of(ctx, r.loader, f.pieces)
+	f.unreliable = f.unreliable || !ok
+	f.digest = print.Digest
+	f.crc = print.CRC
+}
+
+// vouchFor has the sink check that a file still holds what was hashed. A file
+// can change and keep its time, as one that is mapped into memory does.
+func (f *file) vouchFor() {
 	for i := range f.pieces {
-		p := &f.pieces[i]
-		if p.Hole > 0 {
-			holes = binary.AppendVarint(holes, p.Offset)
-			holes = binary.AppendVarint(holes, p.Hole)
-		}
-		for offset := p.Offset + p.Hole; offset < p.End() && ctx.Err() == nil; offset += hashStep {
-			hash.Write(r.read(f, offset, min(hashStep, p.End()-offset)))
-		}
+		f.pieces[i].HasCRC = true
+		f.pieces[i].CRC = f.crc
 	}
-	if holes == nil {
-		hash.Sum(f.digest[:0])
-		return
-	}
-	// The list's length tells where the data ends and the list starts.
-	hash.Write(binary.LittleEndian.AppendUint64(holes, uint64(len(holes))))
-	hash.Sum(f.digest[:0])
-	// A file without holes could hold the very bytes that were hashed. This keeps the two digests apart.
-	f.digest[0] ^= 1
 }

@@ -19,10 +19,17 @@ func New(unchecked entry.Archive) entry.Archive { return archive{unchecked} }
 type archive struct{ entry.Archive }
 
 func (a archive) Scan(ctx context.Context, to entry.Consumer) error {
-	p := &pass{to: to, names: nameset.New(nil)}
-	upstream := to
-	upstream.Accept = p.accept
-	return a.Archive.Scan(ctx, upstream)
+	return Source(a.Archive.Scan)(ctx, to)
+}
+
+// Source is New for entries that are not in an archive yet.
+func Source(unchecked entry.Source) entry.Source {
+	return func(ctx context.Context, to entry.Consumer) error {
+		p := &pass{to: to, names: nameset.New(nil)}
+		upstream := to
+		upstream.Accept = p.accept
+		return unchecked(ctx, upstream)
+	}
 }
 
 // What a path stands for, beyond the kinds of package nameset.

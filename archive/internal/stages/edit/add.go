@@ -1,6 +1,7 @@
 package edit
 
 import (
+	"context"
 	"errors"
 	"fmt"
 	"path"
@@ -10,7 +11,6 @@ import (
 	"harc/archive/internal/core/hold"
 	"harc/archive/internal/core/pattern"
 	"harc/archive/internal/core/problem"
-	"harc/archive/internal/core/reporting"
 	"harc/format"
 	"harc/internal/disk"
 	"harc/internal/escape"
@@ -20,9 +20,14 @@ var errIsFolder = errors.New("is a folder in the archive, which a file cannot re
 
 // Add stores fresh entries in place of the old ones with their paths. It merges
 // folders, and refuses to put anything else in a folder's place.
-func (p *Plan) Add(fresh hold.List, report *reporting.Report) error {
+func (p *Plan) Add(ctx context.Context, fresh hold.List) error {
 	folders := p.oldFolders()
-	fresh, _ = p.dropUnreadable(fresh, report)
+	fresh, _ = p.dropUnreadable(fresh)
+	// Without deduplication every file is compressed as the options say, even if the archive has it already.
+	twins, err := p.findTwins(ctx, fresh, func(*entry.Piece) bool { return !p.Dedup })
+	if err != nil {
+		return err
+	}
 	for _, pieces := range fresh {
 		e := &pieces[0].Entry
 		if folders[e.Path] && e.Type != format.Folder {
@@ -31,7 +36,7 @@ func (p *Plan) Add(fresh hold.List, report *reporting.Report) error {
 		if err := p.checkParents(e.Path); err != nil {
 			return &problem.FileError{Path: e.Path, Err: err}
 		}
-		p.store(pieces)
+		p.store(pieces, twins[e.Path])
 	}
 	return nil
 }
@@ -60,7 +65,7 @@ func (p *Plan) checkParents(path string) error {
 	parent, _ := disk.Split(path)
 	for above := range pattern.Lineage(parent) {
 		old := p.oldAt(above)
-		if old != nil && old.stays && old.Type != format.Folder {
+		if old != nil && old.stays() && old.Type != format.Folder {
 			return fmt.Errorf("cannot be added, since %s is no folder in the archive", escape.Name(above))
 		}
 	}

@@ -1,6 +1,7 @@
 package edit_test
 
 import (
+	"context"
 	"errors"
 	"io/fs"
 	"testing"
@@ -11,6 +12,7 @@ import (
 	"harc/archive/internal/core/hold"
 	"harc/archive/internal/core/load"
 	"harc/archive/internal/core/problem"
+	"harc/archive/internal/core/reporting"
 	"harc/archive/internal/stages/edit"
 	"harc/format"
 	"harc/internal/testkit/check"
@@ -35,7 +37,7 @@ func planFor(t *testing.T, old ...[]entry.Piece) *edit.Plan {
 
 func planOf(t *testing.T, old ...[]entry.Piece) *edit.Plan {
 	t.Helper()
-	plan, err := edit.NewPlan(t.Context(), hold.List(old).Scan)
+	plan, err := edit.NewPlan(t.Context(), hold.List(old).Scan, edit.Options{Report: new(reporting.Report)})
 	check.Must(t, err)
 	return plan
 }
@@ -84,7 +86,8 @@ func failingAfter(loads int, pieces []entry.Piece) []entry.Piece {
 }
 
 func add(plan *edit.Plan, fresh ...[]entry.Piece) (warnings []error, err error) {
-	err = plan.Add(fresh, reportTo(&warnings))
+	plan.Report = reportTo(&warnings)
+	err = plan.Add(context.Background(), fresh)
 	return warnings, err
 }
 
@@ -103,7 +106,7 @@ func result(t *testing.T, plan *edit.Plan) *entrytest.Recorder {
 
 func TestAPlanForAnUnreadableArchiveFails(t *testing.T) {
 	old := entrytest.Archive{Failure: format.ErrTruncated}
-	_, err := edit.NewPlan(t.Context(), old.Scan)
+	_, err := edit.NewPlan(t.Context(), old.Scan, edit.Options{})
 	check.Error(t, err, format.ErrTruncated, "")
 }
 
@@ -112,7 +115,7 @@ func TestRemoveNamesEachEntryOnceAndSparesTheRoot(t *testing.T) {
 	for range 2 {
 		plan.Remove(func(e *format.Entry) bool { return e.Path != "kept" })
 	}
-	check.Strings(t, plan.Removed, "a", "d/", "d/x")
+	check.Strings(t, plan.Removed(), "a", "d/", "d/x")
 	check.Strings(t, result(t, plan).Lines, "./", "kept: 333")
 }
 
@@ -124,7 +127,7 @@ func TestAddReplacesFilesAndMergesFolders(t *testing.T) {
 	if got.Pieces[1].Mode != 0o700 || len(plan.Fresh) != 4 || plan.Size() != 13 {
 		t.Errorf("got the mode %v, %d fresh entries and %d bytes", got.Pieces[1].Mode, len(plan.Fresh), plan.Size())
 	}
-	check.Strings(t, plan.Removed)
+	check.Strings(t, plan.Removed())
 }
 
 func TestAddRefusesWhatWouldNotFormATree(t *testing.T) {
@@ -148,19 +151,11 @@ func TestAddKeepsAFileWhoseReplacementCannotBeRead(t *testing.T) {
 	check.Strings(t, result(t, plan).Lines, "a: old")
 }
 
-func TestOnlyAReplacementThatFailsLateIsFatal(t *testing.T) {
-	for path, c := range map[string]struct {
-		loads      int
-		survivable bool
-	}{"old": {1, false}, "new": {0, true}} {
-		plan := planFor(t, file("old", "content"))
-		mustAdd(t, plan, failingAfter(c.loads, file(path, "content")))
-		err := plan.Source(true)(t.Context(), new(entrytest.Recorder).Consumer())
-		check.Error(t, err, fs.ErrPermission, "")
-		if errors.Is(err, problem.ErrLeftOut) != c.survivable {
-			t.Errorf("%s: got %v", path, err)
-		}
-	}
+func TestAFolderStaysWhileAnythingInItDoes(t *testing.T) {
+	plan := planFor(t, folder("d"), folder("d/e"), file("d/e/kept", ""), folder("d/f"), file("d/f/x", ""))
+	plan.Remove(func(e *format.Entry) bool { return e.Path != "d/e/kept" })
+	check.Strings(t, plan.Removed(), "d/f/", "d/f/x")
+	check.Strings(t, result(t, plan).Lines, "d/", "d/e/", "d/e/kept: ")
 }
 
 func TestExtrasAreThoseOfAnyOldEntry(t *testing.T) {

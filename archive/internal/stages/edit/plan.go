@@ -12,37 +12,70 @@ import (
 	"harc/format"
 )
 
+// Options say how to plan.
+type Options struct {
+	Workers int
+	Report  *reporting.Report
+}
+
 // A Plan is the difference between an archive and what it is to become.
 type Plan struct {
+	Options
+	// Dedup stores as a copy each file whose content the archive has under another name.
+	// It starts out true if the old archive has copies.
+	Dedup bool
 	// Fresh holds the entries that are stored anew, in sorted order.
 	Fresh hold.List
-	// Removed holds the names of the old entries whose paths go.
-	Removed []string
 
 	oldSource   entry.Source
 	oldEntries  []oldEntry
 	indexByPath map[string]int // into oldEntries
+	trouble     trouble
 }
 
 // An oldEntry is an entry of the old archive, and what is to become of it.
 type oldEntry struct {
 	format.Entry
-	size  int64
-	stays bool
+	size   int64
+	copyOf string // the path of its original, if it is a copy
+	fate   fate
 	// newMetadata is set if the entry was found on disk again, and keeps its content.
 	newMetadata *format.Entry
+	// heirs are files from disk that have this file's content, and so take that from the old archive.
+	heirs []*format.Entry
 }
 
-// NewPlan returns a Plan that changes nothing. old must be cheap to scan twice.
-func NewPlan(ctx context.Context, old entry.Source) (*Plan, error) {
-	p := &Plan{oldSource: old, indexByPath: map[string]int{}}
-	err := old(ctx, entry.Consumer{Accept: p.noteOld, NoContent: true, Report: new(reporting.Report)})
+type fate uint8
+
+const (
+	stays    fate = iota
+	replaced      // by an entry with its path
+	removed
+)
+
+func (old *oldEntry) stays() bool { return old.fate == stays }
+
+// current returns the metadata that an entry has if it stays.
+func (old *oldEntry) current() *format.Entry {
+	if old.newMetadata != nil {
+		return old.newMetadata
+	}
+	return &old.Entry
+}
+
+// NewPlan returns a Plan that changes nothing. old must keep harc's rules, and be cheap to scan again.
+func NewPlan(ctx context.Context, old entry.Source, opts Options) (*Plan, error) {
+	p := &Plan{Options: opts, oldSource: old, indexByPath: map[string]int{}}
+	err := old(ctx, entry.Consumer{Accept: p.noteOld, NoContent: true, Report: opts.Report})
 	return p, err
 }
 
 func (p *Plan) noteOld(first *entry.Piece) (bool, error) {
 	p.indexByPath[first.Path] = len(p.oldEntries)
-	p.oldEntries = append(p.oldEntries, oldEntry{Entry: first.Entry, size: first.Size(), stays: true})
+	p.oldEntries = append(p.oldEntries, oldEntry{Entry: first.Entry, size: first.Size(), copyOf: first.CopyOf})
+	if first.CopyOf != "" {
+		p.Dedup = true
+	}
 	return false, nil
 }
 
@@ -83,43 +116,21 @@ func (p *Plan) AllBelow(folder string) bool {
 	return len(p.oldEntries) > 0
 }
 
-// Size returns the bytes in the files of the changed archive.
-func (p *Plan) Size() (total int64) {
-	for i := range p.oldEntries {
-		if old := &p.oldEntries[i]; old.stays {
-			total += old.size
-		}
-	}
-	for _, pieces := range p.Fresh {
-		total += pieces[0].Size()
-	}
-	return total
-}
-
-// Remove drops the old entries that are selected. The entry of the top folder always stays.
-func (p *Plan) Remove(selected func(*format.Entry) bool) {
-	for i := range p.oldEntries {
-		old := &p.oldEntries[i]
-		if old.stays && old.Path != format.Root && selected(&old.Entry) {
-			old.stays = false
-			p.Removed = append(p.Removed, entry.ListedName(&old.Entry))
-		}
-	}
-}
-
-// store plans an entry from disk, in place of any old one with its path.
-func (p *Plan) store(pieces []entry.Piece) {
+// store plans an entry from disk, in place of any old one with its path. twin, if not nil, is an old file with its content.
+func (p *Plan) store(pieces []entry.Piece, twin *oldEntry) {
 	now := &pieces[0].Entry
 	old := p.oldAt(now.Path)
-	switch {
-	case old == nil:
-		p.Fresh = append(p.Fresh, pieces)
-	case old.Type == format.Folder && now.Type == format.Folder:
-		// The folder keeps its place, ahead of the old entries in it.
-		old.newMetadata = now
-	default:
-		old.stays = false
-		makeIndispensable(pieces)
-		p.Fresh = append(p.Fresh, pieces)
+	if old != nil && old.Type == format.Folder && now.Type == format.Folder {
+		old.newMetadata = now // The folder keeps its place, ahead of the old entries in it.
+		return
 	}
+	if old != nil {
+		old.fate = replaced
+	}
+	if twin != nil {
+		twin.heirs = append(twin.heirs, now)
+		return
+	}
+	p.trouble.watch(pieces)
+	p.Fresh = append(p.Fresh, pieces)
 }

@@ -1,39 +1,50 @@
 package edit
 
 import (
+	"context"
+	"maps"
+	"slices"
+
 	"harc/archive/internal/core/entry"
 	"harc/archive/internal/core/hold"
 	"harc/archive/internal/core/pattern"
-	"harc/archive/internal/core/reporting"
 	"harc/format"
 )
 
-// Update makes the archive hold just the entries of current. It keeps the content
-// of a file whose size and time are the same, and the old form of whatever cannot be read.
-func (p *Plan) Update(current hold.List, report *reporting.Report) {
+// Update makes the archive hold just the entries of current. It keeps the stored
+// content of each file that is the same, and the old form of whatever cannot be read.
+func (p *Plan) Update(ctx context.Context, current hold.List) error {
 	relinked := p.relinkedFiles(current)
-	current, unreadable := p.dropUnreadable(current, report)
+	isUnchanged := func(now *entry.Piece) bool { return p.looksUnchanged(now) && !relinked[now.Path] }
+	current, unreadable := p.dropUnreadable(current)
+	twins, err := p.findTwins(ctx, current, isUnchanged)
+	if err != nil {
+		return err
+	}
 
 	present := map[string]bool{}
 	for _, pieces := range current {
 		now := &pieces[0]
 		present[now.Path] = true
-		isUnchangedFile := p.isSameFile(now) && !relinked[now.Path]
-		if isUnchangedFile || p.isSameLink(now) {
-			p.oldAt(now.Path).newMetadata = &now.Entry
+		old, twin := p.oldAt(now.Path), twins[now.Path]
+		hasSameContent := isUnchanged(now) || twin != nil && twin == old
+		if hasSameContent || p.isSameLink(now) {
+			old.newMetadata = &now.Entry
 		} else {
-			p.store(pieces)
+			p.store(pieces, twin)
 		}
 	}
 	p.Remove(func(e *format.Entry) bool { return !present[e.Path] && !isAtOrBelow(e.Path, unreadable) })
-	if root := p.oldAt(format.Root); root != nil {
-		root.stays = present[format.Root]
+	if root := p.oldAt(format.Root); root != nil && !present[format.Root] {
+		root.fate = removed
 	}
+	p.keepIfRenamed(slices.Collect(maps.Values(unreadable)))
+	return nil
 }
 
-func isAtOrBelow(path string, paths map[string]bool) bool {
+func isAtOrBelow(path string, paths map[string]*entry.Piece) bool {
 	for above := range pattern.Lineage(path) {
-		if paths[above] {
+		if paths[above] != nil {
 			return true
 		}
 	}
@@ -56,8 +67,8 @@ func (p *Plan) relinkedFiles(current hold.List) map[string]bool {
 	return files
 }
 
-// isSameFile reports whether the old archive has this file with the same size and time.
-func (p *Plan) isSameFile(now *entry.Piece) bool {
+// looksUnchanged reports whether a file can be taken for the stored one without reading it.
+func (p *Plan) looksUnchanged(now *entry.Piece) bool {
 	old := p.oldAt(now.Path)
 	if old == nil || old.Type != format.File || now.Type != format.File {
 		return false
@@ -65,7 +76,7 @@ func (p *Plan) isSameFile(now *entry.Piece) bool {
 	if old.Nominal || now.Nominal {
 		return false // A time that was set by rule says nothing.
 	}
-	return old.size == now.Size() && old.ModTime.Equal(now.ModTime)
+	return !now.StatusChanged && old.size == now.Size() && old.ModTime.Equal(now.ModTime)
 }
 
 // isSameLink reports whether the old archive has this link. A hard link is the
@@ -79,4 +90,18 @@ func (p *Plan) isSameLink(now *entry.Piece) bool {
 		return p.oldAt(now.Target).newMetadata != nil
 	}
 	return now.Type == format.Symlink
+}
+
+// IgnoreTime keeps the stored time of a folder, if nothing else in the archive changes.
+// It is for the folder that holds the archive itself, since writing that changes the folder's time.
+func (p *Plan) IgnoreTime(folder string) {
+	old := p.oldAt(folder)
+	if old == nil || old.newMetadata == nil {
+		return
+	}
+	now := old.newMetadata.ModTime
+	old.newMetadata.ModTime = old.ModTime
+	if p.ChangesAnything() {
+		old.newMetadata.ModTime = now
+	}
 }

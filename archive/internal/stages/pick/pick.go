@@ -22,6 +22,9 @@ import (
 // Options say what to let through.
 type Options struct {
 	Paths, Exclude []string
+	// Names are further paths, which are never globs. With ExactNames, not even their accents may differ.
+	Names      []string
+	ExactNames bool
 	// Parents also lets through the folders above selected entries, marked as implied.
 	Parents bool
 
@@ -47,7 +50,12 @@ func Open(ctx context.Context, archive entry.Archive, opts Options, needs Needs)
 	if err != nil {
 		return nil, err
 	}
-	p := &Picker{Options: opts, archive: archive, paths: pattern.NewSelection(opts.Paths), excludes: excludes}
+	p := &Picker{Options: opts, archive: archive, excludes: excludes}
+	strictness := pattern.NoGlob
+	if opts.ExactNames {
+		strictness = pattern.ExactlyThat
+	}
+	p.paths = pattern.NewSelection(opts.Paths).With(opts.Names, strictness)
 	return p, p.lookAhead(ctx, needs)
 }
 

@@ -42,8 +42,10 @@ type Tree struct {
 	Options
 	// Own holds the files of the archive itself, which are passed over.
 	Own disk.OwnFiles
-	// OnOwn, if not nil, is told where one of those was met.
-	OnOwn func(shown string)
+	// OnOwn, if not nil, is told where one of those was met: on disk, and in the archive.
+	OnOwn func(shown, stored string)
+	// StatusSince, if not zero, has entry.Piece.StatusChanged set on each file that may have been exchanged since then.
+	StatusSince time.Time
 	// Prefetch says that every file will be read soon after it is handed over.
 	Prefetch bool
 

@@ -48,7 +48,7 @@ func TestTheArchiveItselfIsPassedOver(t *testing.T) {
 	tree := open(t, walk.Options{}, src)
 	check.Must(t, tree.Into(disk.OwnPath(src+"/out"), nil))
 	var met []string
-	tree.OnOwn = func(shown string) { met = append(met, shown) }
+	tree.OnOwn = func(shown, _ string) { met = append(met, shown) }
 	check.Strings(t, record(t, tree).Lines, "./", "a: 1")
 	check.Strings(t, met, filepath.Join(src, "out"))
 }

@@ -20,7 +20,8 @@ type found struct {
 	path   string // in the archive
 	info   disk.Info
 	// dir is the folder itself, or the one that holds anything else. It is nil for a mount point that is not entered.
-	dir disk.Dir
+	dir           disk.Dir
+	statusChanged bool
 	// err is why it cannot be packed.
 	err error
 }
@@ -95,8 +96,9 @@ type walker struct {
 
 // A scope is what the folders above an entry pass down to it.
 type scope struct {
-	only *fileList // nil for everything
-	git  gitRules
+	moved bool      // one of them may have been renamed since Tree.StatusSince
+	only  *fileList // nil for everything
+	git   gitRules
 }
 
 // Why something is left out.
@@ -127,7 +129,7 @@ func (w *walker) walkEntry(ctx context.Context, rel string, info disk.Info, at s
 	folder, name := disk.Split(rel)
 	if w.Own.Include(name, info.ID) {
 		if w.OnOwn != nil {
-			w.OnOwn(disk.Shown(w.source.origin, rel))
+			w.OnOwn(disk.Shown(w.source.origin, rel), w.storedPath(rel))
 		}
 		return nil
 	}
@@ -137,7 +139,11 @@ func (w *walker) walkEntry(ctx context.Context, rel string, info disk.Info, at s
 		tooLong := format.Entry{Path: f.path}
 		return w.leaveOut(rel, tooLong.Check())
 	}
+	f.statusChanged = at.moved || w.statusChanged(info)
 	if info.Mode.IsDir() {
+		// Renaming a folder leaves the status of its files alone. Any change of the names
+		// in it changes its own status too, but then sets its time to the same instant.
+		at.moved = at.moved || f.statusChanged && !info.StatusTime.Equal(info.ModTime)
 		at.git.inside = disk.Join(at.git.inside, name)
 		return w.walkFolder(ctx, f, at)
 	}
@@ -146,6 +152,10 @@ func (w *walker) walkEntry(ctx context.Context, rel string, info disk.Info, at s
 	}
 	f.dir, f.err = w.cursor.At(folder)
 	return w.visit(f)
+}
+
+func (t *Tree) statusChanged(info disk.Info) bool {
+	return !t.StatusSince.IsZero() && !info.StatusTime.Before(t.StatusSince)
 }
 
 func (w *walker) walkFolder(ctx context.Context, f *found, at scope) error {

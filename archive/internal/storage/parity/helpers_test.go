@@ -168,3 +168,5 @@ func firstGroup(sections []byte) *group {
 
 // tables returns an offset within each copy of a table.
 func tables(g *group) []int64 { return []int64{g.tableAt(0), g.tableAt(1), g.tableAt(2)} }
+
+func (d *memDraft) ReadBack() (storage.Blob, error) { return storage.Nameless(d), nil }

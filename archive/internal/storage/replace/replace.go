@@ -11,6 +11,7 @@ import (
 	"io"
 	"io/fs"
 	"os"
+	"time"
 
 	"harc/archive/internal/core/problem"
 	"harc/archive/internal/core/reporting"
@@ -76,6 +77,15 @@ func (r *Replacement) lock(ctx context.Context) (err error) {
 		return ctx.Err()
 	}
 	return problem.OnFile(r.target.Path, err)
+}
+
+// Written returns a time at or before which the archive of a change was last written.
+func (r *Replacement) Written() time.Time {
+	written := r.old.ModTime()
+	if written.Nanosecond() == 0 {
+		return written.Add(-2 * time.Second) // Its file system may have rounded that up, as FAT does.
+	}
+	return written
 }
 
 // Release ends the lock.

@@ -5,7 +5,9 @@ import (
 
 	"harc/archive/internal/core/deliver"
 	"harc/archive/internal/core/entry"
+	"harc/archive/internal/core/fingerprint"
 	"harc/archive/internal/core/hold"
+	"harc/archive/internal/core/problem"
 	"harc/format"
 )
 
@@ -21,8 +23,9 @@ type committer struct {
 	sizes []int64 // of the file of each part
 
 	// The current file.
-	written int64 // how much of it is in the archive
-	ended   bool  // no more of it is to be written
+	written int64  // how much of it is in the archive
+	ended   bool   // no more of it is to be written
+	crc     uint32 // of its data so far
 
 	// A file that was not read as planned is unsound: it cannot serve as an original.
 	// Its copies, and the hard links to those, are postponed to the next round.
@@ -82,6 +85,7 @@ func (c *committer) settle(r *record) error {
 	if r.first {
 		c.written = 0
 		c.ended = false
+		c.crc = 0
 	}
 	if c.ended {
 		return nil // The file has shrunk, and ended in an earlier record.
@@ -90,6 +94,7 @@ func (c *committer) settle(r *record) error {
 		c.postpone(r)
 		return nil
 	}
+	c.checkCRC(r)
 	keep, err := c.triage.Judge(&r.Entry, r.first, r.start, r.err)
 	if r.copied && !c.triage.Sound() {
 		c.markUnsound(r.Path)
@@ -102,6 +107,17 @@ func (c *committer) settle(r *record) error {
 	}
 	c.addPart(r)
 	return nil
+}
+
+// checkCRC notices a file that no longer holds what it did when its copies were found.
+func (c *committer) checkCRC(r *record) {
+	if !r.hasCRC {
+		return
+	}
+	c.crc = fingerprint.JoinCRCs(c.crc, r.crc, r.length)
+	if r.last() && r.err == nil && c.crc != r.fileCRC {
+		r.err = &problem.FileError{Path: r.Path, Err: problem.ErrChanged}
+	}
 }
 
 func (c *committer) addPart(r *record) {

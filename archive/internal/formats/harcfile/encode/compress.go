@@ -7,6 +7,7 @@ import (
 	"harc/archive/internal/core/byteio"
 	"harc/archive/internal/core/damage"
 	"harc/archive/internal/core/deliver"
+	"harc/archive/internal/core/fingerprint"
 	"harc/archive/internal/core/load"
 	"harc/archive/internal/core/pipeline"
 	"harc/archive/internal/core/problem"
@@ -21,12 +22,14 @@ type compressor struct {
 	loader   *load.Loader
 	encoders map[recipe]*codec.Encoder
 	content  []byte // Every section is gathered here, so that a small one stays in the cache.
+	trial    []byte // for the output of matchLevel
 	reported int64  // bytes of the current section that the encoder has reported as progress
 }
 
 // A recipe is what differs between the encoders of one archive.
 type recipe struct {
 	method codec.Method
+	level  int
 	far    bool // it looks for long repeats
 	best   bool // it picks its own method
 }
@@ -82,7 +85,11 @@ func (c *compressor) makeBody(ctx context.Context, j *job, section []record, out
 		head.zeros = true
 		return 0, nil
 	}
-	head.body, err = c.compress(ctx, c.recipeFor(j, old), output)
+	how, err := c.recipeFor(ctx, j, old)
+	if err != nil {
+		return 0, err
+	}
+	head.body, err = c.compress(ctx, how, output)
 	return head.body.Len(), err
 }
 
@@ -138,6 +145,9 @@ func (c *compressor) loadRecord(r *record) error {
 		r.length = got
 		r.size = r.end()
 	}
+	if r.hasCRC {
+		r.crc = fingerprint.CRC(c.content[before:])
+	}
 	return nil
 }
 
@@ -159,17 +169,24 @@ func (c *compressor) loadSpan(r *record, s span) (goOn bool) {
 	return int64(n) == s.length
 }
 
-// recipeFor says how to compress a section. What remains of an old one keeps its method.
-func (c *compressor) recipeFor(j *job, old load.Packed) recipe {
-	how := recipe{method: c.Method, far: j.cluster != nil, best: c.Best}
-	if old != nil {
-		method := old.Section().Method
-		how = recipe{method: method, far: j.size > c.usualSize, best: method.BestOnly()}
+// recipeFor says how to compress a section. What remains of an old one keeps its
+// method, and its level too unless the options name one.
+func (c *compressor) recipeFor(ctx context.Context, j *job, old load.Packed) (recipe, error) {
+	best := recipe{best: true} // One such encoder serves for every section.
+	switch {
+	case old == nil && c.Best:
+		return best, nil
+	case old == nil:
+		return recipe{method: c.Method, level: c.Level, far: j.cluster != nil}, nil
 	}
-	if how.best {
-		return recipe{best: true} // One such encoder serves for every section.
+	method := old.Section().Method
+	switch {
+	case method.BestOnly():
+		return best, nil
+	case method == codec.LZ && c.Level == 0:
+		return c.matchLevel(ctx, old)
 	}
-	return how
+	return recipe{method: method, level: c.Level, far: j.size > c.usualSize}, nil
 }
 
 // compress makes a body of c.content, inside output.
@@ -177,6 +194,9 @@ func (c *compressor) compress(ctx context.Context, how recipe, output []byte) (f
 	encoder, err := c.encoder(how)
 	if err != nil {
 		return format.Body{}, err
+	}
+	if c.Report.OnProgress != nil {
+		encoder.OnProgress = c.advance
 	}
 	c.reported = 0
 	body, err := format.NewBody(ctx, encoder, output, c.content)
@@ -189,23 +209,20 @@ func (c *compressor) encoder(how recipe) (*codec.Encoder, error) {
 	if known := c.encoders[how]; known != nil {
 		return known, nil
 	}
-	encoder, err := how.newEncoder(c.Level)
+	encoder, err := how.newEncoder()
 	if err != nil {
 		return nil, err
 	}
 	encoder.Far = how.far
-	if c.Report.OnProgress != nil {
-		encoder.OnProgress = c.advance
-	}
 	c.encoders[how] = encoder
 	return encoder, nil
 }
 
-func (how recipe) newEncoder(level int) (*codec.Encoder, error) {
+func (how recipe) newEncoder() (*codec.Encoder, error) {
 	if how.best {
 		return codec.NewBestEncoder(), nil
 	}
-	return codec.NewEncoder(how.method, level)
+	return codec.NewEncoder(how.method, how.level)
 }
 
 func (c *compressor) advance(bytes int) {

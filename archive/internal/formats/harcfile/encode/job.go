@@ -14,7 +14,9 @@ type record struct {
 	start, length int64 // of this stretch of it
 	first         bool  // it starts its entry
 	copied        bool  // copies may name this file as their original
-	joins         bool  // it shares a section with the record before it
+	hasCRC        bool  // the file's data must have fileCRC; see entry.Piece
+	fileCRC       uint32
+	joins         bool // it shares a section with the record before it
 
 	span span   // where its bytes are
 	more []span // where they go on, if they come from several pieces
@@ -23,6 +25,7 @@ type record struct {
 
 	// A compressor sets these.
 	err   error       // from loading it
+	crc   uint32      // of its data, if hasCRC is set
 	zeros bool        // it holds nothing else, and so becomes a hole
 	body  format.Body // of the section, in its first record
 }

@@ -64,6 +64,8 @@ func (p *planner) take(piece *entry.Piece) error {
 // Otherwise the file is stored in full, and later copies may name it instead.
 func (p *planner) startEntry(first *entry.Piece) {
 	p.pending = record{Entry: first.Entry, first: true, copied: first.Copied || first.CopyOf != ""}
+	p.pending.hasCRC = first.HasCRC
+	p.pending.fileCRC = first.CRC
 	p.sparse = false
 	p.copying = p.open.canTakeCopy(first)
 	if p.copying {
