@@ -8,7 +8,6 @@ import (
 	"io"
 
 	"filippo.io/age"
-	"filippo.io/age/armor"
 
 	"harc/archive/internal/core/damage"
 	"harc/archive/internal/storage"
@@ -41,8 +40,6 @@ func Starts(start []byte) bool {
 	return bytes.HasPrefix(start, []byte("age-encryption.org/")) || isArmored(start)
 }
 
-func isArmored(start []byte) bool { return bytes.HasPrefix(start, []byte(armor.Header)) }
-
 // Decrypt returns what is inside an age file, with random access if the file allows it.
 //
 // If faults is not nil, damage goes there and does not stop the reading. With random
@@ -58,12 +55,12 @@ func (k *Keyring) Decrypt(in *storage.Input, faults *damage.Log) (*storage.Input
 }
 
 func (k *Keyring) open(in *storage.Input, faults *damage.Log) (io.Reader, error) {
-	start, err := in.Peek(len(armor.Header))
+	start, err := in.Peek(armorStartSize)
 	if err != nil {
 		return nil, err
 	}
 	if isArmored(start) {
-		return k.openStream(armor.NewReader(damage.MarkReader(in.Reader())), faults)
+		return k.openStream(unarmor(damage.MarkReader(in.Reader()), start), faults)
 	}
 	if in.Blob != nil {
 		plain, err := k.openBlob(in.Blob, faults)
