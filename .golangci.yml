@@ -57,6 +57,7 @@ linters:
           deny:
             - {pkg: harc/internal/testkit, desc: is for tests only}
             - {pkg: harc/archive/internal/core/entrytest, desc: is for tests only}
+            - {pkg: harc/cmd/harc/internal/ptytest, desc: is for tests only}
     lll: {line-length: 130, tab-width: 4}
     errcheck:
       # A bufio.Writer keeps its first error for Flush, a strings.Builder has none,

@@ -7,6 +7,7 @@ import (
 
 	"harc/archive/internal/core/entry"
 	"harc/archive/internal/core/entrytest"
+	"harc/archive/internal/core/fingerprint"
 	"harc/archive/internal/core/hold"
 	"harc/archive/internal/core/problem"
 	"harc/archive/internal/formats/driver"
@@ -75,6 +76,24 @@ func TestAChangeInAnEarlyPartOfAnOriginalCounts(t *testing.T) {
 	failing(changed[:1], zeros(mib), problem.ErrChanged)
 	r := write(t, plain, changed, copyOf("a", file("b", content)))
 	r.holds(t, "a: "+zeros(mib)+content[mib:], "b: "+content)
+}
+
+// A file that is mapped into memory can change while its size and times stay, so that only its bytes tell.
+func TestAnOriginalMustHaveTheCRCThatItsCopiesWereFoundBy(t *testing.T) {
+	hashed := noise(mib + 1)
+	for now, want := range map[string][]string{
+		hashed:             nil,
+		"!" + hashed[1:]:   {"a"},
+		hashed[:mib] + "!": {"a"},
+	} {
+		first := each(original(entrytest.CutFile("a", now, mib)), func(p *entry.Piece) {
+			p.HasCRC = true
+			p.CRC = fingerprint.CRC([]byte(hashed))
+		})
+		r := write(t, plain, first, copyOf("a", file("b", hashed)))
+		r.holds(t, "a: "+now, "b: "+hashed)
+		check.Errors(t, r.warnings, problem.ErrChanged, want...)
+	}
 }
 
 func TestAFileThatIsRefusedIsNoOriginal(t *testing.T) {
