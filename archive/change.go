@@ -107,6 +107,7 @@ func (e *editing) makePlan(ctx context.Context) error {
 	if err := e.inheritProtection(); err != nil {
 		return err
 	}
+	e.out.warnIfPlain(fileTarget(e.opts.system, e.path, false))
 	plan, err := edit.NewPlan(ctx, e.in.entries.Scan, edit.Options{Workers: e.opts.Jobs, Report: e.report})
 	if err != nil {
 		return err

@@ -51,14 +51,21 @@ func Detect(start []byte) (container Container, encrypted bool) {
 	return "", crypt.Starts(start)
 }
 
-// startsLikeArchive reports false for a file that cannot be read.
+// NeedsPassphrase reports whether a file is encrypted with a passphrase, and not to keys. Like [Detect], it goes by 512 bytes.
+func NeedsPassphrase(start []byte) bool { return crypt.NeedsPassphrase(start) }
+
 func startsLikeArchive(path string) bool {
+	container, encrypted := Detect(startOf(path))
+	return container != "" || encrypted
+}
+
+// startOf returns enough of a file for Detect, or nil if it cannot be read.
+func startOf(path string) []byte {
 	file, err := storage.OpenFile(path)
 	if err != nil {
-		return false
+		return nil
 	}
 	defer file.Close()
 	start, _ := io.ReadAll(io.NewSectionReader(file, 0, driver.StartSize))
-	container, encrypted := Detect(start)
-	return container != "" || encrypted
+	return start
 }

@@ -82,20 +82,24 @@ func convert(ctx context.Context, to target, r io.Reader, opts *ConvertOptions) 
 	}
 	out.options.FindHoles = true
 	out.options.ExactTimes = true
-	in, err := openInput(ctx, r, opts.reading(), report)
+	if err := out.checkTarget(to); err != nil {
+		return Summary{}, err
+	}
+	how := opts.reading()
+	how.secret = out.lock != nil
+	in, err := openInput(ctx, r, how, report)
 	if err != nil {
 		return Summary{}, err
 	}
 	defer in.close()
-	if out.lock != nil {
-		in.spill.MakeSecret()
-	}
+	out.decrypted = in.keyring != nil
 
 	c := conversion{in, out}
 	inPlace := to.stream == nil && disk.IsAt(r, to.file.Path)
 	if err := c.guardProtection(inPlace, opts.Encryption); err != nil {
 		return Summary{}, err
 	}
+	out.warnIfPlain(to)
 	err = to.write(ctx, report, out.verified(ctx, func(draft storage.Draft) error {
 		// The input was opened before the lock was taken, so a change may have come in between.
 		if inPlace && !disk.IsAt(r, to.file.Path) {

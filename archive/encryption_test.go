@@ -5,7 +5,9 @@ package archive
 import (
 	"bytes"
 	"errors"
+	"io"
 	"io/fs"
+	"os"
 	"path/filepath"
 	"slices"
 	"strings"
@@ -135,4 +137,45 @@ func TestAChangedArchiveKeepsItsPassphraseAndParity(t *testing.T) {
 	_, err = Test(t.Context(), asFile(filetree.ReadFile(t, path)), TestOptions{Keys: passphrase("wrong")})
 	check.Error(t, err, ErrWrongKey, "passphrase")
 	check.Strings(t, filetree.Read(t, filepath.Dir(path)).Paths(), "a.harc", "a.harc.parity")
+}
+
+func TestPlainOutputWarnsWhereEncryptionIsPromised(t *testing.T) {
+	t.Parallel()
+	src := files{"a": "a"}.Build(t)
+	lock, _ := newKey(t)
+	plain := packed(t, PackOptions{}, src)
+	sealed := packed(t, PackOptions{Encryption: lock}, src)
+	for name, write := range map[string]func(string, Encryption, Callbacks) (Summary, error){
+		"pack": func(path string, e Encryption, c Callbacks) (Summary, error) {
+			return PackFile(t.Context(), path, []string{src}, PackOptions{Force: true, Encryption: e, Callbacks: c})
+		},
+		"convert": func(path string, e Encryption, c Callbacks) (Summary, error) {
+			return ConvertFile(t.Context(), path, asFile(plain), ConvertOptions{Force: true, Encryption: e, Callbacks: c})
+		},
+	} {
+		t.Run(name, func(t *testing.T) {
+			dir := files{"sealed": string(sealed), "plain": string(plain)}.Build(t)
+			var warnings []error
+			collect := Callbacks{OnWarning: func(err error) { warnings = append(warnings, err) }}
+			for _, e := range []Encryption{{}, lock} {
+				for _, file := range []string{"sealed", "plain", "new.harc.AGE", "stage"} {
+					_, err := write(filepath.Join(dir, file), e, collect)
+					check.Must(t, err)
+				}
+			}
+			check.Errors(t, warnings, ErrApproximated, "sealed: was encrypted", "new.harc.AGE: is not encrypted")
+		})
+	}
+}
+
+func TestADryRunRefusesWhatOnlyAFileAllows(t *testing.T) {
+	t.Parallel()
+	sources := []string{files{"a": "a"}.Build(t)}
+	lock, _ := newKey(t)
+	for _, opts := range []PackOptions{{DryRun: true, Encryption: lock, Parity: 5}, {DryRun: true, Verify: true}} {
+		_, err := Pack(t.Context(), io.Discard, sources, opts)
+		check.Error(t, err, ErrOptions, "file")
+		_, err = PackFile(t.Context(), os.DevNull, sources, opts)
+		check.Error(t, err, ErrOptions, "file")
+	}
 }

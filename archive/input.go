@@ -36,6 +36,8 @@ type reading struct {
 	repeats bool
 	// parents also selects the folders above selected entries.
 	parents bool
+	// secret keeps content out of temporary files in the clear, even if the archive is not encrypted.
+	secret bool
 }
 
 // An input is an archive of any format, opened through all three layers.
@@ -59,6 +61,9 @@ func openStored(ctx context.Context, stored *storage.Input, how reading, report 
 	in := &input{how: how, report: report, stored: stored}
 	if how.onDamage != driver.Stop {
 		in.faults = new(damage.Log)
+	}
+	if how.secret {
+		in.spill.MakeSecret()
 	}
 	if err := in.open(ctx); err != nil {
 		in.close()

@@ -5,6 +5,7 @@ import (
 	"context"
 	"fmt"
 	"io"
+	"os"
 
 	"harc/archive/internal/core/entry"
 	"harc/archive/internal/core/hold"
@@ -19,6 +20,7 @@ import (
 	"harc/archive/internal/storage/crypt"
 	"harc/archive/internal/storage/parity"
 	"harc/archive/internal/storage/replace"
+	"harc/archive/internal/storage/spill"
 	"harc/codec"
 	"harc/internal/disk"
 )
@@ -40,6 +42,8 @@ type output struct {
 	parity  int
 	lock    crypt.Lock // nil for no encryption
 	verify  bool
+	// decrypted says that the content comes from an encrypted archive, so that no temporary file may hold it in the clear.
+	decrypted bool
 
 	stored  int64         // bytes that have been written
 	fileKey crypt.FileKey // of the latest draft, so that it can be read back
@@ -80,6 +84,19 @@ func (o *output) check() error {
 	}
 	if _, err := codec.NewEncoder(opts.Method, opts.Level); err != nil {
 		return problem.BadOptions(err.Error())
+	}
+	return nil
+}
+
+// checkTarget refuses what only a regular file allows, before any work and also in a dry run.
+func (o *output) checkTarget(to target) error {
+	switch {
+	case !to.isStream():
+		return nil
+	case o.verify:
+		return errVerifyNeedsFile
+	case o.lock != nil && o.parity > 0:
+		return parity.ErrNeedsFile
 	}
 	return nil
 }
@@ -132,7 +149,12 @@ func (o *output) write(ctx context.Context, draft storage.Draft, source entry.So
 	case o.parity == 0:
 		return fill(draft)
 	case o.lock == nil:
-		return parity.Inside(ctx, draft, o.parity, fill)
+		var temp spill.File
+		defer temp.Close()
+		if o.decrypted {
+			temp.MakeSecret()
+		}
+		return parity.Inside(ctx, draft, o.parity, &temp, fill)
 	}
 	return parity.Beside(ctx, draft, o.parity, fill)
 }
@@ -145,6 +167,13 @@ type target struct {
 
 func fileTarget(system disk.System, path string, force bool) target {
 	return target{file: replace.Target{System: orOS(system), Path: path, Force: force}}
+}
+
+// isStream also counts a device or a named pipe.
+func (t target) isStream() bool {
+	info, err := os.Stat(t.file.Path)
+	isSpecial := err == nil && !info.Mode().IsRegular() && !info.IsDir()
+	return t.stream != nil || isSpecial
 }
 
 // write has fill write the archive. A file stays locked for that long.

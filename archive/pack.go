@@ -128,6 +128,9 @@ func pack(ctx context.Context, to target, sources []string, opts *PackOptions) (
 	if err != nil {
 		return Summary{}, err
 	}
+	if err := out.checkTarget(to); err != nil {
+		return Summary{}, err
+	}
 	var unsized spill.File // for files that do not tell their size
 	defer unsized.Close()
 	if out.lock != nil {
@@ -137,6 +140,7 @@ func pack(ctx context.Context, to target, sources []string, opts *PackOptions) (
 	if err != nil {
 		return Summary{}, err
 	}
+	out.warnIfPlain(to)
 	if opts.DryRun {
 		tree.Own = disk.OwnPath(to.file.Path)
 		return finish(report, 0, dryRun(ctx, tree.Scan, report))

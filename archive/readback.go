@@ -33,7 +33,7 @@ func (o *output) verified(ctx context.Context, fill func(storage.Draft) error) f
 
 // readingBack returns the options that open the latest draft. They need no secret key, only that of the file itself.
 func (o *output) readingBack() reading {
-	return reading{from: Container(o.format.Name), keyring: o.fileKey.Keyring()}
+	return reading{from: Container(o.format.Name), keyring: o.fileKey.Keyring(), secret: o.decrypted}
 }
 
 // startOver empties a draft, and opens what it held.

@@ -87,7 +87,9 @@ func TestEveryWriterOfAFileVerifies(t *testing.T) {
 	files{"c": "c"}.BuildIn(t, src)
 	home := filepath.Dir(path)
 	before := filetree.Read(t, home)
-	editing := func() EditOptions { return EditOptions{PackOptions: PackOptions{Verify: true, system: badDisk(home, 0)}} }
+	editing := func() EditOptions {
+		return EditOptions{PackOptions: PackOptions{Verify: true, system: badDisk(home, 0)}}
+	}
 
 	errs := map[string]error{}
 	_, errs["add"] = Add(t.Context(), path, []string{src + "/c"}, editing())

@@ -109,6 +109,11 @@ func TestTemporaryFilesAreEncryptedIfTheArchiveIs(t *testing.T) {
 			_, err := Convert(t.Context(), s, s.pipe(archive), ConvertOptions{Compression: deduplicated, Encryption: e})
 			return err
 		},
+		"convert a piped zip into an encrypted output": func(t *testing.T, s *spy, e Encryption) error {
+			archive := packed(t, PackOptions{Compression: uncompressed, To: Zip}, copied)
+			_, err := Convert(t.Context(), s, s.pipe(archive), ConvertOptions{Encryption: e})
+			return err
+		},
 	} {
 		t.Run(name, func(t *testing.T) {
 			s := newSpy(t)
@@ -122,5 +127,17 @@ func TestTemporaryFilesAreEncryptedIfTheArchiveIs(t *testing.T) {
 				t.Error("a temporary file held plain content")
 			}
 		})
+	}
+}
+
+func TestParityForAStreamLeavesNothingReadableInItsTemporaryFile(t *testing.T) {
+	const secret = "a line that nobody else may read\n"
+	lock, key := newKey(t)
+	archive := packed(t, PackOptions{Encryption: lock}, files{"a": secret}.Build(t))
+	s := newSpy(t)
+	_, err := Convert(t.Context(), s, bytes.NewReader(archive), ConvertOptions{Compression: uncompressed, Keys: key, Parity: 5})
+	check.Must(t, err)
+	if len(s.found) == 0 || s.saw(t, secret) {
+		t.Errorf("of %d temporary files, one must exist and none hold plain content", len(s.found))
 	}
 }

@@ -19,7 +19,6 @@ import (
 	"harc/archive/internal/core/problem"
 	"harc/archive/internal/formats/driver"
 	"harc/archive/internal/storage"
-	"harc/archive/internal/storage/spill"
 	"harc/format"
 )
 
@@ -39,9 +38,6 @@ type Archive struct {
 // Open is a driver.Opener.
 func Open(ctx context.Context, in *storage.Input, opts driver.ReadOptions) (entry.Archive, error) {
 	file, err := opts.Spill.RandomAccess(ctx, in) // The directory comes last.
-	if errors.Is(err, spill.ErrSecret) {
-		return nil, errors.New("an encrypted zip can be read only from a file that is not armored")
-	}
 	if err != nil {
 		return nil, err
 	}

@@ -252,10 +252,6 @@ func TestOpenAndScanSayWhyTheyStop(t *testing.T) {
 	archive := ziptest.Build(t, ziptest.File("a", "one"))
 	_, err := Open(t.Context(), asFile(archive[:len(archive)-5]), driver.ReadOptions{})
 	check.Error(t, err, format.ErrDamaged, "directory")
-	secret := asPipe(archive)
-	secret.Decrypted = true
-	_, err = Open(t.Context(), secret, driver.ReadOptions{Spill: new(spill.File)})
-	check.ErrorText(t, err, "encrypted zip")
 
 	ctx, cancel := context.WithCancel(t.Context())
 	cancel()

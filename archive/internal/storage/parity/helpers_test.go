@@ -114,7 +114,7 @@ func plainArchive(size int) []byte {
 
 func protectInside(t testing.TB, archive []byte, percent int) stored {
 	var draft memDraft
-	check.Must(t, Inside(t.Context(), &draft, percent, writing(archive)))
+	check.Must(t, Inside(t.Context(), &draft, percent, nil, writing(archive)))
 	return stored{archive: draft.data}
 }
 

@@ -7,22 +7,23 @@ import (
 	"harc/archive/internal/core/byteio"
 	"harc/archive/internal/core/problem"
 	"harc/archive/internal/storage"
-	"harc/internal/disk"
+	"harc/archive/internal/storage/spill"
 	"harc/internal/frame"
 )
 
 // FileName is the storage.Naming of the file that holds the parity of an encrypted archive.
 func FileName(archive string) string { return archive + ".parity" }
 
-// errNeedsFile refuses to write a parity file beside something that is no file.
-var errNeedsFile = problem.BadOptions(
+// ErrNeedsFile refuses to write a parity file beside something that is no file.
+var ErrNeedsFile = problem.BadOptions(
 	"the parity of an encrypted archive goes into a file beside it, so the archive must be a file too")
 
 // Inside has fill write a harc archive to a draft, and gives that archive recovery data of its own.
-func Inside(ctx context.Context, draft storage.Draft, percent int, fill func(io.Writer) error) error {
+// It uses temp only if the draft is a stream.
+func Inside(ctx context.Context, draft storage.Draft, percent int, temp *spill.File, fill func(io.Writer) error) error {
 	revisable, ok := draft.(storage.Revisable)
 	if !ok {
-		return insideStream(ctx, draft, percent, fill)
+		return insideStream(ctx, draft, percent, temp, fill)
 	}
 	if err := fill(revisable); err != nil {
 		return err
@@ -33,15 +34,13 @@ func Inside(ctx context.Context, draft storage.Draft, percent int, fill func(io.
 }
 
 // insideStream goes through a temporary file, since parity is computed from the whole archive.
-func insideStream(ctx context.Context, w io.Writer, percent int, fill func(io.Writer) error) error {
-	var temp disk.TempFile
-	defer temp.Close()
-	if err := fill(&temp); err != nil {
+func insideStream(ctx context.Context, w io.Writer, percent int, temp *spill.File, fill func(io.Writer) error) error {
+	archive, err := temp.Record(fill)
+	if err != nil {
 		return err
 	}
-	archive := temp.All()
 	trailerAt := archive.Size() - int64(frame.TrailerSize)
-	if _, err := io.CopyN(w, byteio.Cancellable(ctx, archive), trailerAt); err != nil {
+	if _, err := io.CopyN(w, byteio.Cancellable(ctx, storage.FromStart(archive)), trailerAt); err != nil {
 		return err
 	}
 	return replaceTrailer(ctx, w, archive, percent)
@@ -51,7 +50,7 @@ func insideStream(ctx context.Context, w io.Writer, percent int, fill func(io.Wr
 func Beside(ctx context.Context, draft storage.Draft, percent int, fill func(io.Writer) error) error {
 	revisable, ok := draft.(storage.Revisable)
 	if !ok {
-		return errNeedsFile
+		return ErrNeedsFile
 	}
 	if err := revisable.CheckSibling(FileName); err != nil {
 		return err

@@ -11,6 +11,7 @@ import (
 
 	"harc/archive/internal/core/problem"
 	"harc/archive/internal/storage"
+	"harc/archive/internal/storage/spill"
 	"harc/internal/frame"
 	"harc/internal/testkit/check"
 	"harc/internal/testkit/forge"
@@ -37,7 +38,9 @@ func TestTheBytesStayTheSame(t *testing.T) {
 }
 
 func insideOfStream(ctx context.Context, w io.Writer, fill func(io.Writer) error) error {
-	return storage.Stream(w).Write(ctx, func(draft storage.Draft) error { return Inside(ctx, draft, 5, fill) })
+	var temp spill.File
+	defer temp.Close()
+	return storage.Stream(w).Write(ctx, func(draft storage.Draft) error { return Inside(ctx, draft, 5, &temp, fill) })
 }
 
 func TestAStreamGetsWhatAFileDoes(t *testing.T) {
@@ -63,7 +66,7 @@ func TestAParityFileIsRefusedBeforeTheWork(t *testing.T) {
 }
 
 func TestAnArchiveWithoutATrailerIsRefused(t *testing.T) {
-	check.ErrorText(t, Inside(t.Context(), new(memDraft), 5, writing(sample.Noise(1, 100))), "the archive changed")
+	check.ErrorText(t, Inside(t.Context(), new(memDraft), 5, nil, writing(sample.Noise(1, 100))), "the archive changed")
 }
 
 // failEachStep calls work with drafts whose first read or write fails, then the second, and so on.
@@ -92,7 +95,7 @@ func TestEveryFailureToWriteIsReported(t *testing.T) {
 	ctx := t.Context()
 	for _, archive := range [][]byte{archiveWithoutEntries, plainArchive(100)} {
 		fill := writing(archive)
-		failEachStep(t, func(d *memDraft) error { return Inside(ctx, d, 100, fill) })
+		failEachStep(t, func(d *memDraft) error { return Inside(ctx, d, 100, nil, fill) })
 		failEachStep(t, func(d *memDraft) error { return Beside(ctx, d, 100, fill) })
 		failEachStep(t, func(d *memDraft) error { return insideOfStream(ctx, d, fill) })
 		failEachStep(t, func(d *memDraft) error { return writeBeside(ctx, d, bytes.NewReader(archive), 5) })

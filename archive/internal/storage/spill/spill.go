@@ -3,9 +3,9 @@ package spill
 
 import (
 	"context"
-	"errors"
 	"io"
 
+	"harc/archive/internal/core/byteio"
 	"harc/archive/internal/storage"
 	"harc/internal/disk"
 )
@@ -17,30 +17,55 @@ type File struct {
 	secret bool
 }
 
-// MakeSecret keeps all further content from reaching the file in the clear. Keep encrypts it, with keys that
-// exist only in memory, and RandomAccess refuses to copy a stream.
+// MakeSecret has all further content encrypted, with keys that exist only in memory.
 func (f *File) MakeSecret() { f.secret = true }
 
 // Keep stores data and returns the way back to it. It is a load.Spill.
 func (f *File) Keep(data []byte) (io.ReaderAt, error) {
-	if f.secret {
-		return f.keepSealed(data)
+	if !f.secret {
+		return f.temp.Add(data)
 	}
-	return f.temp.Add(data)
+	return f.seal(func(w io.Writer) error {
+		_, err := w.Write(data)
+		return err
+	})
 }
 
-// ErrSecret means that secret bytes would have had to be stored as they are.
-var ErrSecret = errors.New("a decrypted stream cannot be kept in a temporary file")
+// Record stores all that fill writes, and returns it for reading.
+func (f *File) Record(fill func(io.Writer) error) (storage.Reader, error) {
+	if !f.secret {
+		return f.store(fill)
+	}
+	item, err := f.seal(fill)
+	if err != nil {
+		return nil, err
+	}
+	return item.open()
+}
+
+// store is Record without encryption.
+func (f *File) store(fill func(io.Writer) error) (storage.Reader, error) {
+	start := f.temp.All().Size()
+	if err := fill(&f.temp); err != nil {
+		return nil, err
+	}
+	all := f.temp.All()
+	return io.NewSectionReader(all, start, all.Size()-start), nil
+}
 
 // RandomAccess returns the input's Blob. A stream is first copied to the file, up to its end.
 func (f *File) RandomAccess(ctx context.Context, in *storage.Input) (storage.Reader, error) {
-	switch {
-	case in.Blob != nil:
+	if in.Blob != nil {
 		return in.Blob, nil
-	case in.Decrypted || f.secret:
-		return nil, ErrSecret
 	}
-	return f.temp.AddAll(ctx, in.Reader())
+	if in.Decrypted {
+		f.MakeSecret()
+	}
+	return f.Record(func(w io.Writer) error {
+		const bufferSize = 256 << 10
+		_, err := io.CopyBuffer(w, byteio.Cancellable(ctx, in.Reader()), make([]byte, bufferSize))
+		return err
+	})
 }
 
 // Close throws the file away.

@@ -80,15 +80,19 @@ func TestSecretContentNeverReachesTheFileInTheClear(t *testing.T) {
 	}
 }
 
-func TestASecretStreamIsNotCopied(t *testing.T) {
+func TestASecretStreamIsCopiedEncrypted(t *testing.T) {
+	text := strings.Repeat("for your eyes only", 10_000)
 	for _, decrypted := range []bool{false, true} {
 		f := newFile(t, !decrypted)
-		in := stream("secret")
+		in := stream(text)
 		in.Decrypted = decrypted
-		_, err := f.RandomAccess(t.Context(), in)
-		check.Error(t, err, ErrSecret, "")
-		if stored := onDisk(t, f); len(stored) > 0 {
-			t.Errorf("the file holds %q", stored)
+		copied, err := f.RandomAccess(t.Context(), in)
+		check.Must(t, err)
+		if got, err := io.ReadAll(storage.FromStart(copied)); string(got) != text {
+			t.Errorf("got %d bytes and %v", len(got), err)
+		}
+		if bytes.Contains(onDisk(t, f), []byte("your eyes")) {
+			t.Error("the secret is in the file")
 		}
 	}
 }
