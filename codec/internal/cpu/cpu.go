@@ -1,13 +1,20 @@
 // Package cpu decides whether the assembly kernels may run.
+//
+// A virtual processor can have any mix of extensions, so none is inferred from another.
+// Some instructions do not even fail without theirs: LZCNT then runs as BSR, with another result.
 package cpu
 
-import "golang.org/x/sys/cpu"
+import "github.com/klauspost/cpuid/v2"
 
-// Fast reports whether the processor has the instructions of the amd64
-// kernels. They also use MOVBE and LZCNT, which come with every processor that
-// has these three. Only tests change it.
-var Fast = cpu.X86.HasBMI1 && cpu.X86.HasBMI2 && cpu.X86.HasAVX2
+// The extensions that the kernels use, beyond what every amd64 processor has.
+var (
+	fastExtensions = []cpuid.FeatureID{cpuid.AVX, cpuid.AVX2, cpuid.BMI1, cpuid.BMI2, cpuid.LZCNT, cpuid.MOVBE}
+	wideExtensions = []cpuid.FeatureID{cpuid.AVX512F, cpuid.AVX512BW, cpuid.AVX512VBMI, cpuid.AVX512VBMI2}
+)
+
+// Fast reports whether the processor has the instructions of the amd64 kernels. Only tests change it.
+var Fast = cpuid.CPU.Supports(fastExtensions...)
 
 // Wide reports whether it also has the 512-bit byte permutes and double shifts.
 // Processors with those keep their clock rate when they use them.
-var Wide = cpu.X86.HasAVX512BW && cpu.X86.HasAVX512VBMI && cpu.X86.HasAVX512VBMI2
+var Wide = Fast && cpuid.CPU.Supports(wideExtensions...)
