@@ -116,7 +116,8 @@ func Pack(ctx context.Context, w io.Writer, sources []string, opts PackOptions) 
 
 // PackFile is [Pack] to the file at path. It writes a temporary file beside it,
 // syncs that and renames it, so the file is either complete or untouched. It
-// waits while another harc is changing the file that it is to replace.
+// waits while another harc is changing the file that it is to replace. That file passes on its
+// permissions and extended attributes. If it is write-protected, the error is [io/fs.ErrPermission], even with Force.
 func PackFile(ctx context.Context, path string, sources []string, opts PackOptions) (Summary, error) {
 	return pack(ctx, fileTarget(opts.system, path, opts.Force), sources, &opts)
 }

@@ -34,6 +34,7 @@ type RepairSummary struct {
 
 // Repair writes to the path repaired the archive at damaged, as it was when its
 // parity was made. It needs no key, and never changes the damaged archive.
+// The repaired one gets its permissions and extended attributes.
 //
 // If the damage is too great, it mends what it can, warns of what is lost, and returns [ErrIncomplete].
 func Repair(ctx context.Context, damaged, repaired string, opts RepairOptions) (_ RepairSummary, err error) {
@@ -55,6 +56,11 @@ func Repair(ctx context.Context, damaged, repaired string, opts RepairOptions) (
 
 	r := &repairing{to: fileTarget(opts.system, repaired, opts.Force), report: newReport(Callbacks{OnWarning: opts.OnWarning})}
 	r.to.file.Repairs = true
+	access, err := disk.AccessAt(r.to.file.System, damaged)
+	if err != nil {
+		return RepairSummary{}, problem.OnFile(damaged, err)
+	}
+	r.to.file.Like = &access
 	err = parity.Locate(ctx, blob, func(protected *parity.Protected) error {
 		if protected == nil {
 			return noParity

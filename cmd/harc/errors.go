@@ -72,6 +72,15 @@ func hintIf(err, kind error, hint string) error {
 
 func hintForce(err error) error { return hintIf(err, fs.ErrExist, "use --force to replace it") }
 
+// hintWriteProtected says how to lift the protection of a file, which --force does not.
+func hintWriteProtected(err error) error {
+	file, found := errors.AsType[*archive.FileError](err)
+	if !found || !errors.Is(err, disk.ErrWriteProtected) {
+		return err
+	}
+	return replaceHint(err, "to change it, its owner must first allow writing, as with: chmod u+w "+shellWord(file.Path))
+}
+
 func salvageHint(name string) string {
 	line := commandLine("unpack", "--salvage", name, "-C", "NEW-FOLDER")
 	return fmt.Sprintf(`"%s" gets out the files that are intact`, line)

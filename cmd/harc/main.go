@@ -98,6 +98,6 @@ func reportOutcome(topic cmdline.Topic, err error) int {
 		printError(withHint(err, hint))
 		return exitUsage
 	}
-	printError(err)
+	printError(hintWriteProtected(err))
 	return exitFailed
 }

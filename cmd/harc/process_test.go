@@ -159,3 +159,23 @@ func TestAReplacedArchiveKeepsItsGroupAndMode(t *testing.T) {
 		t.Errorf("got %q", got)
 	}
 }
+
+func TestWriteProtectionStopsEveryCommandThatReplaces(t *testing.T) {
+	got := shell(t, `echo >f; echo >g; harc pack -q --parity 5 f g b.harc; cp b.harc a.harc; chmod a-w a.harc; echo more >>f
+		for line in 'add a.harc f' 'remove a.harc f' 'pack -f --update f g a.harc' 'pack -f f a.harc' \
+			'convert -f a.harc a.harc' 'repair -f b.harc a.harc' 'huffman encode --adaptive -f f a.harc'
+		do harc $line 2>&1 || echo "exit $?"; done; cmp a.harc b.harc; ls -A | wc -l | tr -d ' '`)
+	const refusal = "harc: a.harc: is write-protected, so it stays as it is\n" +
+		"hint: to change it, its owner must first allow writing, as with: chmod u+w a.harc\nexit 1\n"
+	if got != strings.Repeat(refusal, 7)+"4\n" {
+		t.Errorf("got %s", got)
+	}
+}
+
+func TestARepairedArchiveIsNoMoreOpenThanTheDamagedOne(t *testing.T) {
+	got := shell(t, `umask 022; echo >f; harc pack -q --parity 5 f a.harc; cp a.harc c.harc; ln c.harc link; chmod 640 a.harc
+		harc repair -q a.harc b.harc; harc repair -qf a.harc c.harc; ls -l b.harc c.harc | cut -c 1-10`)
+	if got != "harc: c.harc: had another name (a hard link), which keeps the old content\n-rw-r-----\n-rw-r-----\n" {
+		t.Errorf("got %q", got)
+	}
+}

@@ -1,6 +1,7 @@
 package main
 
 import (
+	"errors"
 	"fmt"
 	"os"
 
@@ -41,7 +42,11 @@ func repair(c *cli.Context) error {
 		Force:  c.Bool(forceFlag),
 		Verify: c.Bool(verifyFlag),
 		OnWarning: func(err error) {
-			// A warning tells of damage that is still in the new file.
+			if errors.Is(err, archive.ErrApproximated) {
+				printError(err)
+				return
+			}
+			// Any other warning tells of damage that is still in the new file.
 			printError(withHint(named(repaired, err), salvageHint(repaired)))
 		},
 	}

@@ -39,7 +39,16 @@ func catchSignals() context.Context {
 		time.Sleep(gracePeriod)
 		die(number)
 	}()
+	go dieOnQuit()
 	return ctx
+}
+
+// dieOnQuit leaves SIGQUIT its meaning, which is to stop at once and dump the stacks, but lets die pick the moment.
+func dieOnQuit() {
+	quit := make(chan os.Signal, 1)
+	signal.Notify(quit, syscall.SIGQUIT)
+	<-quit
+	die(syscall.SIGQUIT)
 }
 
 // dieIfSignalled takes the error with which the work ended. It does not return if a signal has stopped the work.
@@ -62,6 +71,7 @@ func dieIfSignalled(ctx context.Context, err error) {
 
 // die ends the program as the signal would have. Shells show that as 128 plus its number.
 func die(s syscall.Signal) {
+	disk.Halt() // Until it returns, further signals are still caught.
 	signal.Reset(s)
 	raise(s)
 	os.Exit(128 + int(s))

@@ -94,6 +94,7 @@ type Meta struct {
 	Owner    *format.Owner // nil leaves it
 	Xattrs   []format.Xattr
 	KeepTime bool // ModTime is not to be set
+	DropACL  bool // any access ACL is to go first; if it cannot, nothing is set
 }
 
 // The extended attributes in which Linux keeps access control lists.

@@ -1,65 +1,81 @@
 package disk
 
 import (
-	"errors"
-	"io/fs"
-	"slices"
+	"fmt"
 
 	"harc/format"
 )
 
-const (
-	groupBits   fs.FileMode = 0o070
-	privateMode fs.FileMode = 0o600
-)
-
-// inherit makes a new file accessible to the people who could use the old one at name,
-// and to no others. Only root can keep the user, and only a member can keep the group.
-func inherit(file File, info Info, dir Dir, name string, old Info) error {
-	acl, err := accessList(dir, name)
-	if err != nil {
-		return err
-	}
-	meta := Meta{Mode: old.Mode.Perm(), KeepTime: true, Xattrs: acl}
-	if !keepGroup(file, info, old) {
-		// Another group gets only what both the old group and everybody else had.
-		othersAsGroup := meta.Mode << 3
-		onlyOldGroup := groupBits &^ othersAsGroup
-		meta.Mode &^= onlyOldGroup
-		meta.Xattrs = nil
-	}
-	if err := file.SetMeta(&meta); err != nil && !Refused(err) {
-		return err
-	}
-	return nil
+// An heir is a new, private file that is being given an Access. No step opens it
+// to anyone new, since whoever opens it for a moment can read all that is written later.
+type heir struct {
+	file    File
+	caveats []string // what it could not be given
 }
 
-// keepGroup gives a file the old owner, or at least the old group, and reports whether it now has that group.
-func keepGroup(file File, info, old Info) bool {
-	sameOwner := old.UID == info.UID && old.GID == info.GID
-	if !old.HasOwner || sameOwner {
+// inherit gives a new, private file that info describes as much of an Access as
+// it can. Only root can keep the user, and only a member can keep the group.
+func inherit(file File, info Info, a Access) (caveats []string, err error) {
+	h := &heir{file: file}
+	if !h.takeGroup(info, a.owner) {
+		a = h.narrow(a, "group")
+	}
+	if err := h.takeXattrs(a.xattrs); err != nil {
+		return nil, err
+	}
+	if a.acl != "" {
+		err := h.setPrivately(Meta{Xattrs: []format.Xattr{{Name: AccessACL, Value: a.acl}}})
+		if Refused(err) {
+			a = h.narrow(a, "ACL")
+		} else if err != nil {
+			return nil, err
+		}
+	}
+	// The folder may have given the file an ACL, which the group's bits would bring to life.
+	err = file.SetMeta(&Meta{Mode: a.mode, KeepTime: true, DropACL: a.acl == ""})
+	if err != nil && !Refused(err) {
+		return nil, err
+	}
+	return h.caveats, nil
+}
+
+func (h *heir) setPrivately(m Meta) error {
+	m.Mode = privateMode
+	m.KeepTime = true
+	return h.file.SetMeta(&m)
+}
+
+// takeGroup gives the file the old owner, or at least the old group, and reports whether it now has that group.
+func (h *heir) takeGroup(info Info, old *format.Owner) bool {
+	if old == nil || old.UID == info.UID && old.GID == info.GID {
 		return true
 	}
 	for _, uid := range []uint32{old.UID, info.UID} {
-		owner := &format.Owner{UID: uid, GID: old.GID}
-		err := file.SetMeta(&Meta{Mode: privateMode, KeepTime: true, Owner: owner})
-		if err == nil {
+		if err := h.setPrivately(Meta{Owner: &format.Owner{UID: uid, GID: old.GID}}); err == nil {
 			return true
 		}
 	}
-	return false
+	return old.GID == info.GID
 }
 
-// accessList returns a file's ACL, if it has one that this user may read.
-func accessList(dir Dir, name string) ([]format.Xattr, error) {
-	file, err := dir.Open(name, false)
-	if errors.Is(err, fs.ErrPermission) {
-		return nil, nil
+func (h *heir) takeXattrs(xattrs []format.Xattr) error {
+	if len(xattrs) == 0 {
+		return nil
 	}
-	if err != nil {
-		return nil, err
+	err := h.setPrivately(Meta{Xattrs: xattrs})
+	if Refused(err) {
+		h.caveats = append(h.caveats, err.Error())
+		return nil
 	}
-	defer Release(file)
-	xattrs, err := file.Xattrs()
-	return slices.DeleteFunc(xattrs, func(x format.Xattr) bool { return x.Name != AccessACL }), err
+	return err
+}
+
+// narrow returns the Access for a file that cannot be given what is lost.
+func (h *heir) narrow(a Access, lost string) Access {
+	narrowed := a.forAnyGroup()
+	if narrowed.mode != a.mode || a.acl != "" {
+		h.caveats = append(h.caveats,
+			fmt.Sprintf("cannot keep its %s, so it gets the mode %03o, which lets in nobody new", lost, uint32(narrowed.mode)))
+	}
+	return narrowed
 }

@@ -74,7 +74,8 @@ func (l *Locked) unchanged() bool {
 	if err != nil || !os.SameFile(l.info, now) {
 		return false
 	}
-	return now.Size() == l.info.Size() && now.ModTime().Equal(l.info.ModTime())
+	// The mode counts, since a draft has inherited the earlier one.
+	return now.Size() == l.info.Size() && now.Mode() == l.info.Mode() && now.ModTime().Equal(l.info.ModTime())
 }
 
 // ErrChangedMeanwhile refuses to replace a file by something that was made from an older version of it.

@@ -63,6 +63,11 @@ func infoOf(st *unix.Stat_t) Info {
 // SetMeta goes in this order because a new owner clears set-ID bits and
 // capabilities, and attributes need write permission, which an ACL may take away.
 func (n node) SetMeta(m *Meta) error {
+	if m.DropACL {
+		if err := n.removeXattr(AccessACL); err != nil {
+			return setting("ACL", err)
+		}
+	}
 	mode := m.Mode
 	ownerErr := n.setOwner(m.Owner)
 	if ownerErr != nil {

@@ -181,7 +181,7 @@ func TestNoDescriptorIsLeftOpen(t *testing.T) {
 	listed(t, dir)
 	_, err := Folding(dir)
 	check.Must(t, err)
-	_, err = accessList(dir, "file")
+	_, err = AccessAt(OS{}, file)
 	check.Must(t, err)
 	_, err = lockIfFree(file)
 	check.Error(t, err, errBusy, "")

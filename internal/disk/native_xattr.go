@@ -27,6 +27,15 @@ func (n node) setXattr(x format.Xattr) error {
 	return err
 }
 
+// removeXattr succeeds if the file does not have the attribute afterwards.
+func (n node) removeXattr(name string) error {
+	_, err := unix.Fgetxattr(n.fd, name, nil)
+	if errors.Is(err, errNoAttribute) || errors.Is(err, errors.ErrUnsupported) {
+		return nil
+	}
+	return retry(func() error { return unix.Fremovexattr(n.fd, name) })
+}
+
 // Xattrs sorts by name, since the system's order is arbitrary.
 func (n node) Xattrs() ([]format.Xattr, error) {
 	list, err := fetch(func(buf []byte) (int, error) { return unix.Flistxattr(n.fd, buf) })

@@ -11,11 +11,14 @@ import (
 	"path/filepath"
 )
 
-// An Output is a file that appears complete or not at all.
+// An Output is a file that appears complete or not at all. It inherits the Access
+// of a file that it replaces, and never replaces one that is write-protected.
 type Output struct {
 	System  System
 	Path    string
 	Replace bool
+	// Like, if not nil, is the Access of a file that this one is made from, and inherits from as well.
+	Like *Access
 	// Blame names Path in an error, and passes nil through.
 	Blame func(path string, err error) error
 }
@@ -64,12 +67,14 @@ func (b blamedWriter) Write(data []byte) (int, error) {
 }
 
 // A Draft is the temporary file that is to become an Output. Its life is Finish,
-// Publish and SyncFolder, as far as they succeed, and then always Close.
+// Publish within Together, and SyncFolder, as far as they succeed, and then always Close.
 type Draft struct {
 	io.Writer
 	File File // behind Writer; nil once it is finished
 	// Own holds the temporary file, and the file that it will replace.
 	Own OwnFiles
+	// Caveats are what the user should know once it is published, each worded to follow its name.
+	Caveats []string
 
 	output     Output
 	dir        Dir
@@ -79,7 +84,7 @@ type Draft struct {
 	disarm func() error
 }
 
-// Create starts a Draft beside the output. Until it is finished, cancelling ctx removes it.
+// Create starts a Draft beside the output. Until it is published, cancelling ctx removes it.
 func (o Output) Create(ctx context.Context) (*Draft, error) {
 	path, err := o.resolve()
 	if err != nil {
@@ -125,18 +130,45 @@ func (d *Draft) createFile() error {
 	case exists:
 		d.Own = OwnFiles{{d.name, old.ID}}
 	}
-	inherits := exists && old.Mode.IsRegular()
+	access := d.output.Like
+	if exists && old.Mode.IsRegular() {
+		if access, err = d.succeed(old); err != nil {
+			return err
+		}
+	}
+	return d.createWith(access)
+}
+
+// succeed returns the Access with which the draft may take the place of an old file.
+func (d *Draft) succeed(old Info) (*Access, error) {
+	if err := CheckWritable(d.output.Path); err != nil {
+		return nil, err
+	}
+	if old.Linked {
+		d.Caveats = append(d.Caveats, "had another name (a hard link), which keeps the old content")
+	}
+	access, err := accessIn(d.dir, d.name, old)
+	if like := d.output.Like; like != nil {
+		access = like.replacing(access)
+	}
+	return &access, err
+}
+
+// createWith takes nil for the permissions that any new file gets in that folder.
+func (d *Draft) createWith(access *Access) (err error) {
 	perm := fs.FileMode(0o666)
-	if inherits {
-		perm = privateMode // until it has the old file's permissions
+	if access != nil {
+		perm = privateMode
 	}
 	d.File, err = d.dir.Create(d.temp, perm)
 	if err != nil {
 		return err
 	}
 	info, err := d.File.Stat()
-	if err == nil && inherits {
-		err = inherit(d.File, info, d.dir, d.name, old)
+	if err == nil && access != nil {
+		var caveats []string
+		caveats, err = inherit(d.File, info, *access)
+		d.Caveats = append(d.Caveats, caveats...)
 	}
 	if err != nil {
 		Release(d.File)
@@ -168,7 +200,7 @@ func (d *Draft) commit() error {
 	if err := d.Finish(); err != nil {
 		return err
 	}
-	if err := d.Publish(); err != nil {
+	if err := Together([]*Draft{d}, d.Publish); err != nil {
 		return err
 	}
 	return d.SyncFolder()
@@ -193,8 +225,7 @@ func (d *Draft) Finish() error {
 	syncErr := d.output.blame(d.File.Sync())
 	closeErr := d.output.blame(d.File.Close())
 	d.File = nil
-	cancelled := d.disarm()
-	return cmp.Or(cancelled, syncErr, closeErr)
+	return cmp.Or(syncErr, closeErr)
 }
 
 // Publish gives a finished draft its name.

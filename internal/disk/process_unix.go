@@ -4,8 +4,11 @@ package disk
 
 import (
 	"errors"
+	"io/fs"
 	"os"
 	"syscall"
+
+	"golang.org/x/sys/unix"
 )
 
 // descriptorLimit returns how many files the process may have open.
@@ -31,4 +34,9 @@ func tryLock(file *os.File) (busy bool, err error) {
 		return true, nil
 	}
 	return false, err
+}
+
+// deniesWriting reports whether the system would refuse to open a file for writing, for lack of permission.
+func deniesWriting(path string) bool {
+	return errors.Is(unix.Access(path, unix.W_OK), fs.ErrPermission)
 }

@@ -10,3 +10,6 @@ func descriptorLimit() uint64 { return 1 << 24 }
 const renamesOverOpenFiles = false
 
 func tryLock(*os.File) (busy bool, err error) { return false, nil }
+
+// deniesWriting leaves it to the mode, which shows the read-only attribute.
+func deniesWriting(string) bool { return false }

@@ -25,14 +25,22 @@ type draft struct {
 
 	oldParity    string // the path of the old archive's parity file, or ""
 	renewsParity bool   // one of the siblings is to take its place
+
+	remarks []error // They wait until all files have their names, since telling them may block.
 }
 
 func (r *Replacement) newDraft(ctx context.Context) (*draft, error) {
-	main, err := r.output(r.target.Path, r.target.Force).Create(ctx)
+	main, err := r.output().Create(ctx)
 	if err != nil {
 		return nil, err
 	}
-	return &draft{replacement: r, ctx: ctx, main: main, oldParity: r.oldParityFile()}, nil
+	d := &draft{replacement: r, ctx: ctx, main: main, oldParity: r.oldParityFile()}
+	if d.losesOldParity() {
+		if err := disk.CheckWritable(d.oldParity); err != nil {
+			return nil, d.discardRest(problem.OnFile(d.oldParity, err))
+		}
+	}
+	return d, nil
 }
 
 func (d *draft) Write(data []byte) (int, error) {
@@ -60,8 +68,7 @@ func (d *draft) Own() disk.OwnFiles {
 }
 
 func (d *draft) StartOver() (storage.Reader, error) {
-	target := d.replacement.target
-	fresh, err := d.replacement.output(target.Path, target.Force).Create(d.ctx)
+	fresh, err := d.replacement.output().Create(d.ctx)
 	if err != nil {
 		return nil, err
 	}
@@ -81,22 +88,29 @@ func (d *draft) CheckSibling(name storage.Naming) error {
 	return nil
 }
 
+// AddSibling gives the sibling the archive's permissions.
 func (d *draft) AddSibling(name storage.Naming) (io.Writer, error) {
 	path := storage.SiblingPath(d.replacement.target.Path, name)
-	replaces := path == d.oldParity
-	sibling, err := d.replacement.output(path, replaces).Create(d.ctx)
+	access, err := disk.AccessOf(d.main.File)
+	if err != nil {
+		return nil, problem.OnFile(d.main.Path(), err)
+	}
+	output := d.replacement.output()
+	output.Path = path
+	output.Replace = path == d.oldParity
+	output.Like = new(access.Permissions())
+	sibling, err := output.Create(d.ctx)
 	if err != nil {
 		return nil, err
 	}
-	if replaces {
+	if output.Replace {
 		d.renewsParity = true
 	}
 	d.siblings = append(d.siblings, sibling)
 	return sibling, nil
 }
 
-// commit gives all files their names. Once each is finished, cancelling no
-// longer stops that, so that it cannot part the archive from its siblings.
+// commit gives all files their names, in one step, so that no signal can part the archive from its siblings.
 func (d *draft) commit() error {
 	files := append([]*disk.Draft{d.main}, d.siblings...)
 	for _, file := range files {
@@ -107,10 +121,11 @@ func (d *draft) commit() error {
 	if err := d.replacement.lastCheck(); err != nil {
 		return err
 	}
-	if err := d.main.Publish(); err != nil {
-		return err
+	err := disk.Together(files, d.publish)
+	for _, remark := range d.remarks {
+		d.replacement.report.Warn(remark)
 	}
-	if err := d.replaceSiblings(); err != nil {
+	if err != nil {
 		return err
 	}
 	for _, file := range files {
@@ -121,9 +136,15 @@ func (d *draft) commit() error {
 	return nil
 }
 
-// replaceSiblings follows the renaming of the archive. Even if a new parity file
+// publish renames the archive first. Even if a new parity file then
 // cannot get its name, the old one must not stay beside the new archive.
-func (d *draft) replaceSiblings() error {
+func (d *draft) publish() error {
+	if err := d.main.Publish(); err != nil {
+		return err
+	}
+	for _, caveat := range d.main.Caveats {
+		d.remark(d.main.Path(), caveat)
+	}
 	for _, sibling := range d.siblings {
 		if err := sibling.Publish(); err != nil {
 			return errors.Join(err, d.removeOldParity())
@@ -135,9 +156,16 @@ func (d *draft) replaceSiblings() error {
 	return d.removeOldParity()
 }
 
+func (d *draft) remark(path, text string) {
+	d.remarks = append(d.remarks, problem.OnFile(path, problem.Remark(text)))
+}
+
+// losesOldParity reports whether there is a parity file that must be renewed or removed.
+func (d *draft) losesOldParity() bool { return d.oldParity != "" && !d.replacement.target.Repairs }
+
 // removeOldParity removes a parity file that would "repair" the new archive into the old one.
 func (d *draft) removeOldParity() error {
-	if d.oldParity == "" || d.replacement.target.Repairs {
+	if !d.losesOldParity() {
 		return nil
 	}
 	err := os.Remove(d.oldParity)
@@ -147,7 +175,7 @@ func (d *draft) removeOldParity() error {
 	if err != nil {
 		return problem.OnFile(d.oldParity, err)
 	}
-	d.replacement.report.Remark(d.oldParity, "removed, since it belonged to the archive that was replaced")
+	d.remark(d.oldParity, "removed, since it belonged to the archive that was replaced")
 	return nil
 }
 

@@ -2,7 +2,8 @@
 //
 // It locks the archive that is there, has a draft written beside it with the same
 // permissions, and renames that and its siblings once all are complete and synced.
-// Until then the old archive is untouched, whatever fails.
+// Until then the old archive is untouched, whatever fails. One that is
+// write-protected is refused.
 package replace
 
 import (
@@ -29,6 +30,8 @@ type Target struct {
 	// Repairs says that the new file is an archive that existed before. So a parity
 	// file under its name is not stale: it may be written anew, but is never removed.
 	Repairs bool
+	// Like, if not nil, is the access of the archive that the new one is a copy of.
+	Like *disk.Access
 }
 
 // A Replacement is the storage.Destination for a Target. No other harc changes that file until it is released.
@@ -124,7 +127,7 @@ func (r *Replacement) oldParityFile() string {
 // Write implements storage.Destination. The draft is a storage.Revisable, unless the target is a device or a FIFO.
 func (r *Replacement) Write(ctx context.Context, fill func(storage.Draft) error) error {
 	if disk.IsDevice(r.target.Path) {
-		return r.output(r.target.Path, r.target.Force).Write(ctx, func(w io.Writer) error {
+		return r.output().Write(ctx, func(w io.Writer) error {
 			return storage.Stream(w).Write(ctx, fill)
 		})
 	}
@@ -139,8 +142,9 @@ func (r *Replacement) Write(ctx context.Context, fill func(storage.Draft) error)
 	return d.discardRest(err)
 }
 
-func (r *Replacement) output(path string, replace bool) disk.Output {
-	return disk.Output{System: r.target.System, Path: path, Replace: replace, Blame: problem.OnFile}
+func (r *Replacement) output() disk.Output {
+	t := r.target
+	return disk.Output{System: t.System, Path: t.Path, Replace: t.Force, Like: t.Like, Blame: problem.OnFile}
 }
 
 // lastCheck fails if a program that took no lock has changed the old archive.

@@ -5,7 +5,9 @@ package replace_test
 import (
 	"context"
 	"io"
+	"io/fs"
 	"os"
+	"path/filepath"
 	"syscall"
 	"testing"
 
@@ -98,5 +100,59 @@ func TestAFIFOIsWrittenAsAStream(t *testing.T) {
 	}))
 	if got, err := io.ReadAll(fifo); string(got) != "new" {
 		t.Errorf("got %q and %v", got, err)
+	}
+}
+
+func TestAWriteProtectedFileStopsAReplacementBeforeItStarts(t *testing.T) {
+	old := withParity(t, "old")
+	for _, name := range old.Paths() {
+		f := newFixture(t, old)
+		check.Must(t, os.Chmod(filepath.Join(f.root, name), 0o464))
+		err := f.write(t.Context(), func(storage.Draft) error { return errBroken })
+		check.Error(t, err, fs.ErrPermission, name+": is write-protected")
+		f.holds(old)
+	}
+}
+
+func TestAnArchiveThatIsMadePrivateMeanwhileStays(t *testing.T) {
+	f := newFixture(t, files{"a": "old"})
+	check.Must(t, os.Chmod(f.target.Path, 0o644))
+	err := f.write(t.Context(), func(storage.Draft) error { return os.Chmod(f.target.Path, 0o600) })
+	check.Error(t, err, disk.ErrChangedMeanwhile, "a: ")
+	f.holds(files{"a": "old"})
+}
+
+func TestAParityFileIsNoMoreOpenThanItsArchiveOrItsPredecessor(t *testing.T) {
+	for _, c := range []struct{ archive, oldParity, want fs.FileMode }{
+		{0o660, 0, 0o660},
+		{0o600, 0o644, 0o600},
+		{0o644, 0o640, 0o640},
+	} {
+		f := newFixture(t, withParity(t, "old"))
+		path := f.target.Path + ".parity"
+		check.Must(t, os.Chmod(f.target.Path, c.archive))
+		check.Must(t, os.Chmod(path, c.oldParity))
+		if c.oldParity == 0 {
+			check.Must(t, os.Remove(path))
+		}
+		check.Must(t, f.write(t.Context(), textWithParity(t.Context(), "new")))
+		info, err := os.Stat(path)
+		check.Must(t, err)
+		if info.Mode() != c.want {
+			t.Errorf("%v: got %v", c, info.Mode())
+		}
+	}
+}
+
+func TestAnotherNameIsToldOnlyOnceTheArchiveIsReplaced(t *testing.T) {
+	f := newFixture(t, files{"a": "old"})
+	check.Must(t, os.Link(f.target.Path, filepath.Join(f.root, "b")))
+	check.Error(t, f.write(t.Context(), func(storage.Draft) error { return errBroken }), errBroken, "")
+	check.Must(t, f.write(t.Context(), text("new")))
+	check.Must(t, f.write(t.Context(), text("newer")))
+	f.holds(files{"a": "newer", "b": "old"})
+	check.Strings(t, f.remarks, "a: had another name (a hard link), which keeps the old content")
+	if f.report.Warnings() != 0 {
+		t.Error("the work counts as incomplete")
 	}
 }
