@@ -76,8 +76,8 @@ func TestAgainstNoticesTheArchiveInsideTheFolder(t *testing.T) {
 	check.Must(t, err)
 	var w warnings
 	_, err = Test(t.Context(), openFile(t, path), TestOptions{Against: src, Callbacks: w.callbacks()})
-	check.Error(t, err, ErrDiffers, "1 place")
-	w.want(t, ErrDiffers, "self.harc: extra: it is the archive itself")
+	check.Error(t, err, ErrIncomplete, "")
+	w.want(t, ErrLeftOut, "self.harc: is part of the archive itself")
 }
 
 func TestAgainstAFolderThatHoldsItsOwnName(t *testing.T) {

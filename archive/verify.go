@@ -45,6 +45,7 @@ type TestOptions struct {
 // With Against, each entry that differs from the disk, or is in only one of
 // the two, goes to OnWarning as well, and the result wraps [ErrDiffers]. Types,
 // contents, link targets, permissions and the times of files are compared.
+// What [Pack] leaves out, such as a socket or the archive itself, only gets a warning with [ErrLeftOut].
 func Test(ctx context.Context, r io.Reader, opts TestOptions) (_ Summary, err error) {
 	defer export(&err)
 	report := newReport(opts.Callbacks)
@@ -121,7 +122,7 @@ func testAgainst(ctx context.Context, in *input, r io.Reader, opts *TestOptions)
 		Withdraws:      in.entries.Traits().Withdraws,
 		CoarseTimes:    !in.format.Has(formats.ExactTimes),
 		OnDifference:   differs,
-		Listing:        func(keepRoot bool) (entry.Source, error) { return opts.listing(r, keepRoot, differs) },
+		Listing:        func(keepRoot bool) (entry.Source, error) { return opts.listing(r, keepRoot, in.report.Warn) },
 	}
 	findExtras, err := compare.Compare(ctx, entries.Scan, how, in.delivery(opts.Jobs))
 	if err != nil {
@@ -137,8 +138,8 @@ func testAgainst(ctx context.Context, in *input, r io.Reader, opts *TestOptions)
 	return &problem.FileError{Path: opts.Against, Err: fmt.Errorf("%w from the archive in %s", ErrDiffers, places)}
 }
 
-// listing returns what Pack would find at Against. The archive itself, if it lies there, is a difference.
-func (opts *TestOptions) listing(archive io.Reader, keepRoot bool, differs func(error)) (entry.Source, error) {
+// listing returns what Pack would find at Against. It warns of the archive itself, if that lies there.
+func (opts *TestOptions) listing(archive io.Reader, keepRoot bool, warn func(error)) (entry.Source, error) {
 	tree, err := walk.Open([]string{opts.Against}, walk.Options{
 		System:         orOS(opts.system),
 		KeepRoot:       keepRoot,
@@ -154,6 +155,9 @@ func (opts *TestOptions) listing(archive io.Reader, keepRoot bool, differs func(
 	}
 	file, _ := archive.(disk.Stream)
 	tree.Own = disk.OwnStream(file)
-	tree.OnOwn = func(shown, _ string) { differs(&problem.FileError{Path: shown, Err: compare.ErrInside}) }
+	if named, ok := archive.(interface{ Name() string }); ok {
+		tree.Own = append(tree.Own, disk.OwnPath(storage.SiblingPath(named.Name(), parity.FileName))...)
+	}
+	tree.OnOwn = func(shown, _ string) { warn(&problem.FileError{Path: shown, Err: compare.ErrInside}) }
 	return tree.Scan, nil
 }

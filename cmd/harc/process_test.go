@@ -179,3 +179,12 @@ func TestARepairedArchiveIsNoMoreOpenThanTheDamagedOne(t *testing.T) {
 		t.Errorf("got %q", got)
 	}
 }
+
+func TestAgainstWarnsOfWhatPackLeavesOut(t *testing.T) {
+	got := shell(t, `mkdir d; mkfifo d/pipe; harc pack -q d a.harc 2>packing || echo $?
+		harc test -q a.harc --against d 2>testing || echo $?; cmp packing testing
+		mv a.harc d; echo >d/a.harc.parity; harc test -q d/a.harc --against d 2>testing || echo $?; grep -c itself testing`)
+	if got != "3\n3\n3\n2\n" {
+		t.Errorf("got %q", got)
+	}
+}

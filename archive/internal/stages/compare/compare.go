@@ -120,7 +120,7 @@ func (c *comparer) commit(p *delivery) error {
 	return nil
 }
 
-// findExtras names what the disk has and the archive lacks.
+// findExtras names what the disk has and the archive lacks. What pack leaves out is no difference, but a warning.
 func (c *comparer) findExtras(ctx context.Context) error {
 	keepRoot := c.top.prefix != ""
 	listing, err := c.Listing(keepRoot)
@@ -133,9 +133,12 @@ func (c *comparer) findExtras(ctx context.Context) error {
 func (c *comparer) checkListed(listed *entry.Piece) (bool, error) {
 	path := c.top.pathOf(listed.Path)
 	why := problem.WhyLeftOut(listed.Err)
+	absent := c.names.Kind(path) == nameset.Absent
 	switch {
 	case path == "":
-	case c.names.Kind(path) == nameset.Absent:
+	case absent && listed.Err != nil:
+		c.report.Warn(listed.Err) // No archive could have had it, so this is the warning that pack gave.
+	case absent:
 		c.tell(path, errExtra)
 	case why != nil && !errors.Is(why, problem.ErrSpecial):
 		c.OnDifference(why) // What cannot be read may hide extras.

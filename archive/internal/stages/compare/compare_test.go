@@ -81,8 +81,9 @@ func (c *comparison) runSource(t *testing.T, source entry.Source) error {
 	if err != nil {
 		return err
 	}
+	err = findExtras()
 	c.summary, _ = report.Finish(0, nil)
-	return findExtras()
+	return err
 }
 
 func TestEachEntryThatDiffersIsNamedOnce(t *testing.T) {
@@ -110,10 +111,14 @@ func TestWhatOnlyTheDiskHasIsExtra(t *testing.T) {
 	c := against(files{"implied/a": "", "closed/": "", "special": "", "stored/b": ""}.Build(t))
 	c.listing = hold.List{
 		folder("."), leftOut("closed", fs.ErrPermission), file("extra", ""), folder("implied"), file("implied/a", ""),
+		leftOut("pipe", problem.ErrSpecial),
 		leftOut("special", problem.ErrSpecial), file("stored/b", ""),
 	}
 	got := c.run(t, folder("closed"), file("implied/a", ""), file("special", ""), folder("stored"), file("stored/b", ""))
 	check.Strings(t, got, "closed: permission denied", "src/extra: extra: not in the archive")
+	if c.summary.Warnings != 1 {
+		t.Errorf("got %d warnings of what pack leaves out", c.summary.Warnings)
+	}
 }
 
 func TestEverythingIsExtraBesideAnEmptyArchive(t *testing.T) {

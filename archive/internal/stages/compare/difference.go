@@ -9,8 +9,8 @@ import (
 var (
 	errMissing = problem.Phrase(problem.ErrDiffers, "missing from the folder")
 	errExtra   = problem.Phrase(problem.ErrDiffers, "extra: not in the archive")
-	// ErrInside is the difference that the archive itself makes, if it lies in the folder.
-	ErrInside = problem.Phrase(problem.ErrDiffers, "extra: it is the archive itself, and deleting the folder would delete it too")
+	// ErrInside warns of the archive's own files, if they lie in the folder. pack passes over them, so they are no difference.
+	ErrInside = problem.Phrase(problem.ErrLeftOut, "is part of the archive itself, and deleting the folder would delete it too")
 )
 
 func differs(what string) error { return fmt.Errorf("%w in %s", problem.ErrDiffers, what) }
