@@ -9,6 +9,7 @@ import (
 	"harc/archive/internal/core/damage"
 	"harc/archive/internal/core/deliver"
 	"harc/archive/internal/core/entry"
+	"harc/archive/internal/core/problem"
 	"harc/archive/internal/core/reporting"
 	"harc/archive/internal/formats"
 	"harc/archive/internal/formats/driver"
@@ -96,6 +97,9 @@ func (in *input) open(ctx context.Context) (err error) {
 	}
 	if err != nil {
 		return err
+	}
+	if in.how.zipCharset != "" && !in.format.Has(formats.Charsets) {
+		in.report.Warn(problem.Remark("the character set has no effect, since the input is no zip"))
 	}
 	switch {
 	case !in.format.Has(formats.StrictRules), in.how.repeats:

@@ -108,12 +108,18 @@ func (o *output) warnOfUnused() {
 			opts.Report.Warn(problem.Remark(fmt.Sprintf("%s has no effect on a %s", what, o.format.Name)))
 		}
 	}
+	method := "the method " + opts.Method.String()
+	methodFeature := formats.Methods
 	if opts.Method == codec.Store {
-		needs(formats.Storing, "the method store")
-	} else if opts.Method != codec.LZ {
-		needs(formats.Methods, "the method "+opts.Method.String())
+		methodFeature = formats.Storing
 	}
-	if opts.Level != 0 {
+	if opts.Method != codec.LZ {
+		needs(methodFeature, method)
+	}
+	methodLacksLevels := opts.Method != codec.LZ && o.format.Has(methodFeature)
+	if opts.Level != 0 && methodLacksLevels {
+		opts.Report.Warn(problem.Remark("the level has no effect with " + method))
+	} else if opts.Level != 0 {
 		needs(formats.Levels, "the level")
 	}
 	if opts.Solid {

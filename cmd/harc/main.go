@@ -76,6 +76,9 @@ func run(args []string, setUp func() context.Context) int {
 }
 
 func runCommand(ctx context.Context, line *cmdline.Line) error {
+	if err := warnOfDropped(line); err != nil {
+		return err
+	}
 	err := line.Run(ctx)
 	if errors.Is(err, errNoCommand) {
 		if helpErr := showHelp(os.Stderr, line.Topic); helpErr != nil {

@@ -51,6 +51,8 @@ const (
 	Methods
 	// Solid means that neighbouring files can be compressed together.
 	Solid
+	// Charsets means that names may be in a character set that the reader must be told.
+	Charsets
 	// Extras are deduplication, the best compression, encryption, parity and changes.
 	Extras
 )
@@ -81,7 +83,7 @@ var All = []*Format{
 	{
 		Name: "zip", Endings: []string{".zip"},
 		Starts: zipfile.Starts, Search: zipfile.Search, Open: zipfile.Open, Write: zipfile.Write,
-		Features: Levels | Storing,
+		Features: Levels | Storing | Charsets,
 	},
 	{Name: "7z", Endings: []string{".7z"}, Called: "a 7z file", Starts: driver.Magic("7z\xbc\xaf\x27\x1c")},
 	{Name: "rar", Endings: []string{".rar"}, Called: "a RAR file", Starts: driver.Magic("Rar!\x1a\x07")},

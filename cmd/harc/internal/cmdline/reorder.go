@@ -18,6 +18,7 @@ type Line struct {
 
 	program     *cli.Command
 	flags, args []string
+	values      map[string][]string // those of the flags, by long name
 	synonyms    map[string]string
 }
 
@@ -180,9 +181,13 @@ func (o option) checkValue(value string) (string, error) {
 func (l *Line) set(o option, value string) {
 	if o.long == "help" {
 		l.Help = value == "true"
-	} else {
-		l.flags = append(l.flags, "--"+o.long+"="+value)
+		return
 	}
+	l.flags = append(l.flags, "--"+o.long+"="+value)
+	if l.values == nil {
+		l.values = map[string][]string{}
+	}
+	l.values[o.long] = append(l.values[o.long], value)
 }
 
 // lookUp finds a flag by its long or its short name.
