@@ -76,16 +76,21 @@ type Compression struct {
 // field. The zero value does not encrypt.
 type Encryption struct {
 	Passphrase string
-	// Recipients are public keys, as age-keygen prints them.
+	// Recipients are up to 1,024 public keys, as age-keygen prints them, or SSH keys of the kinds ssh-ed25519 and ssh-rsa.
 	Recipients []string
 }
 
 // Keys open an encrypted archive. They are not used for any other.
 type Keys struct {
-	// Identities are secret keys, as age-keygen writes them.
+	// Identities are secret keys as age-keygen writes them, or each the whole text of an SSH
+	// private key. Those of age's plugins are passed over.
 	Identities []string
 	// Passphrase, if not nil, is called once, and only if the archive needs one.
+	// It opens the archive whether its accents are composed or decomposed.
 	Passphrase func() (string, error)
+	// IdentityPassphrase, if not nil, gives the passphrase of the SSH key Identities[index]. It is
+	// called only if the archive is encrypted to that key, and no key without a passphrase fits.
+	IdentityPassphrase func(index int) (string, error)
 }
 
 // Callbacks tell of work under way. Any may be nil. They are called from other

@@ -130,9 +130,9 @@ func (e *editing) inheritProtection() (err error) {
 		e.in.spill.MakeSecret()
 		e.protectionChanges = true
 		e.report.Remark(e.path, "from now on it is encrypted")
-	case e.out.lock == nil:
+	case e.out.lock == nil || keyring.Confirms(asked.Passphrase, asked.Recipients):
 		e.out.lock, err = keyring.SameLock()
-	case !keyring.Confirms(asked.Passphrase, asked.Recipients):
+	default:
 		e.protectionChanges = true
 		e.report.Remark(e.path, newReaders)
 	}

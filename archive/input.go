@@ -120,7 +120,7 @@ func (in *input) decrypt() (*storage.Input, error) {
 	}
 	in.keyring = in.how.keyring
 	if in.keyring == nil {
-		in.keyring, err = crypt.NewKeyring(in.how.keys.Identities, in.how.keys.Passphrase)
+		in.keyring, err = crypt.NewKeyring(crypt.Keys(in.how.keys))
 	}
 	if err != nil {
 		return nil, err

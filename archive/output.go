@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"io"
 	"os"
+	"strings"
 
 	"harc/archive/internal/core/entry"
 	"harc/archive/internal/core/hold"
@@ -67,6 +68,9 @@ func newOutput(how writing, report *reporting.Report) (_ *output, err error) {
 		return nil, err
 	}
 	o.warnOfUnused()
+	if strings.ContainsAny(how.encryption.Passphrase, "\n\x00") {
+		report.Warn(problem.Remark("the passphrase holds a line break or NUL, so the commands harc and age cannot be given it"))
+	}
 	return o, nil
 }
 

@@ -38,19 +38,8 @@ func change(c *cli.Context, name string, packing archive.PackOptions, edit editF
 // editOptions adds the keys that open the old archive, and the encryption of the new one.
 func editOptions(c *cli.Context, name string, packing archive.PackOptions) (opts archive.EditOptions, err error) {
 	opts.PackOptions = packing
-	opts.Keys, err = readKeys(c, name)
-	if err != nil {
-		return opts, err
-	}
-	opts.Encryption, err = encryption(c, fileIsEncrypted(name))
-	if err != nil {
-		return opts, err
-	}
-	if opts.Encryption.Passphrase != "" {
-		// The same passphrase must open the old archive, so that a slip cannot change it.
-		opts.Keys.Passphrase = knownPassphrase(opts.Encryption.Passphrase)
-	}
-	return opts, nil
+	opts.Keys, opts.Encryption, err = keysForChange(c, name)
+	return opts, onArchive(name, err)
 }
 
 func editWithStatus(c *cli.Context, opts archive.EditOptions, edit editFunc) error {

@@ -77,8 +77,8 @@ func convertOptions(c *cli.Context, target string) (opts archive.ConvertOptions,
 
 func convertArchive(c *cli.Context, in *openArchive, target string, opts archive.ConvertOptions) (err error) {
 	// Peeking at a pipe may block, so it is done only where the answer matters.
-	inputEncrypted := c.IsSet(passphraseFlag) && startsEncrypted(in.peek())
-	opts.Encryption, err = encryption(c, inputEncrypted)
+	inputHasPassphrase := c.IsSet(passphraseFlag) && archive.NeedsPassphrase(in.peek())
+	opts.Encryption, err = encryption(c, inputHasPassphrase)
 	if err != nil {
 		return err
 	}

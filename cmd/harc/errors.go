@@ -11,6 +11,7 @@ import (
 	"harc/archive"
 	"harc/cmd/harc/internal/cmdline"
 	"harc/format"
+	"harc/internal/agekey"
 	"harc/internal/disk"
 	"harc/internal/escape"
 )
@@ -86,10 +87,10 @@ func salvageHint(name string) string {
 	return fmt.Sprintf(`"%s" gets out the files that are intact`, line)
 }
 
-// errorLines returns an error as it is printed. Joined errors get a line each.
+// errorLines returns an error as it is printed. Joined errors get a line each, and no secret key is shown.
 func errorLines(err error) string {
 	var text strings.Builder
-	for line := range strings.SplitSeq(err.Error(), "\n") {
+	for line := range strings.SplitSeq(agekey.Hide(err.Error()), "\n") {
 		fmt.Fprintf(&text, "harc: %s\n", escape.Message(line))
 	}
 	return text.String()
@@ -99,7 +100,7 @@ func errorLines(err error) string {
 func printError(err error) {
 	text := errorLines(err)
 	if h, hasHint := errors.AsType[hinted](err); hasHint {
-		text += fmt.Sprintf("hint: %s\n", escape.Message(h.hint))
+		text += fmt.Sprintf("hint: %s\n", escape.Message(agekey.Hide(h.hint)))
 	}
 	fmt.Fprint(os.Stderr, text)
 }

@@ -189,15 +189,15 @@ func startsEncrypted(start []byte) bool {
 	return encrypted
 }
 
-// fileIsEncrypted does not look into a device or a pipe, since that would use up its first bytes.
-func fileIsEncrypted(name string) bool {
+// startOfFile does not look into a device or a pipe, since that would use up its first bytes.
+func startOfFile(name string) []byte {
 	if disk.IsDevice(name) {
-		return false
+		return nil
 	}
 	file, err := os.Open(name)
 	if err != nil {
-		return false
+		return nil
 	}
 	defer closeAfterReading(file)
-	return startsEncrypted(firstBytes(file))
+	return firstBytes(file)
 }

@@ -1,142 +1,113 @@
 package main
 
-// This file holds the flags that open an encrypted archive, and those that encrypt a new one.
+// This file holds the flags that open an encrypted archive, and reads the files that hold keys and passphrases.
 
 import (
 	"errors"
-	"slices"
+	"fmt"
+	"os"
+	"path/filepath"
 	"strings"
 
 	"github.com/urfave/cli/v2"
 
 	"harc/archive"
 	"harc/cmd/harc/internal/cmdline"
-	"harc/internal/textfile"
+	"harc/cmd/harc/internal/keyfile"
+	"harc/internal/agekey"
+	"harc/internal/disk"
 )
 
 const (
-	identityFlag       = "identity"
-	passphraseFlag     = "passphrase-file"
-	encryptFlag        = "encrypt"
-	recipientFlag      = "recipient"
-	recipientsFileFlag = "recipients-file"
+	identityFlag   = "identity"
+	passphraseFlag = "passphrase-file"
 )
 
 func keyFlags() []cli.Flag {
 	return []cli.Flag{
-		cmdline.List("identity i", "open an encrypted archive with the secret keys in `FILE`"),
+		cmdline.List("identity i", "open an encrypted archive with the secret keys in `FILE`, from age-keygen or ssh-keygen"),
 		cmdline.Text(passphraseFlag, "take the passphrase from the first line of `FILE`, and do not ask"),
 	}
 }
 
-func encryptionFlags() []cli.Flag {
-	return []cli.Flag{
-		cmdline.Switch(encryptFlag, "encrypt with a passphrase"),
-		cmdline.List("recipient r", "encrypt to the public key `KEY`, as age-keygen prints it; may be repeated"),
-		cmdline.List("recipients-file R", "encrypt to the public keys in `FILE`, one a line"),
-	}
-}
-
-// asksToEncrypt reports whether any of the encryptionFlags was given.
-func asksToEncrypt(c *cli.Context) bool {
-	return c.Bool(encryptFlag) || c.IsSet(recipientFlag) || c.IsSet(recipientsFileFlag)
-}
-
 // readKeys returns what opens the archive of that name. Without a passphrase
 // file, the user is asked, but only once the archive turns out to need a passphrase.
-func readKeys(c *cli.Context, name string) (archive.Keys, error) {
-	identities, err := readKeyFiles(c, identityFlag)
-	if err != nil {
-		return archive.Keys{}, err
+func readKeys(c *cli.Context, name string) (keys archive.Keys, err error) {
+	var files []string // for each identity
+	for _, file := range c.StringSlice(identityFlag) {
+		identities, err := readKeyFile(c, identityFlag, file, keyfile.Identities)
+		if err != nil {
+			return keys, err
+		}
+		for _, identity := range identities {
+			keys.Identities = append(keys.Identities, withPublicKey(identity, file))
+			files = append(files, file)
+		}
 	}
+	keys.IdentityPassphrase = func(index int) (string, error) { return askKeyPassphrase(c.Context, shownName(files[index])) }
 	if !c.IsSet(passphraseFlag) {
-		ask := func() (string, error) { return askPassphrase(c.Context, name) }
-		return archive.Keys{Identities: identities, Passphrase: ask}, nil
+		keys.Passphrase = func() (string, error) { return askPassphrase(c.Context, name) }
+		return keys, nil
 	}
 	passphrase, err := passphraseFromFile(c)
-	if err != nil {
-		return archive.Keys{}, err
+	keys.Passphrase = knownPassphrase(passphrase)
+	return keys, err
+}
+
+// withPublicKey adds to an SSH key the .pub file beside it, if there is one. A locked key in the old format needs that.
+func withPublicKey(identity, file string) string {
+	if !agekey.IsPEM(identity) || !isRegularFile(file+".pub") {
+		return identity
 	}
-	return archive.Keys{Identities: identities, Passphrase: knownPassphrase(passphrase)}, nil
+	public, _ := os.ReadFile(file + ".pub") // A key that cannot do without will say so.
+	return identity + "\n" + string(public)
 }
 
 func knownPassphrase(passphrase string) func() (string, error) {
 	return func() (string, error) { return passphrase, nil }
 }
 
-// encryption returns how to encrypt an output. A passphrase file alone asks for
-// that too, unless it is there to open an encrypted input.
-func encryption(c *cli.Context, inputEncrypted bool) (e archive.Encryption, err error) {
-	listed, err := readKeyFiles(c, recipientsFileFlag)
-	if err != nil {
-		return e, err
-	}
-	e.Recipients = slices.Concat(c.StringSlice(recipientFlag), listed)
-
-	needsPassphrase := c.Bool(encryptFlag) && len(e.Recipients) == 0
-	fileIsForOutput := c.IsSet(passphraseFlag) && (needsPassphrase || !inputEncrypted)
-	switch {
-	case fileIsForOutput:
-		e.Passphrase, err = passphraseFromFile(c)
-	case needsPassphrase && !c.Bool(dryRunFlag):
-		e.Passphrase, err = askNewPassphrase(c.Context)
-	}
-	return e, err
-}
-
-// readKeyFiles returns the keys in the files that a flag names.
-func readKeyFiles(c *cli.Context, flag string) ([]string, error) {
-	var keys []string
-	for _, name := range c.StringSlice(flag) {
-		data, err := readFlagFile(c, name)
-		if err != nil {
-			return nil, err
-		}
-		if startsEncrypted(data) {
-			err := onFile(name, errors.New("is itself encrypted"))
-			return nil, withHint(err, "decrypt it on the way, as in: -i <(age -d FILE)")
-		}
-		more, err := parseKeyFile(data)
-		if err != nil {
-			return nil, onFile(name, err)
-		}
-		keys = append(keys, more...)
-	}
-	return keys, nil
-}
-
-// parseKeyFile returns the lines that are neither blank nor comments. There must be at least one.
-func parseKeyFile(data []byte) ([]string, error) {
-	lines, err := textfile.Lines(data)
-	if err != nil {
-		return nil, err
-	}
-	var keys []string
-	for _, line := range lines {
-		key := strings.TrimSpace(line)
-		if key != "" && !strings.HasPrefix(key, "#") {
-			keys = append(keys, key)
-		}
-	}
-	if len(keys) == 0 {
-		return nil, errors.New("holds no key")
-	}
-	return keys, nil
-}
-
-// passphraseFromFile returns the file's first line. It drops the line's end and a byte-order mark, but keeps spaces.
 func passphraseFromFile(c *cli.Context) (string, error) {
-	name := c.String(passphraseFlag)
+	return readKeyFile(c, passphraseFlag, c.String(passphraseFlag), keyfile.Passphrase)
+}
+
+// keyWarnings holds those that have been printed. A file is parsed again for each archive, and for the output.
+var keyWarnings = map[string]bool{}
+
+// readKeyFile reads the file of that name, which was given to a flag.
+func readKeyFile[T string | []string](
+	c *cli.Context, flag, name string, parse func(data []byte, warn func(error)) (T, error),
+) (content T, err error) {
 	data, err := readFlagFile(c, name)
+	if err != nil && mayBeSecret(flag, name) {
+		err = fmt.Errorf("the file given to --%s: %w", flag, disk.Cause(errors.Unwrap(err)))
+		return content, withHint(err, "give the name of a file; what you gave is not shown, in case it is the secret itself")
+	}
 	if err != nil {
-		return "", err
+		return content, err
 	}
-	lines, err := textfile.Lines(data)
-	if err != nil {
-		return "", onFile(name, err)
+	content, err = parse(data, func(warning error) {
+		warning = onFile(shownName(name), warning)
+		if !keyWarnings[warning.Error()] {
+			keyWarnings[warning.Error()] = true
+			printError(warning)
+		}
+	})
+	err = onFile(shownName(name), err)
+	return content, hintIf(err, keyfile.ErrEncrypted, "decrypt it on the way, as in: -i <(age -d FILE)")
+}
+
+// mayBeSecret reports whether a flag may have been given a key or a passphrase in place of its file.
+func mayBeSecret(flag, name string) bool {
+	if name == stdio || disk.Exists(name) {
+		return false
 	}
-	if lines[0] == "" {
-		return "", onFile(name, errors.New("has no passphrase on its first line"))
+	if agekey.HoldsSecret(name) {
+		return true
 	}
-	return lines[0], nil
+	folder := filepath.Dir(name)
+	if folder != "." && isFolder(folder) || hasExtension(name, ".txt", ".key", ".pub") {
+		return false
+	}
+	return flag == passphraseFlag || strings.Contains(name, " ")
 }

@@ -104,16 +104,17 @@ func inFolderWith(t *testing.T, files map[string]string) {
 }
 
 func TestAPassphraseFileEncryptsTheOutputUnlessItOpensTheInput(t *testing.T) {
-	inFolderWith(t, map[string]string{"phrase": "open sesame\nmore\n", "keys": "age1b\n# a comment\nage1c\n"})
+	const key = "age1slp9xdxy4670dfmar6rf546kfwfg8e7749h6ez7njlwn4q8jh4gqsthe5y"
+	inFolderWith(t, map[string]string{"phrase": "open sesame\n", "keys": "# a comment\n" + key})
 	forPlainInput := func(c *cli.Context) (archive.Encryption, error) { return encryption(c, false) }
 	checkOptions(t, forPlainInput, map[string]archive.Encryption{
 		"convert":                          {},
 		"convert --passphrase-file phrase": {Passphrase: "open sesame"},
 		"convert --passphrase-file phrase --encrypt": {Passphrase: "open sesame"},
-		"convert -R keys -r age1a":                   {Recipients: []string{"age1a", "age1b", "age1c"}},
+		"convert -R keys -r age1a":                   {Recipients: []string{"age1a", key}},
 	})
-	forEncryptedInput := func(c *cli.Context) (archive.Encryption, error) { return encryption(c, true) }
-	checkOptions(t, forEncryptedInput, map[string]archive.Encryption{
+	withPassphrase := func(c *cli.Context) (archive.Encryption, error) { return encryption(c, true) }
+	checkOptions(t, withPassphrase, map[string]archive.Encryption{
 		"convert --passphrase-file phrase":                    {},
 		"convert --passphrase-file phrase --encrypt":          {Passphrase: "open sesame"},
 		"convert --passphrase-file phrase --encrypt -r age1a": {Recipients: []string{"age1a"}},

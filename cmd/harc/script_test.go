@@ -128,6 +128,7 @@ func (p *programRunner) callHarc(ts *testscript.TestScript, args []string) (exit
 	defer p.capture(ts, &os.Stdout, ts.Stdout())()
 	defer p.capture(ts, &os.Stderr, ts.Stderr())()
 	clear(flagFiles)
+	clear(keyWarnings)
 	return run(args, context.Background)
 }
 

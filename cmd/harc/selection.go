@@ -14,6 +14,7 @@ import (
 
 	"harc/archive"
 	"harc/cmd/harc/internal/cmdline"
+	"harc/internal/agekey"
 	"harc/internal/escape"
 	"harc/internal/textfile"
 )
@@ -94,6 +95,9 @@ func nonBlankLines(name string, data []byte) ([]string, error) {
 			err = withHint(err, "for names that end in NUL, use --files-from with -0")
 		}
 		return nil, err
+	}
+	if slices.ContainsFunc(lines, agekey.HoldsSecret) { // Messages about its lines would show the key.
+		return nil, withHint(onFile(shownName(name), errors.New("holds a secret key, and no list")), "-i FILE gives secret keys")
 	}
 	return slices.DeleteFunc(lines, func(line string) bool { return strings.TrimSpace(line) == "" }), nil
 }

@@ -35,6 +35,19 @@ func askPassphrase(ctx context.Context, name string) (string, error) {
 	return passphrase, err
 }
 
+// askKeyPassphrase asks for the passphrase of the SSH key in that file.
+func askKeyPassphrase(ctx context.Context, file string) (string, error) {
+	passphrase, err := askSecret(ctx, fmt.Sprintf("Passphrase for the key %s: ", escape.Name(file)))
+	if errors.Is(err, errNoTerminal) {
+		err = onFile(file, fmt.Errorf("has a passphrase of its own, and %w", err))
+		return "", withHint(err, "for a script, use a key without a passphrase")
+	}
+	return passphrase, err
+}
+
+// maxTyped is the longest line that every terminal takes. One that is longer may be cut without a word.
+const maxTyped = 1000
+
 // askNewPassphrase asks twice, since a slip would make the archive unreadable.
 func askNewPassphrase(ctx context.Context) (string, error) {
 	first, err := askSecret(ctx, "New passphrase: ")
@@ -47,6 +60,10 @@ func askNewPassphrase(ctx context.Context) (string, error) {
 	}
 	if first == "" {
 		return "", errors.New("the passphrase is empty")
+	}
+	if len(first) > maxTyped {
+		err := fmt.Errorf("the passphrase has more than %d bytes, which a terminal may cut short", maxTyped)
+		return "", withHint(err, "give it with --passphrase-file FILE")
 	}
 	second, err := askSecret(ctx, "The same again: ")
 	if err != nil {

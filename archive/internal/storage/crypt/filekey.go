@@ -23,7 +23,7 @@ func (k *FileKey) Keyring() *Keyring {
 	if k.key == nil {
 		return nil
 	}
-	return &Keyring{fileKey: k.key}
+	return &Keyring{identities: new(identities), fileKey: k.key}
 }
 
 // A keyTap is a recipient that looks at the file key on its way to another.

@@ -1,45 +1,33 @@
 package crypt
 
 import (
-	"errors"
-	"fmt"
 	"slices"
-	"strconv"
 	"strings"
 
 	"filippo.io/age"
 
 	"harc/archive/internal/core/problem"
+	"harc/internal/agekey"
 )
-
-// maxWorkFactor bounds the time and memory that a passphrase may take: 2^21
-// rounds of scrypt need 2 GiB. age writes 18.
-const maxWorkFactor = 21
 
 // A Keyring opens one age file, as often as needed, and remembers what that took.
 type Keyring struct {
-	identities []age.Identity
+	identities *identities
 	ask        func() (string, error)
 
-	passphrase string        // the answer of ask
+	passphrase string        // in the spelling that opened the file
 	stanzas    []*age.Stanza // from the file's header
 	fileKey    []byte
 	refusal    error // why no file key was found
 }
 
-// NewKeyring takes secret keys, and a function that is asked for a passphrase if
-// one is needed. Either may be nil.
-func NewKeyring(secrets []string, passphrase func() (string, error)) (*Keyring, error) {
-	k := &Keyring{ask: passphrase}
-	for i, secret := range secrets {
-		identities, err := age.ParseIdentities(strings.NewReader(secret))
-		if err != nil { // The key stays out of the message.
-			const text = "identity %d is not a secret key as age-keygen makes them, which starts with " + secretKeyPrefix
-			return nil, problem.BadOptions(fmt.Sprintf(text, i+1))
-		}
-		k.identities = append(k.identities, identities...)
+// NewKeyring fails if one of the identities is no secret key.
+func NewKeyring(keys Keys) (*Keyring, error) {
+	ids, err := parseIdentities(keys)
+	if err != nil {
+		return nil, err
 	}
-	return k, nil
+	return &Keyring{identities: ids, ask: keys.Passphrase}, nil
 }
 
 // Unwrap implements age.Identity. It keeps its first result, so that nobody is asked for a passphrase twice.
@@ -51,57 +39,9 @@ func (k *Keyring) Unwrap(stanzas []*age.Stanza) ([]byte, error) {
 	if len(stanzas) == 1 && stanzas[0].Type == "scrypt" {
 		k.fileKey, k.refusal = k.unwrapByPassphrase()
 	} else {
-		k.fileKey, k.refusal = k.unwrapByIdentity()
+		k.fileKey, k.refusal = k.identities.unwrap(stanzas)
 	}
 	return k.fileKey, k.refusal
-}
-
-var errWrongPassphrase = problem.Phrase(problem.ErrWrongKey, "wrong passphrase")
-
-func (k *Keyring) unwrapByPassphrase() ([]byte, error) {
-	if factor := workFactor(k.stanzas[0]); factor > maxWorkFactor {
-		return nil, fmt.Errorf("its passphrase has the work factor %d, and harc's limit is %d", factor, maxWorkFactor)
-	}
-	if k.ask == nil {
-		return nil, fmt.Errorf("%w with a passphrase, and none was given", problem.ErrNoKey)
-	}
-	passphrase, err := k.ask()
-	if err != nil {
-		return nil, err
-	}
-	k.passphrase = passphrase
-	identity, err := age.NewScryptIdentity(passphrase)
-	if err != nil {
-		return nil, errWrongPassphrase // It is empty.
-	}
-	fileKey, err := identity.Unwrap(k.stanzas)
-	if errors.Is(err, age.ErrIncorrectIdentity) {
-		return nil, errWrongPassphrase
-	}
-	return fileKey, asFault(err)
-}
-
-// workFactor reads a scrypt stanza, whose arguments are the salt and the factor.
-// It returns 0 for a malformed one, which age will refuse.
-func workFactor(stanza *age.Stanza) int {
-	if len(stanza.Args) != 2 {
-		return 0
-	}
-	factor, _ := strconv.Atoi(stanza.Args[1])
-	return factor
-}
-
-func (k *Keyring) unwrapByIdentity() ([]byte, error) {
-	if len(k.identities) == 0 {
-		return nil, fmt.Errorf("%w to a key, and none was given", problem.ErrNoKey)
-	}
-	for _, identity := range k.identities {
-		fileKey, err := identity.Unwrap(k.stanzas)
-		if !errors.Is(err, age.ErrIncorrectIdentity) {
-			return fileKey, asFault(err)
-		}
-	}
-	return nil, fmt.Errorf("%w: it is not encrypted to any identity that was given", problem.ErrWrongKey)
 }
 
 var errUnknownRecipients = problem.Phrase(problem.ErrNoKey,
@@ -113,50 +53,44 @@ func (k *Keyring) SameLock() (Lock, error) {
 	if k.passphrase != "" {
 		return NewLock(k.passphrase, nil)
 	}
-	var lock Lock
+	recipients, err := k.recipients()
+	return lockOf(recipients), err
+}
+
+func (k *Keyring) recipients() ([]agekey.Public, error) {
+	var recipients []agekey.Public
 	for _, stanza := range k.stanzas {
 		if strings.HasSuffix(stanza.Type, "-grease") {
 			continue // filler that some writers add
 		}
-		recipient := k.recipientOf(stanza)
-		if recipient == nil {
+		recipient, found := k.identities.ownerOf(stanza)
+		if !found {
 			return nil, errUnknownRecipients
 		}
-		lock = append(lock, recipient)
+		recipients = append(recipients, recipient)
 	}
-	return lock, nil
-}
-
-// recipientOf returns the public key of the identity that unwraps a stanza, or nil.
-func (k *Keyring) recipientOf(stanza *age.Stanza) age.Recipient {
-	for _, identity := range k.identities {
-		if _, err := identity.Unwrap([]*age.Stanza{stanza}); err != nil {
-			continue
-		}
-		switch own := identity.(type) {
-		case *age.X25519Identity:
-			return own.Recipient()
-		case *age.HybridIdentity:
-			return own.Recipient()
-		}
-	}
-	return nil
+	return recipients, nil
 }
 
 // Confirms reports whether a passphrase or public keys are known to be just those of the file.
 func (k *Keyring) Confirms(passphrase string, keys []string) bool {
 	if passphrase != "" || k.passphrase != "" {
-		return passphrase == k.passphrase
+		return slices.Contains(spellings(passphrase), k.passphrase)
 	}
-	lock, err := k.SameLock()
+	known, err := k.recipients()
 	if err != nil {
 		return false
 	}
-	var known []string
-	for _, recipient := range lock {
-		known = append(known, fmt.Sprint(recipient))
+	given, err := parseRecipients(keys)
+	return err == nil && slices.Equal(sortedTexts(known), sortedTexts(given))
+}
+
+// sortedTexts has each key once.
+func sortedTexts(keys []agekey.Public) []string {
+	var texts []string
+	for _, key := range keys {
+		texts = append(texts, key.Text)
 	}
-	slices.Sort(known)
-	given := slices.Sorted(slices.Values(keys))
-	return slices.Equal(known, given)
+	slices.Sort(texts)
+	return slices.Compact(texts)
 }

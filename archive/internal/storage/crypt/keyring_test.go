@@ -54,20 +54,20 @@ func seal(t *testing.T, lock crypt.Lock, content []byte) []byte {
 }
 
 func keyringOf(t *testing.T, secrets ...string) *crypt.Keyring {
-	keyring, err := crypt.NewKeyring(secrets, nil)
+	keyring, err := crypt.NewKeyring(crypt.Keys{Identities: secrets})
 	check.Must(t, err)
 	return keyring
 }
 
 func answering(t *testing.T, passphrase string, failure error) *crypt.Keyring {
 	asked := false
-	keyring, err := crypt.NewKeyring(nil, func() (string, error) {
+	keyring, err := crypt.NewKeyring(crypt.Keys{Passphrase: func() (string, error) {
 		if asked {
 			t.Error("the passphrase was asked for twice")
 		}
 		asked = true
 		return passphrase, failure
-	})
+	}})
 	check.Must(t, err)
 	return keyring
 }
@@ -112,9 +112,9 @@ func TestBadKeysAreRefusedWithoutShowingSecrets(t *testing.T) {
 	_, both := crypt.NewLock("words", []string{key.public})
 	_, secret := crypt.NewLock("", []string{key.public, strings.ToLower(key.secret)})
 	_, junk := crypt.NewLock("", []string{"junk"})
-	_, mistyped := crypt.NewKeyring([]string{key.secret, key.secret + "X"}, nil)
+	_, mistyped := crypt.NewKeyring(crypt.Keys{Identities: []string{key.secret, key.secret + "X"}})
 	errs := []error{both, secret, junk, mistyped}
-	check.Errors(t, errs, problem.ErrOptions, "not to both", "is a secret key", `"junk" is not a public key`, "identity 2 is not")
+	check.Errors(t, errs, problem.ErrOptions, "not to both", "is a secret key", "recipient 1 is not a", "identity 2 is not")
 	if all := errors.Join(errs...).Error(); strings.Contains(strings.ToUpper(all), key.secret[20:40]) {
 		t.Errorf("the key is in %q", all)
 	}
@@ -229,4 +229,15 @@ func TestAPostQuantumKeyIsKeptToo(t *testing.T) {
 	if !keyring.Confirms("", []string{public}) {
 		t.Error("its recipient is not confirmed")
 	}
+}
+
+func TestAPluginKeyIsNamedAndSpoilsNoOther(t *testing.T) {
+	const plugin = "AGE-PLUGIN-YUBIKEY-1QQQQQQQQQQQQQQQQ"
+	key := newKeyPair(t)
+	sealed := seal(t, lockFor(t, key.public), secretText)
+	mustOpen(t, keyringOf(t, "# two keys\n"+plugin+"\n"+key.secret), sealed)
+	_, err := decrypt(keyringOf(t, plugin), bytes.NewReader(sealed))
+	check.Error(t, err, problem.ErrNoKey, "identity 1 is the key of an age plugin")
+	_, err = decrypt(keyringOf(t, newKeyPair(t).secret, plugin), bytes.NewReader(sealed))
+	check.Error(t, err, problem.ErrWrongKey, "identity 2 is the key of an age plugin")
 }

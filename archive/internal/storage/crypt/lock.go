@@ -7,16 +7,18 @@
 package crypt
 
 import (
+	"bytes"
 	"fmt"
 	"io"
-	"strings"
 
 	"filippo.io/age"
 
 	"harc/archive/internal/core/problem"
+	"harc/internal/agekey"
 )
 
-const secretKeyPrefix = "AGE-SECRET-KEY-"
+// maxRecipients is how many age reads. It would write any number.
+const maxRecipients = 1024
 
 // A Lock says who can open what is written. A nil Lock encrypts nothing.
 type Lock []age.Recipient
@@ -33,27 +35,64 @@ func NewLock(passphrase string, keys []string) (Lock, error) {
 		}
 		return Lock{recipient}, nil
 	}
-	var lock Lock
-	for _, key := range keys {
-		recipients, err := parseRecipients(key)
-		if err != nil {
-			return nil, err
-		}
-		lock = append(lock, recipients...)
+	if len(keys) == 0 {
+		return nil, nil
+	}
+	recipients, err := parseRecipients(keys)
+	if err != nil {
+		return nil, err
+	}
+	lock := lockOf(recipients)
+	if len(lock) > maxRecipients {
+		const text = "there are %d recipients, but age cannot open a file that has more than %d"
+		return nil, problem.BadOptions(fmt.Sprintf(text, len(lock), maxRecipients))
+	}
+	if err := lock.tryOut(); err != nil {
+		return nil, problem.BadOptions("cannot encrypt to these recipients: " + err.Error())
 	}
 	return lock, nil
 }
 
-func parseRecipients(key string) ([]age.Recipient, error) {
-	if strings.HasPrefix(strings.ToUpper(key), secretKeyPrefix) { // It must stay out of the message.
-		return nil, problem.BadOptions("a recipient is a secret key; give the public one, which starts with age1")
-	}
-	recipients, err := age.ParseRecipients(strings.NewReader(key))
-	if err != nil {
-		const text = "the recipient %.70q is not a public key as age-keygen makes them, which starts with age1"
-		return nil, problem.BadOptions(fmt.Sprintf(text, key))
+// parseRecipients takes texts that each hold one public key or more.
+func parseRecipients(texts []string) ([]agekey.Public, error) {
+	var recipients []agekey.Public
+	for i, text := range texts {
+		keys := agekey.Split(text)
+		if len(keys) == 0 {
+			return nil, problem.BadOptions(fmt.Sprintf("recipient %d is empty", i+1))
+		}
+		for _, key := range keys {
+			recipient, err := agekey.ParsePublic(key)
+			if err != nil {
+				return nil, problem.BadOptions(fmt.Sprintf("recipient %d %v", i+1, err))
+			}
+			recipients = append(recipients, recipient)
+		}
 	}
 	return recipients, nil
+}
+
+// lockOf takes each key once.
+func lockOf(keys []agekey.Public) Lock {
+	var lock Lock
+	taken := map[string]bool{}
+	for _, key := range keys {
+		if !taken[key.Text] {
+			taken[key.Text] = true
+			lock = append(lock, key.Recipient)
+		}
+	}
+	return lock
+}
+
+// tryOut writes a header and reads it back. age refuses to mix some kinds of keys, and to read a header that is too large.
+func (l Lock) tryOut() error {
+	var file bytes.Buffer
+	if _, err := age.Encrypt(&file, l...); err != nil {
+		return err
+	}
+	_, err := age.ExtractHeader(&file)
+	return err
 }
 
 // Seal has fill write through the lock.

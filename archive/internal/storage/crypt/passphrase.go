@@ -2,8 +2,23 @@ package crypt
 
 import (
 	"bytes"
+	"errors"
+	"fmt"
 	"io"
+	"slices"
+	"strconv"
+
+	"filippo.io/age"
+	"golang.org/x/text/unicode/norm"
+
+	"harc/archive/internal/core/problem"
 )
+
+// maxWorkFactor bounds the time and memory that a passphrase may take: 2^21
+// rounds of scrypt need 2 GiB. age writes 18.
+const maxWorkFactor = 21
+
+var errWrongPassphrase = problem.Phrase(problem.ErrWrongKey, "wrong passphrase")
 
 // NeedsPassphrase reports whether a file that starts so is encrypted with a passphrase.
 func NeedsPassphrase(start []byte) bool {
@@ -12,4 +27,59 @@ func NeedsPassphrase(start []byte) bool {
 	}
 	_, stanzas, _ := bytes.Cut(start, []byte("\n"))
 	return Starts(start) && bytes.HasPrefix(stanzas, []byte("-> scrypt "))
+}
+
+func (k *Keyring) unwrapByPassphrase() ([]byte, error) {
+	if factor := workFactor(k.stanzas[0]); factor > maxWorkFactor {
+		return nil, fmt.Errorf("its passphrase has the work factor %d, and harc's limit is %d", factor, maxWorkFactor)
+	}
+	if k.ask == nil {
+		return nil, fmt.Errorf("%w with a passphrase, and none was given", problem.ErrNoKey)
+	}
+	answer, err := k.ask()
+	if err != nil {
+		return nil, err
+	}
+	for _, passphrase := range spellings(answer) {
+		fileKey, err := k.tryPassphrase(passphrase)
+		if !errors.Is(err, errWrongPassphrase) {
+			k.passphrase = passphrase
+			return fileKey, err
+		}
+	}
+	return nil, errWrongPassphrase
+}
+
+func (k *Keyring) tryPassphrase(passphrase string) ([]byte, error) {
+	identity, err := age.NewScryptIdentity(passphrase)
+	if err != nil {
+		return nil, errWrongPassphrase // It is empty.
+	}
+	fileKey, err := identity.Unwrap(k.stanzas)
+	if errors.Is(err, age.ErrIncorrectIdentity) {
+		return nil, errWrongPassphrase
+	}
+	return fileKey, asFault(err)
+}
+
+// spellings returns a passphrase as it is, and then with its accents composed and decomposed, where that
+// differs. age takes the bytes as they come, so harc must write them so too, and can only try each when it reads.
+func spellings(passphrase string) []string {
+	all := []string{passphrase}
+	for _, form := range []norm.Form{norm.NFC, norm.NFD} {
+		if spelling := form.String(passphrase); !slices.Contains(all, spelling) {
+			all = append(all, spelling)
+		}
+	}
+	return all
+}
+
+// workFactor reads a scrypt stanza, whose arguments are the salt and the factor.
+// It returns 0 for a malformed one, which age will refuse.
+func workFactor(stanza *age.Stanza) int {
+	if len(stanza.Args) != 2 {
+		return 0
+	}
+	factor, _ := strconv.Atoi(stanza.Args[1])
+	return factor
 }
