@@ -47,6 +47,7 @@ type input struct {
 	report *reporting.Report
 	faults *damage.Log // nil if the first fault stops the work
 	spill  spill.File
+	sealed spill.File // for a stream that is still encrypted
 
 	stored  *storage.Input // the bytes as they were given
 	keyring *crypt.Keyring // nil unless they are encrypted
@@ -73,7 +74,10 @@ func openStored(ctx context.Context, stored *storage.Input, how reading, report 
 	return in, nil
 }
 
-func (in *input) close() { in.spill.Close() }
+func (in *input) close() {
+	in.spill.Close()
+	in.sealed.Close()
+}
 
 func (in *input) open(ctx context.Context) (err error) {
 	opts := driver.ReadOptions{OnDamage: in.how.onDamage, Spill: &in.spill}
@@ -85,7 +89,7 @@ func (in *input) open(ctx context.Context) (err error) {
 			return err
 		}
 	}
-	plain, err := in.decrypt()
+	plain, err := in.decrypt(ctx)
 	if err != nil {
 		return err
 	}
@@ -113,7 +117,7 @@ func (in *input) open(ctx context.Context) (err error) {
 }
 
 // decrypt returns the stored bytes as they are, unless they are an age file.
-func (in *input) decrypt() (*storage.Input, error) {
+func (in *input) decrypt(ctx context.Context) (*storage.Input, error) {
 	encrypted, err := isEncrypted(in.stored)
 	if err != nil || !encrypted {
 		return in.stored, err
@@ -126,7 +130,7 @@ func (in *input) decrypt() (*storage.Input, error) {
 		return nil, err
 	}
 	in.spill.MakeSecret()
-	plain, err := in.keyring.Decrypt(in.stored, in.faults)
+	plain, err := in.unlock(ctx)
 	if err != nil {
 		return nil, err
 	}
@@ -134,6 +138,14 @@ func (in *input) decrypt() (*storage.Input, error) {
 		return plain, err
 	}
 	return nil, fmt.Errorf("%w: it holds another age file, which harc cannot read", format.ErrNotArchive)
+}
+
+func (in *input) unlock(ctx context.Context) (*storage.Input, error) {
+	if in.how.onDamage == driver.Stop {
+		return in.keyring.Decrypt(in.stored)
+	}
+	how := crypt.Recovery{Faults: in.faults, Spill: &in.sealed, RandomAccess: in.how.onDamage == driver.Salvage}
+	return in.keyring.Recover(ctx, in.stored, how)
 }
 
 func isEncrypted(bytes *storage.Input) (bool, error) {

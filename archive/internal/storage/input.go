@@ -15,6 +15,8 @@ type Input struct {
 	Blob Blob
 	// Decrypted says that the bytes are secret, and must not reach a temporary file as they are.
 	Decrypted bool
+	// Gaps is nil unless the bytes can be read past those that are lost.
+	Gaps *Gaps
 
 	stream *bufio.Reader
 	tap    tap
@@ -47,15 +49,29 @@ func (in *Input) Size() int64 {
 }
 
 // Peek returns the first n bytes, or all if there are fewer, and leaves them to be read.
+// It stops before a gap, since a format may be known by its end too.
 func (in *Input) Peek(n int) ([]byte, error) {
-	if in.Blob != nil {
-		return io.ReadAll(io.LimitReader(FromStart(in.Blob), int64(n)))
-	}
-	start, err := in.stream.Peek(n)
-	if errors.Is(err, io.EOF) {
+	start, err := in.peek(n)
+	if errors.Is(err, io.EOF) || errors.Is(err, ErrGap) {
 		return start, nil
 	}
 	return start, err
+}
+
+// StartsWithGap reports whether the first byte is known to be lost.
+func (in *Input) StartsWithGap() bool {
+	if !in.Decrypted {
+		return false // There is no need to read.
+	}
+	_, err := in.peek(1)
+	return errors.Is(err, ErrGap)
+}
+
+func (in *Input) peek(n int) ([]byte, error) {
+	if in.Blob != nil {
+		return io.ReadAll(io.LimitReader(FromStart(in.Blob), int64(n)))
+	}
+	return in.stream.Peek(n)
 }
 
 // tailSize is enough for the trailer of a harc archive and a small section.

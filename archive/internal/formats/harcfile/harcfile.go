@@ -41,17 +41,21 @@ func Ends(in *storage.Input) bool {
 func Open(ctx context.Context, in *storage.Input, opts driver.ReadOptions) (entry.Archive, error) {
 	switch {
 	case opts.OnDamage == driver.Stop && in.Blob != nil:
-		return decode.Indexed(in.Blob)
+		return decode.Indexed(forIndex(in))
 	case opts.OnDamage == driver.Stop:
 		return decode.Streamed(format.NewReader(in.Reader()), 0, opts.Spill.Keep), nil
-	case opts.OnDamage == driver.Salvage && !in.Decrypted: // Nothing decrypts once it has moved.
+	case opts.OnDamage == driver.Salvage && !in.Decrypted: // Decryption puts back what has moved.
 		return openRealigned(ctx, in, opts)
 	}
 	var size int64
 	if in.Blob != nil {
 		size = in.Blob.Size()
 	}
-	reader := format.NewSalvageReader(byteio.Cancellable(ctx, in.Reader()), 0)
+	filled, err := pastGaps(in)
+	if err != nil {
+		return nil, err
+	}
+	reader := format.NewSalvageReader(byteio.Cancellable(ctx, filled), 0)
 	return decode.Streamed(reader, size, opts.Spill.Keep), nil
 }
 

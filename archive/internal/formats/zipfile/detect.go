@@ -8,17 +8,21 @@ import (
 	"harc/internal/frame"
 )
 
-const localHeaderMagic = "PK\x03\x04"
+const (
+	localHeaderMagic = "PK\x03\x04"
+	endMagic         = "PK\x05\x06"
+)
 
 // Starts knows a zip's first entry, the end of one without entries, and the two markers of a split one.
-var Starts = driver.Magic(localHeaderMagic, "PK\x05\x06", "PK\x07\x08", "PK00")
+var Starts = driver.Magic(localHeaderMagic, endMagic, "PK\x07\x08", "PK00")
 
 var startsProgram = driver.Magic("MZ", "\x7fELF", "#!")
 
 // Search finds a zip behind a script or a program that unpacks it.
 func Search(in *storage.Input, opts driver.ReadOptions) (bool, error) {
 	if opts.OnDamage == driver.Salvage {
-		return false, nil // It is more likely a harc archive without its front, and a zip is stored in that.
+		// Any other is more likely a harc archive without its front, and a zip is stored in that.
+		return in.StartsWithGap() && endsAsZip(in.Blob), nil
 	}
 	if in.Blob != nil {
 		_, err := readDirectory(in.Blob, nil)
@@ -29,4 +33,15 @@ func Search(in *storage.Input, opts driver.ReadOptions) (bool, error) {
 	insideHarc := bytes.Contains(start, []byte(frame.Marker))
 	longProgram := len(start) == storage.MaxPeek && startsProgram(start) // Its zip may lie further on.
 	return longProgram || (hasEntry && !insideHarc), err
+}
+
+// endsAsZip reports whether the very last bytes are the record that ends a zip without a comment.
+func endsAsZip(file storage.Reader) bool {
+	const recordSize = 22
+	if file == nil || file.Size() < recordSize {
+		return false
+	}
+	magic := make([]byte, len(endMagic))
+	_, err := file.ReadAt(magic, file.Size()-recordSize)
+	return err == nil && string(magic) == endMagic
 }

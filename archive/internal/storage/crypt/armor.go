@@ -19,7 +19,11 @@ func isArmored(start []byte) bool { return bytes.HasPrefix(fromArmor(start), []b
 
 // unarmor returns the age file in text, whose first bytes are start.
 func unarmor(text io.Reader, start []byte) io.Reader {
+	return armor.NewReader(skipToArmor(text, start))
+}
+
+func skipToArmor(text io.Reader, start []byte) *bufio.Reader {
 	buffered := bufio.NewReader(text)
 	_, _ = buffered.Discard(len(start) - len(fromArmor(start))) // These bytes have been read before.
-	return armor.NewReader(buffered)
+	return buffered
 }

@@ -1,18 +1,18 @@
 package crypt
 
 import (
+	"errors"
 	"io"
 	"slices"
 	"sync"
 
-	"harc/archive/internal/core/damage"
+	"harc/archive/internal/storage"
+	"harc/archive/internal/storage/crypt/chunks"
 )
 
 const (
-	// chunkSize is how much age encrypts at a time.
-	chunkSize = 64 << 10
 	// age takes fresh memory for each read, so it is asked for a batch of chunks at once.
-	batchSize = 4 * chunkSize
+	batchSize = 4 * chunks.Size
 	// cacheSlots is prime, so that workers whose offsets are a power of two apart do not share a slot.
 	cacheSlots = 17
 )
@@ -20,11 +20,9 @@ const (
 // A chunkCache keeps chunks decrypted. Many small sections share one, and age
 // keeps only the latest, which several workers would take from each other.
 type chunkCache struct {
-	plain   io.ReaderAt
-	size    int64
-	faults  *damage.Log
-	faulted sync.Once // One fault stands for all damaged chunks.
-	slots   [cacheSlots]cachedBatch
+	plain io.ReaderAt
+	size  int64
+	slots [cacheSlots]cachedBatch
 }
 
 type cachedBatch struct {
@@ -37,10 +35,10 @@ type cachedBatch struct {
 func (c *chunkCache) ReadAt(buf []byte, offset int64) (int, error) {
 	for done := 0; done < len(buf); {
 		n, err := c.readSome(buf[done:], offset+int64(done))
-		if err != nil {
-			return 0, err
-		}
 		done += n
+		if err != nil {
+			return done, err
+		}
 	}
 	return len(buf), nil
 }
@@ -49,9 +47,13 @@ func (c *chunkCache) ReadAt(buf []byte, offset int64) (int, error) {
 func (c *chunkCache) readSome(buf []byte, offset int64) (int, error) {
 	wholeBatches := len(buf) - len(buf)%batchSize
 	if offset%batchSize == 0 && wholeBatches > 0 {
-		return wholeBatches, c.decrypt(buf[:wholeBatches], offset)
+		return c.plain.ReadAt(buf[:wholeBatches], offset)
 	}
-	return c.readCached(buf, offset)
+	n, err := c.readCached(buf, offset)
+	if errors.Is(err, storage.ErrGap) {
+		return c.plain.ReadAt(buf, offset) // The gap may lie in another chunk of the batch.
+	}
+	return n, err
 }
 
 // readCached reads no further than the end of the batch that holds offset.
@@ -66,29 +68,10 @@ func (c *chunkCache) readCached(buf []byte, offset int64) (int, error) {
 		size := int(min(c.size-start, batchSize))
 		slot.offset = start
 		slot.data = slices.Grow(slot.data[:0], size)[:size]
-		if err := c.decrypt(slot.data, start); err != nil {
+		if _, err := c.plain.ReadAt(slot.data, start); err != nil {
 			slot.data = slot.data[:0]
 			return 0, err
 		}
 	}
 	return copy(buf, slot.data[offset-start:]), nil
-}
-
-// decrypt fills buf with whole chunks. If faults are logged, a damaged chunk becomes zeros.
-func (c *chunkCache) decrypt(buf []byte, offset int64) error {
-	for {
-		n, err := c.plain.ReadAt(buf, offset)
-		if n == len(buf) {
-			return nil
-		}
-		err = asFault(err)
-		if c.faults == nil || !damage.IsFault(err) {
-			return err
-		}
-		c.faulted.Do(func() { _ = c.faults.Note(err) }) // A log takes every fault.
-		damagedEnd := min(n+chunkSize, len(buf))
-		clear(buf[n:damagedEnd])
-		buf = buf[damagedEnd:]
-		offset += int64(damagedEnd)
-	}
 }

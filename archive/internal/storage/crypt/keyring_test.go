@@ -73,7 +73,7 @@ func answering(t *testing.T, passphrase string, failure error) *crypt.Keyring {
 }
 
 func decrypt(keyring *crypt.Keyring, r io.Reader) ([]byte, error) {
-	in, err := keyring.Decrypt(storage.NewInput(r), nil)
+	in, err := keyring.Decrypt(storage.NewInput(r))
 	if err != nil {
 		return nil, err
 	}

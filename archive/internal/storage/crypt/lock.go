@@ -1,5 +1,5 @@
 // Package crypt puts an archive inside an age file, and gets it out again. All
-// cryptography is that of filippo.io/age.
+// cryptography is that of filippo.io/age, except that package chunks reads past damage.
 //
 // An age file is encrypted with a random file key. Its header has a stanza for
 // each recipient, which holds that key wrapped so that the recipient's identity,

@@ -41,88 +41,78 @@ func Starts(start []byte) bool {
 }
 
 // Decrypt returns what is inside an age file, with random access if the file allows it.
-//
-// If faults is not nil, damage goes there and does not stop the reading. With random
-// access a damaged chunk then reads as zeros, and without it the stream ends there.
-func (k *Keyring) Decrypt(in *storage.Input, faults *damage.Log) (*storage.Input, error) {
-	plain, err := k.open(in, faults)
+// A damaged chunk ends a stream. With random access, it fails only the reads that need it.
+func (k *Keyring) Decrypt(in *storage.Input) (*storage.Input, error) {
+	plain, err := k.open(in)
 	if err != nil {
 		return nil, err
 	}
-	inside := storage.NewInput(plain)
-	inside.Decrypted = true
-	return inside, nil
+	return decrypted(plain), nil
 }
 
-func (k *Keyring) open(in *storage.Input, faults *damage.Log) (io.Reader, error) {
+func decrypted(plain io.Reader) *storage.Input {
+	inside := storage.NewInput(plain)
+	inside.Decrypted = true
+	return inside
+}
+
+func (k *Keyring) open(in *storage.Input) (io.Reader, error) {
 	start, err := in.Peek(armorStartSize)
 	if err != nil {
 		return nil, err
 	}
 	if isArmored(start) {
-		return k.openStream(unarmor(damage.MarkReader(in.Reader()), start), faults)
+		return k.openStream(unarmor(damage.MarkReader(in.Reader()), start))
 	}
-	if in.Blob != nil {
-		plain, err := k.openBlob(in.Blob, faults)
-		// Random access needs an intact end. Without that, the front may still be saved.
-		tryAsStream := faults != nil && damage.IsFault(err)
-		if !tryAsStream {
-			return plain, err
-		}
+	if in.Blob == nil {
+		return k.openStream(damage.MarkReader(in.Reader()))
 	}
-	return k.openStream(damage.MarkReader(in.Reader()), faults)
+	plain, size, err := k.openInPlace(in.Blob)
+	if err != nil {
+		return nil, err
+	}
+	return io.NewSectionReader(&chunkCache{plain: plain, size: size}, 0, size), nil
 }
 
-func (k *Keyring) openStream(r io.Reader, faults *damage.Log) (io.Reader, error) {
+func (k *Keyring) openStream(r io.Reader) (io.Reader, error) {
 	plain, err := age.Decrypt(r, k)
 	if err != nil {
 		return nil, k.explain(err)
 	}
-	return &stream{plain: plain, faults: faults}, nil
+	return stream{plain}, nil
 }
 
 // A stream is the content of an age file, read from front to back.
-type stream struct {
-	plain  io.Reader
-	faults *damage.Log
-	begun  bool  // some content has been read
-	err    error // what ended it
-}
+type stream struct{ plain io.Reader }
 
-func (s *stream) Read(buf []byte) (int, error) {
-	if s.err != nil {
-		return 0, s.err
-	}
+func (s stream) Read(buf []byte) (int, error) {
 	n, err := s.plain.Read(buf)
-	if n > 0 {
-		s.begun = true
+	if err == io.EOF { //nolint:errorlint // Only the bare EOF is an end.
+		return n, err
 	}
-	if err != nil {
-		s.err = s.endFor(err)
-	}
-	return n, s.err
+	return n, asFault(err)
 }
 
-// endFor returns what the reader is told when age stops with err.
-func (s *stream) endFor(err error) error {
-	if err == io.EOF { //nolint:errorlint // Only the bare EOF is an end.
-		return err
+// openInPlace needs the last chunk to be intact and in its place, since that vouches for the size.
+func (k *Keyring) openInPlace(file storage.Reader) (_ io.ReaderAt, size int64, err error) {
+	plain, size, err := age.DecryptReaderAt(damage.MarkReaderAt(file), file.Size(), k)
+	if err != nil {
+		return nil, 0, k.explain(err)
+	}
+	return inPlace{plain}, size, nil
+}
+
+// inPlace reads each chunk from where it was written, and has a gap where that fails.
+type inPlace struct{ plain io.ReaderAt }
+
+func (p inPlace) ReadAt(buf []byte, offset int64) (int, error) {
+	n, err := p.plain.ReadAt(buf, offset)
+	if n == len(buf) {
+		return n, nil
 	}
 	err = asFault(err)
-	if !s.begun {
-		return err // There is nothing to save, so even a fault stops the work.
+	if damage.IsFault(err) {
+		return n, storage.ErrGap
 	}
-	if err := s.faults.Note(err); err != nil {
-		return err
-	}
-	return io.EOF
-}
-
-func (k *Keyring) openBlob(blob storage.Reader, faults *damage.Log) (io.Reader, error) {
-	plain, size, err := age.DecryptReaderAt(damage.MarkReaderAt(blob), blob.Size(), k)
-	if err != nil {
-		return nil, k.explain(err)
-	}
-	cache := &chunkCache{plain: plain, size: size, faults: faults}
-	return io.NewSectionReader(cache, 0, size), nil
+	return n, err
 }

@@ -9,8 +9,6 @@ import (
 	"testing"
 	"testing/iotest"
 
-	"filippo.io/age/armor"
-
 	"harc/archive/internal/core/damage"
 	"harc/archive/internal/storage"
 	"harc/archive/internal/storage/crypt"
@@ -51,7 +49,10 @@ func (f ageFile) damagedIn(chunks ...int) []byte {
 
 func (f ageFile) open(r io.Reader, faults *damage.Log) *storage.Input {
 	f.t.Helper()
-	in, err := keyringOf(f.t, f.key.secret).Decrypt(storage.NewInput(r), faults)
+	if faults != nil {
+		return f.recover(r, crypt.Recovery{Faults: faults})
+	}
+	in, err := keyringOf(f.t, f.key.secret).Decrypt(storage.NewInput(r))
 	check.Must(f.t, err)
 	return in
 }
@@ -60,10 +61,7 @@ func told(faults *damage.Log) []error { return faults.Tell(func(error) {}) }
 
 func TestOnlyABinaryFileKeepsRandomAccess(t *testing.T) {
 	f := newAgeFile(t, 2)
-	var armored bytes.Buffer
-	w := armor.NewWriter(&armored)
-	_, err := w.Write(f.sealed)
-	check.Must(t, errors.Join(err, w.Close()))
+	armored := bytes.NewBufferString(f.armored())
 	if !crypt.Starts(armored.Bytes()) {
 		t.Error("armor is not recognized")
 	}
@@ -139,7 +137,7 @@ func TestSmallReadsInTurnShareTheirChunks(t *testing.T) {
 func TestDamageStopsTheReadingWithoutALog(t *testing.T) {
 	f := newAgeFile(t, 6)
 	blob := f.open(bytes.NewReader(f.damagedIn(1)), nil).Blob
-	for _, size := range []int{10, 10, 4 * chunk} { // A failure is not cached as content.
+	for _, size := range []int{chunk + 1, chunk + 1, 4 * chunk} { // A failure is not cached as content.
 		_, err := blob.ReadAt(make([]byte, size), 0)
 		check.Error(t, err, format.ErrDamaged, "does not check out")
 	}
@@ -153,33 +151,15 @@ func TestDamageStopsTheReadingWithoutALog(t *testing.T) {
 	}
 }
 
-func TestWithALogDamagedChunksAreZeros(t *testing.T) {
-	f := newAgeFile(t, 10)
-	want := bytes.Clone(f.content)
-	clear(want[1*chunk : 2*chunk])
-	clear(want[7*chunk : 9*chunk])
-	var faults damage.Log
-	got := bytes.Repeat([]byte{1}, len(want))
-	_, err := f.open(bytes.NewReader(f.damagedIn(1, 7, 8)), &faults).Blob.ReadAt(got, 0)
-	if err != nil || !bytes.Equal(got, want) {
-		t.Errorf("the content is wrong: %v", err)
-	}
-	check.Errors(t, told(&faults), format.ErrDamaged, "does not check out")
-}
-
-func TestWithALogTheFrontOfACutFileIsSaved(t *testing.T) {
-	f := newAgeFile(t, 4)
-	var faults damage.Log
-	r := f.open(bytes.NewReader(f.sealed[:f.chunkAt(2)+100]), &faults).Reader()
-	for _, want := range [][]byte{f.content[:2*chunk], nil} {
-		if got, err := io.ReadAll(r); err != nil || !bytes.Equal(got, want) {
-			t.Errorf("got %d bytes and %v, want %d bytes", len(got), err, len(want))
+func TestDamageFailsOnlyTheReadsOfItsChunk(t *testing.T) {
+	f := newAgeFile(t, 6)
+	blob := f.open(bytes.NewReader(f.damagedIn(1)), nil).Blob
+	for _, n := range []int{0, 2, 3} {
+		got := make([]byte, chunk)
+		if _, err := blob.ReadAt(got, int64(n*chunk)); err != nil || !bytes.Equal(got, f.content[n*chunk:][:chunk]) {
+			t.Errorf("chunk %d is wrong: %v", n, err)
 		}
 	}
-	check.Errors(t, told(&faults), format.ErrDamaged, "cut short")
-
-	_, err := io.ReadAll(f.open(bytes.NewBuffer(f.damagedIn(0)), &faults).Reader())
-	check.Error(t, err, format.ErrDamaged, "") // There is no front to save.
 }
 
 func TestAFailureToReadIsNoDamage(t *testing.T) {
