@@ -15,6 +15,7 @@ import (
 	"harc/archive/internal/stages/pick"
 	"harc/format"
 	"harc/internal/escape"
+	"harc/internal/memory"
 )
 
 // CatOptions adjust [Cat].
@@ -36,6 +37,7 @@ type CatOptions struct {
 // Folders and symlinks have no content, and it is an error if a path selects nothing else.
 func Cat(ctx context.Context, w io.Writer, r io.Reader, opts CatOptions) (err error) {
 	defer export(&err)
+	defer memory.Recover(&err)
 	var unheard error // the first warning, if nobody listens
 	if opts.OnWarning == nil {
 		opts.OnWarning = func(warning error) {

@@ -19,6 +19,7 @@ import (
 	"harc/archive/internal/storage/replace"
 	"harc/format"
 	"harc/internal/disk"
+	"harc/internal/memory"
 )
 
 // An editing is one change to an archive.
@@ -40,6 +41,7 @@ type editing struct {
 // change is what Add, Remove and Update share. decide says in the plan what is to change.
 func change(ctx context.Context, path string, opts *EditOptions, decide func(*editing) error) (_ Summary, err error) {
 	defer export(&err)
+	defer memory.Recover(&err)
 	report := newReport(opts.Callbacks)
 	out, err := opts.output(report)
 	if err != nil {

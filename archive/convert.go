@@ -9,6 +9,7 @@ import (
 	"harc/archive/internal/stages/pick"
 	"harc/archive/internal/storage"
 	"harc/internal/disk"
+	"harc/internal/memory"
 )
 
 // ConvertOptions adjust [Convert]. The zero value writes harc from whatever the input is.
@@ -75,6 +76,7 @@ type conversion struct {
 
 func convert(ctx context.Context, to target, r io.Reader, opts *ConvertOptions) (_ Summary, err error) {
 	defer export(&err)
+	defer memory.Recover(&err)
 	report := newReport(opts.Callbacks)
 	out, err := newOutput(opts.writing(), report)
 	if err != nil {

@@ -4,6 +4,7 @@ import (
 	"errors"
 
 	"harc/archive/internal/core/problem"
+	"harc/internal/memory"
 )
 
 // Errors to test for with [errors.Is]. See also those of package format,
@@ -27,6 +28,8 @@ var (
 	ErrRepairable = problem.ErrRepairable
 	// ErrWouldLose means that an archive was left as it is, since replacing it would lose more than was likely meant.
 	ErrWouldLose = problem.ErrWouldLose
+	// ErrMemory means that the work does not fit into the memory that is left, even on one worker.
+	ErrMemory = memory.ErrShort
 
 	// ErrLeftOut warns of an entry that was not packed, unpacked or converted.
 	ErrLeftOut = problem.ErrLeftOut

@@ -9,6 +9,7 @@ import (
 	"harc/archive/internal/core/reporting"
 	"harc/archive/internal/stages/pick"
 	"harc/archive/internal/stages/view"
+	"harc/internal/memory"
 )
 
 // An FS is a read-only view of an archive. It implements [fs.ReadDirFS],
@@ -27,6 +28,7 @@ func Open(r io.ReaderAt, size int64) (*FS, error) { return OpenEncrypted(r, size
 // OpenEncrypted is [Open] for an archive that may be encrypted.
 func OpenEncrypted(r io.ReaderAt, size int64, keys Keys) (_ *FS, err error) {
 	defer export(&err)
+	defer memory.Recover(&err)
 	ctx := context.Background()
 	in, err := openInput(ctx, io.NewSectionReader(r, 0, size), reading{keys: keys, from: Harc}, new(reporting.Report))
 	if err != nil {

@@ -10,6 +10,7 @@ import (
 	"harc/archive/internal/core/problem"
 	"harc/archive/internal/stages/pick"
 	"harc/format"
+	"harc/internal/memory"
 )
 
 // ListOptions adjust [List] and [Inspect].
@@ -55,6 +56,7 @@ type Info struct {
 // the archive. It stops at an error from visit, and returns that.
 func Inspect(ctx context.Context, r io.Reader, opts ListOptions, visit func(Entry) error) (_ Info, err error) {
 	defer export(&err)
+	defer memory.Recover(&err)
 	report := newReport(Callbacks{OnWarning: opts.OnWarning})
 	how := reading{Selection: opts.Selection, keys: opts.Keys, zipCharset: opts.ZipCharset, listing: true}
 	in, err := openInput(ctx, r, how, report)

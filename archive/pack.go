@@ -14,6 +14,7 @@ import (
 	"harc/archive/internal/storage"
 	"harc/archive/internal/storage/spill"
 	"harc/internal/disk"
+	"harc/internal/memory"
 )
 
 // PackOptions adjust [Pack]. The zero value packs everything into a harc archive, on all cores.
@@ -124,6 +125,7 @@ func PackFile(ctx context.Context, path string, sources []string, opts PackOptio
 
 func pack(ctx context.Context, to target, sources []string, opts *PackOptions) (_ Summary, err error) {
 	defer export(&err)
+	defer memory.Recover(&err)
 	report := newReport(opts.Callbacks)
 	out, err := opts.output(report)
 	if err != nil {

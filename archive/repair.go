@@ -12,6 +12,7 @@ import (
 	"harc/archive/internal/storage/parity"
 	"harc/format"
 	"harc/internal/disk"
+	"harc/internal/memory"
 )
 
 // RepairOptions adjust [Repair].
@@ -39,6 +40,7 @@ type RepairSummary struct {
 // If the damage is too great, it mends what it can, warns of what is lost, and returns [ErrIncomplete].
 func Repair(ctx context.Context, damaged, repaired string, opts RepairOptions) (_ RepairSummary, err error) {
 	defer export(&err)
+	defer memory.Recover(&err)
 	file, err := os.Open(damaged)
 	if err != nil {
 		return RepairSummary{}, problem.OnFile(damaged, err)

@@ -11,6 +11,7 @@ import (
 	"harc/archive/internal/stages/pick"
 	"harc/archive/internal/stages/restore"
 	"harc/internal/disk"
+	"harc/internal/memory"
 )
 
 // Existing says what [Unpack] does about a name that is taken. An existing
@@ -64,6 +65,7 @@ type UnpackOptions struct {
 // After an error, the files that were complete remain and no others do.
 func Unpack(ctx context.Context, r io.Reader, dir string, opts UnpackOptions) (_ Summary, err error) {
 	defer export(&err)
+	defer memory.Recover(&err)
 	knownExisting := opts.Existing >= Refuse && opts.Existing <= Skip
 	if opts.StripComponents < 0 || opts.MaxSize < 0 || !knownExisting {
 		return Summary{}, problem.BadOptions("StripComponents, MaxSize or Existing is out of range")

@@ -16,6 +16,7 @@ import (
 	"harc/archive/internal/storage"
 	"harc/archive/internal/storage/parity"
 	"harc/internal/disk"
+	"harc/internal/memory"
 )
 
 // TestOptions adjust [Test].
@@ -48,6 +49,7 @@ type TestOptions struct {
 // What [Pack] leaves out, such as a socket or the archive itself, only gets a warning with [ErrLeftOut].
 func Test(ctx context.Context, r io.Reader, opts TestOptions) (_ Summary, err error) {
 	defer export(&err)
+	defer memory.Recover(&err)
 	report := newReport(opts.Callbacks)
 	in, err := openInput(ctx, r, reading{keys: opts.Keys, zipCharset: opts.ZipCharset, onDamage: driver.GoOn}, report)
 	if err != nil {

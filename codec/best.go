@@ -7,6 +7,8 @@ import (
 	"harc/codec/internal/filters"
 	"harc/codec/internal/lz"
 	"harc/codec/internal/lz2"
+	"harc/internal/hugepage"
+	"harc/internal/memory"
 )
 
 // NewBestEncoder returns an Encoder that picks for each input the method that makes
@@ -51,11 +53,13 @@ const (
 )
 
 func (b *best) compress(ctx context.Context, src []byte) Block {
-	b.winner.Data, b.winner.Pad = b.quick.Append(ctx, b.winner.Data[:0], src)
+	b.winner.Data = hugepage.Reserve(b.winner.Data, Capacity(len(src)))
+	b.winner.Data, b.winner.Pad = b.quick.Append(ctx, b.winner.Data, src)
 	b.winner.Method = LZ
 	if len(src) > lz2.MaxInput {
 		return b.winner
 	}
+	b.trial = hugepage.Reserve(b.trial, Capacity(len(b.winner.Data))) // A trial is rarely larger.
 	// Raw samples can look like noise until they are filtered.
 	ranges := b.chooser.Choose(ctx, src)
 	filtered := filters.FilteredBytes(ranges)
@@ -123,6 +127,7 @@ func (b *best) tryLZ2(ctx context.Context, src []byte, ranges []filters.Range, s
 		b.keep(LZ2, b.lz2.Append(ctx, b.trial[:0], src), 0)
 		return
 	}
+	memory.MustClaim(int64(len(src))) // for the streams
 	b.streams.Split(src, ranges)
 	b.keep(Filtered, appendFiltered(ctx, b.trial[:0], ranges, &b.streams, &b.lz2), 0)
 }

@@ -4,7 +4,6 @@ import (
 	"context"
 	"encoding/binary"
 	"errors"
-	"slices"
 
 	"harc/codec/internal/filters"
 	"harc/codec/internal/lz2"
@@ -54,6 +53,6 @@ func (d *Decoder) appendFiltered(dst, src []byte, size int) (out, rest []byte, e
 		streams[i] = d.filtered[start:end]
 		start = end
 	}
-	dst = slices.Grow(dst, size)[:len(dst)+size]
+	dst = hugepage.Grow(dst, size, len(dst)+size)[:len(dst)+size]
 	return dst, src, streams.Join(dst[len(dst)-size:], ranges)
 }

@@ -7,6 +7,7 @@ import (
 	"slices"
 
 	"harc/internal/frame"
+	"harc/internal/memory"
 )
 
 // An Index finds the sections of an archive without reading them. It holds no
@@ -150,6 +151,11 @@ func (x *Index) Load(buf []byte, s *Section) (err error) {
 }
 
 func (x *Index) read(buf []byte, offset int64, size int) ([]byte, error) {
+	if size > max(cap(buf), 1<<20) {
+		if err := memory.Claim(int64(size)); err != nil {
+			return nil, err
+		}
+	}
 	buf = slices.Grow(buf[:0], size)[:size]
 	n, err := x.r.ReadAt(buf, offset)
 	switch {

@@ -82,6 +82,14 @@ func hintWriteProtected(err error) error {
 	return replaceHint(err, "to change it, its owner must first allow writing, as with: chmod u+w "+shellWord(file.Path))
 }
 
+func hintMemory(err error) error {
+	if !errors.Is(err, archive.ErrMemory) {
+		return err
+	}
+	return replaceHint(err, "allow harc more memory; an archive needs less with a lower level, no --best or --dedup, "+
+		"and a key in place of a passphrase")
+}
+
 func salvageHint(name string) string {
 	line := commandLine("unpack", "--salvage", name, "-C", "NEW-FOLDER")
 	return fmt.Sprintf(`"%s" gets out the files that are intact`, line)

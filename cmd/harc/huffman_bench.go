@@ -12,6 +12,7 @@ import (
 
 	"harc/codec"
 	"harc/codec/huffman"
+	"harc/internal/hugepage"
 )
 
 var comparedMethods = []codec.Method{codec.Huffman, codec.Adaptive, codec.LZ}
@@ -76,9 +77,9 @@ type bench struct {
 
 func newBench() (*bench, error) {
 	b := &bench{
-		original: make([]byte, benchPieceSize),
-		coded:    make([]byte, codec.Capacity(benchPieceSize)),
-		decoded:  make([]byte, codec.Capacity(benchPieceSize)),
+		original: hugepage.Make[byte](benchPieceSize),
+		coded:    hugepage.Make[byte](codec.Capacity(benchPieceSize)),
+		decoded:  hugepage.Make[byte](codec.Capacity(benchPieceSize)),
 	}
 	for _, method := range comparedMethods {
 		encoder, err := codec.NewEncoder(method, 0)

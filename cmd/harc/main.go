@@ -16,6 +16,7 @@ import (
 	"harc/archive"
 	"harc/cmd/harc/internal/cmdline"
 	"harc/format"
+	"harc/internal/memory"
 )
 
 // version is set by the release build.
@@ -79,7 +80,7 @@ func runCommand(ctx context.Context, line *cmdline.Line) error {
 	if err := warnOfDropped(line); err != nil {
 		return err
 	}
-	err := line.Run(ctx)
+	err := runWithinMemory(ctx, line)
 	if errors.Is(err, errNoCommand) {
 		if helpErr := showHelp(os.Stderr, line.Topic); helpErr != nil {
 			err = helpErr
@@ -87,6 +88,16 @@ func runCommand(ctx context.Context, line *cmdline.Line) error {
 	}
 	dieIfSignalled(ctx, err)
 	return err
+}
+
+func runWithinMemory(ctx context.Context, line *cmdline.Line) (err error) {
+	defer func() { err = hintMemory(err) }()
+	defer memory.Recover(&err)
+	const leastForCommand = 1 << 20
+	if err := memory.Claim(leastForCommand); err != nil {
+		return err
+	}
+	return line.Run(ctx)
 }
 
 // reportOutcome prints the error of a command, if any, and returns the exit code.

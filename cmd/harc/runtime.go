@@ -5,6 +5,9 @@ import (
 	"os"
 	"runtime"
 	"runtime/debug"
+
+	_ "harc/cmd/harc/internal/leanthreads" // for its effect under ulimit
+	"harc/internal/memory"
 )
 
 // cores is how many cores the program may use. It is read before addSpareProcessors raises GOMAXPROCS.
@@ -12,9 +15,23 @@ var cores = runtime.GOMAXPROCS(0)
 
 // setUpProcess tunes the Go runtime for a short, busy run. It returns a context that a signal cancels.
 func setUpProcess() context.Context {
+	memory.LimitHeap()
+	available := memory.Available()
+	fitProcessors(available)
 	addSpareProcessors()
-	collectGarbageRarely()
+	if available >= ampleMemory {
+		collectGarbageRarely()
+	}
 	return catchSignals()
+}
+
+// ampleMemory is enough to spend some on garbage and ballast.
+const ampleMemory = 512 << 20
+
+// fitProcessors uses no more cores than could have a worker, since each brings threads and caches.
+func fitProcessors(available int64) {
+	const leastForWorker = 16 << 20
+	cores = int(min(int64(cores), max(available/leastForWorker, 1)))
 }
 
 // addSpareProcessors gives the scheduler more processors than there are workers.

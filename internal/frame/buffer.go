@@ -4,6 +4,8 @@ import (
 	"bytes"
 	"errors"
 	"io"
+
+	"harc/internal/memory"
 )
 
 // readAhead is the least that a Buffer asks its reader for.
@@ -27,15 +29,25 @@ func (b *Buffer) Peek(n int) []byte {
 			b.start = 0
 		}
 		if len(b.data) == cap(b.data) {
-			// n may come from a false header, so grow by at most a multiple of what has arrived.
-			capacity := min(4*len(b.data), n+n/4) + readAhead
-			b.data = append(make([]byte, 0, capacity), b.data...)
+			b.err = b.grow(n)
+			continue
 		}
 		var got int
 		got, b.err = b.R.Read(b.data[len(b.data):min(cap(b.data), n+readAhead)])
 		b.data = b.data[:len(b.data)+got]
 	}
 	return b.data[b.start:min(b.start+n, len(b.data))]
+}
+
+// grow makes more room on the way to n bytes. n may come from a
+// false header, so it grows by at most a multiple of what has arrived.
+func (b *Buffer) grow(n int) error {
+	capacity := min(4*len(b.data), n+n/4) + readAhead
+	if err := memory.Claim(int64(capacity)); err != nil {
+		return err
+	}
+	b.data = append(make([]byte, 0, capacity), b.data...)
+	return nil
 }
 
 // Skip consumes n bytes that Peek has shown.

@@ -3,15 +3,25 @@
 // the random reads of a match finder stop missing the TLB.
 package hugepage
 
-import "unsafe"
+import (
+	"unsafe"
+
+	"harc/internal/memory"
+)
 
 const pageSize = 2 << 20
 
 // Make is make([]T, n). Touching any byte of a huge page makes all of it
 // resident, so it suits buffers that will be filled.
+//
+// It claims a large buffer first, so some caller must defer [memory.Recover].
 func Make[T byte | uint32 | int32](n int) []T {
 	width := int(unsafe.Sizeof(T(0)))
-	if !supported || n*width < pageSize/2 {
+	if n*width < pageSize/2 {
+		return make([]T, n)
+	}
+	memory.MustClaim(int64(n)*int64(width) + pageSize)
+	if !supported {
 		return make([]T, n)
 	}
 	size := (n*width + pageSize - 1) / pageSize * pageSize
@@ -33,4 +43,19 @@ func Reserve(buf []byte, capacity int) []byte {
 		return make([]byte, 0, max(capacity, min(4*cap(buf), small)))
 	}
 	return Make[byte]((capacity + step - 1) / step * step)[:0]
+}
+
+// Grow is slices.Grow for a decoder's output, which is said to end at the length final. That may
+// be false, so the capacity stays within a multiple of what is needed now. But it gets there
+// in few steps, since each leaves the buffer before it as garbage.
+func Grow(buf []byte, n, final int) []byte {
+	needed := len(buf) + n
+	if needed <= cap(buf) {
+		return buf
+	}
+	capacity := 2 * needed
+	if final/8 <= needed {
+		capacity = max(final, needed)
+	}
+	return append(Make[byte](capacity)[:0], buf...)
 }

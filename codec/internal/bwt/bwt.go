@@ -55,7 +55,7 @@ func (e *Encoder) Append(ctx context.Context, dst, src []byte) (out []byte, pad 
 		}
 		var rows [starts]int
 		// No byte stands before the suffix that is the whole block. The last byte comes first instead.
-		e.sorted = append(slices.Grow(e.sorted[:0], len(block)), block[len(block)-1])
+		e.sorted = append(hugepage.Reserve(e.sorted, len(block)), block[len(block)-1])
 		step := uint32(stride(len(block)))
 		for row, start := range e.order {
 			if uint32(start)%step == 0 {

@@ -4,10 +4,10 @@ import (
 	"bytes"
 	"encoding/binary"
 	"errors"
-	"slices"
 
 	"harc/codec/internal/bitio"
 	"harc/codec/internal/learn"
+	"harc/internal/hugepage"
 )
 
 // The transformed block is runs of equal bytes. A run's byte is given by its rank
@@ -132,7 +132,7 @@ func (c *rankCoder) decode(dst []byte, reader *bitio.Reader, size int, counts *[
 			if stop > end || r.Pos > 8*len(r.Src) {
 				return nil, errRun
 			}
-			dst = slices.Grow(dst[:pos], stop+8-pos)
+			dst = hugepage.Grow(dst[:pos], stop+8-pos, end+8)
 			dst = dst[:cap(dst)]
 		}
 		counts[b] += run + 1

@@ -1,6 +1,10 @@
 package bwt
 
-import "slices"
+import (
+	"slices"
+
+	"harc/internal/hugepage"
+)
 
 // sortSuffixes fills order with the suffix array of text: the starts of its suffixes,
 // sorted. A suffix comes before any longer one that starts with it. Symbols lie below
@@ -14,7 +18,7 @@ import "slices"
 // most half the length, whose suffix array is the order of the LMS suffixes.
 func sortSuffixes[S byte | int32](text []S, order []int32, alphabet int, tick func() bool) bool {
 	n := len(text)
-	s := sorter[S]{text: text, order: order, counts: make([]int32, alphabet), next: make([]int32, alphabet)}
+	s := sorter[S]{text: text, order: order, counts: hugepage.Make[int32](alphabet), next: hugepage.Make[int32](alphabet)}
 	for _, c := range text {
 		s.counts[c]++
 	}
@@ -110,7 +114,8 @@ func (s *sorter[S]) findLMS() []int32 {
 		free -= int(nextIsS &^ isS)
 		nextIsS = isS
 	}
-	return append([]int32(nil), s.order[free+1:]...)
+	found := s.order[free+1:]
+	return append(hugepage.Make[int32](len(found))[:0], found...)
 }
 
 // The two passes keep no table of types. Instead, an entry of order is positive if the pass must

@@ -3,7 +3,8 @@ package lz
 import (
 	"errors"
 	"math"
-	"slices"
+
+	"harc/internal/hugepage"
 )
 
 var (
@@ -40,7 +41,7 @@ func (d *Decoder) Append(dst, src []byte, size int) (out, rest []byte, pad int, 
 			return nil, nil, 0, errCount
 		}
 		pos := len(dst)
-		dst = slices.Grow(dst, n+slack)[:pos+n]
+		dst = hugepage.Grow(dst, n+slack, end+slack)[:pos+n]
 		if err := d.streams.join(dst[start:], pos-start); err != nil {
 			return nil, nil, 0, err
 		}

@@ -53,9 +53,12 @@ func (t *table) swap(product uint64, pos int) uint32 {
 }
 
 // resize grows by powers of two, or inputs of rising size would each leave a table as garbage.
+// The largest tables grow in even steps, since half of one would be too much to waste.
 func resize(words []uint32, n int) []uint32 {
+	const maxStep = 4 << 20
 	if cap(words) < n {
-		words = hugepage.Make[uint32](1 << bits.Len(uint(n-1)))
+		step := min(1<<bits.Len(uint(n-1)), maxStep)
+		words = hugepage.Make[uint32]((n + step - 1) / step * step)
 	}
 	return words[:n]
 }

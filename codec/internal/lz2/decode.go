@@ -2,10 +2,10 @@ package lz2
 
 import (
 	"errors"
-	"slices"
 
 	"harc/codec/internal/far"
 	"harc/codec/internal/rans"
+	"harc/internal/hugepage"
 )
 
 var (
@@ -36,12 +36,13 @@ func (d *Decoder) Append(dst, src []byte, size int) (out, rest []byte, err error
 	start := len(dst)
 	for pos := 0; pos < size; pos += chunkSize {
 		n := min(chunkSize, size-pos)
+		dst = hugepage.Grow(dst, n+slack, start+size+slack)
 		switch {
 		case len(src) > n && src[0] == chunkRaw:
 			dst = append(dst, src[1:1+n]...)
 			src = src[1+n:]
 		case len(src) > 0 && src[0] == chunkCoded:
-			dst = slices.Grow(dst, n+slack)[:len(dst)+n]
+			dst = dst[:len(dst)+n]
 			if src, err = d.chunk(dst[start:], pos, src[1:]); err != nil {
 				return nil, nil, err
 			}

@@ -3,11 +3,11 @@
 package static
 
 import (
-	"slices"
-
 	"harc/codec/internal/bitio"
 	"harc/codec/internal/lanes"
 	"harc/codec/internal/tree"
+	"harc/internal/hugepage"
+	"slices"
 )
 
 // The first bit of a block.
@@ -60,7 +60,7 @@ type Decoder struct {
 func (d *Decoder) Append(dst, src []byte, size int) (out, rest []byte, pad int, err error) {
 	for size > 0 && err == nil {
 		n := min(size, lanes.MaxBlock)
-		dst = slices.Grow(dst, n)[:len(dst)+n]
+		dst = hugepage.Grow(dst, n, len(dst)+size)[:len(dst)+n]
 		src, pad, err = d.decodeBlock(dst[len(dst)-n:], src)
 		size -= n
 	}

@@ -4,6 +4,7 @@ import (
 	"context"
 
 	"harc/archive/internal/core/entry"
+	"harc/archive/internal/core/load"
 	"harc/archive/internal/core/pipeline"
 )
 
@@ -18,9 +19,10 @@ const maxWeight = 1 << 30
 
 // A batch is the pieces that one worker takes at a time.
 type batch[State any] struct {
-	pieces []Delivery[State]
-	weight int // bytes of memory that loading them takes, and of their metadata
-	length int // bytes of their content
+	pieces    []Delivery[State]
+	weight    int // bytes of memory that loading them takes, and of their metadata
+	footprint int // the largest of any piece
+	length    int // bytes of their content
 	// data holds the Data of the pieces, from their processing to their commit.
 	data []byte
 	// failure is from loading the piece that came after pieces. It waits for the
@@ -31,6 +33,8 @@ type batch[State any] struct {
 func (b *batch[State]) hasRoom(weight int) bool {
 	return b.weight+weight <= batchBytes && len(b.pieces) < batchPieces
 }
+
+func (b *batch[State]) workerMemory() int64 { return load.Span{Footprint: b.footprint}.WorkerMemory() }
 
 // A batcher is the consumer that gathers pieces into batches.
 type batcher[State any] struct {
@@ -88,6 +92,7 @@ func (b *batcher[State]) take(p *entry.Piece) error {
 	}
 	b.next.pieces = append(b.next.pieces, Delivery[State]{Piece: *p, State: b.state})
 	b.next.weight += weight
+	b.next.footprint = max(b.next.footprint, p.Footprint)
 	if p.Err == nil {
 		b.next.length += int(p.Length)
 	}

@@ -71,6 +71,7 @@ func Run[State any](ctx context.Context, source entry.Source, sink Sink[State], 
 		},
 		NewWorker: c.newWorker,
 		Commit:    c.commit,
+		Memory:    (*batch[State]).workerMemory,
 	})
 	return cmp.Or(err, sourceErr)
 }

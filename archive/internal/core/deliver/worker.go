@@ -8,6 +8,7 @@ import (
 	"harc/archive/internal/core/load"
 	"harc/archive/internal/core/pipeline"
 	"harc/archive/internal/core/problem"
+	"harc/internal/hugepage"
 )
 
 // A batchWorker loads the pieces of batches, and passes them to the sink's own worker.
@@ -87,7 +88,7 @@ func (w *batchWorker[State]) process(ctx context.Context, b *batch[State], d *De
 		b.data = w.buffers.Get(min(b.length, maxReserved))
 	}
 	start := len(b.data)
-	b.data = append(b.data, content...)
+	b.data = append(hugepage.Grow(b.data, len(content), b.length), content...)
 	d.Data = b.data[start:]
 	return nil
 }

@@ -96,3 +96,11 @@ func (p Piece) Kept(spill load.Spill) (Piece, error) {
 	p.Span = kept
 	return p, err
 }
+
+// WorkerMemory estimates what a worker holds to load these pieces, one after another.
+func WorkerMemory(pieces []Piece) (most int64) {
+	for i := range pieces {
+		most = max(most, pieces[i].WorkerMemory())
+	}
+	return most
+}

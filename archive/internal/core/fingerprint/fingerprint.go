@@ -87,6 +87,7 @@ func All(ctx context.Context, files [][]entry.Piece, workers int) ([]*Print, err
 		},
 		NewWorker: func(loader *load.Loader) pipeline.Worker[batch] { return worker{loader} },
 		Commit:    func(context.Context, batch) error { return nil },
+		Memory:    batch.workerMemory,
 	})
 	return prints, err
 }
@@ -103,6 +104,13 @@ func batchLength(files [][]entry.Piece) (count int) {
 type batch struct {
 	files  [][]entry.Piece
 	prints []*Print
+}
+
+func (b batch) workerMemory() (most int64) {
+	for _, pieces := range b.files {
+		most = max(most, entry.WorkerMemory(pieces))
+	}
+	return most
 }
 
 type worker struct{ loader *load.Loader }

@@ -32,6 +32,10 @@ type Span struct {
 	Lease chunk.Lease
 }
 
+// WorkerMemory estimates what a worker holds to load such spans: the content, its
+// stored form, a decoder's tables, and what waits in the jobs before and after it.
+func (s Span) WorkerMemory() int64 { return 6 * int64(s.Footprint) }
+
 // Transient is Content from a stream. It must be loaded in the order of the stream, or else be kept.
 type Transient interface {
 	Content

@@ -13,6 +13,8 @@ type Stages[Job any] struct {
 	// NewWorker gets the Loader that the worker is to use.
 	NewWorker func(*Loader) pipeline.Worker[Job]
 	Commit    func(ctx context.Context, job Job) error
+	// Memory is as in pipeline.Stages, and includes the WorkerMemory of the job's spans.
+	Memory func(job Job) int64
 }
 
 // Run is pipeline.Run that looks after the sources' memory. It sees what each job
@@ -31,6 +33,12 @@ func Run[Job any](ctx context.Context, workers int, stages Stages[Job]) error {
 			err := stages.Commit(ctx, tracked.job)
 			chunk.RecycleBefore(tracked.lease)
 			return err
+		},
+		Memory: func(tracked *trackedJob[Job]) int64 {
+			if stages.Memory == nil {
+				return 0
+			}
+			return stages.Memory(tracked.job)
 		},
 	})
 }

@@ -7,6 +7,8 @@ import (
 	"sync"
 
 	"golang.org/x/sync/errgroup"
+
+	"harc/internal/memory"
 )
 
 // jobsPerWorker bounds the jobs in flight, and with them memory. It leaves the
@@ -21,6 +23,9 @@ type Stages[Job any] struct {
 	NewWorker func() Worker[Job]
 	// Commit gets the jobs one at a time, in the order submitted.
 	Commit func(ctx context.Context, job Job) error
+	// Memory, if not nil, estimates what each worker comes to hold if all jobs are like this one,
+	// with its share of the jobs in flight. Too high a figure costs only parallelism.
+	Memory func(job Job) int64
 }
 
 // A Queue takes the jobs of a pipeline.
@@ -46,7 +51,8 @@ type Worker[Job any] interface {
 }
 
 // Run runs the stages on that many workers, or one per core for 0. It returns
-// the first error, after every goroutine has ended.
+// the first error, after every goroutine has ended. Workers for which there is no
+// memory are dismissed, and a stage whose claim is refused ends the run with that error.
 //
 // No goroutine is set aside for Commit: whichever worker completes the oldest
 // job commits it, while its output is still in that core's cache.
@@ -55,6 +61,7 @@ func Run[Job any](ctx context.Context, workers int, stages Stages[Job]) error {
 	window := workers * jobsPerWorker
 	r := &scheduler[Job]{
 		Stages: stages,
+		crew:   crew{workers: workers, budget: availableMemory()},
 		queue:  make(chan *slot[Job], window),
 		room:   make(chan struct{}, window),
 		slots:  make([]slot[Job], window),
@@ -63,8 +70,9 @@ func Run[Job any](ctx context.Context, workers int, stages Stages[Job]) error {
 	for range workers {
 		group.Go(func() error { return r.work(ctx) })
 	}
-	group.Go(func() error {
+	group.Go(func() (err error) {
 		defer close(r.queue)
+		defer memory.Recover(&err)
 		return r.Produce(ctx, r)
 	})
 	return group.Wait()
@@ -78,9 +86,10 @@ type slot[Job any] struct {
 // A scheduler is the state of one Run.
 type scheduler[Job any] struct {
 	Stages[Job]
-	queue     chan *slot[Job]
-	room      chan struct{} // holds a token for each job in flight
-	slots     []slot[Job]   // a ring
+	crew
+	queue     chan *slot[Job] // A nil dismisses the worker that takes it.
+	room      chan struct{}   // holds a token for each job in flight, and for all that dismissed workers could have had
+	slots     []slot[Job]     // a ring
 	submitted int
 
 	mu         sync.Mutex // guards the rest, and each slot's done
@@ -99,18 +108,21 @@ func (r *scheduler[Job]) reserve(ctx context.Context) error {
 
 // Drain takes all the room there is, which it gets only once no job has any.
 func (r *scheduler[Job]) Drain(ctx context.Context) error {
-	for range r.slots {
+	for range r.window() {
 		if err := r.reserve(ctx); err != nil {
 			return err
 		}
 	}
-	for range r.slots {
+	for range r.window() {
 		<-r.room
 	}
 	return nil
 }
 
 func (r *scheduler[Job]) Submit(ctx context.Context, job Job) error {
+	if err := r.fitWorkers(ctx, job); err != nil {
+		return err
+	}
 	if err := r.reserve(ctx); err != nil {
 		return err
 	}
@@ -121,9 +133,13 @@ func (r *scheduler[Job]) Submit(ctx context.Context, job Job) error {
 	return ctx.Err()
 }
 
-func (r *scheduler[Job]) work(ctx context.Context) error {
+func (r *scheduler[Job]) work(ctx context.Context) (err error) {
+	defer memory.Recover(&err)
 	var worker Worker[Job]
 	for s := range r.queue {
+		if s == nil {
+			return nil
+		}
 		if worker == nil {
 			worker = r.NewWorker()
 			defer worker.Close()
@@ -153,7 +169,7 @@ func (r *scheduler[Job]) complete(ctx context.Context, s *slot[Job]) error {
 	for r.slots[r.oldest].done {
 		due := &r.slots[r.oldest]
 		r.mu.Unlock()
-		err := r.Commit(ctx, due.job)
+		err := memory.Try(func() error { return r.Commit(ctx, due.job) })
 		r.mu.Lock()
 		if err != nil {
 			return err // committing stays set, so that no later job is committed.

@@ -50,7 +50,7 @@ func writeGzip(ctx context.Context, w io.Writer, opts driver.WriteOptions, fill 
 	if err != nil {
 		return err
 	}
-	if err := z.SetConcurrency(blockSize, pipeline.Workers(opts.Workers)); err != nil {
+	if err := z.SetConcurrency(blockSize, pipeline.Fit(opts.Workers, 4*blockSize)); err != nil {
 		return err
 	}
 	fillErr := fill(ctx, z)

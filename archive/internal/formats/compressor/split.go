@@ -13,6 +13,7 @@ type splitter struct {
 	workers  int
 	size     int
 	compress compressFunc
+	tables   int64 // the memory that compress takes for a stretch of full size
 
 	plainBuffers, codedBuffers pipeline.Buffers
 }
@@ -41,6 +42,7 @@ func (s *splitter) write(ctx context.Context, w io.Writer, fill Fill) error {
 			return c.flush()
 		},
 		NewWorker: func() pipeline.Worker[*streamJob] { return s.compress },
+		Memory:    func(*streamJob) int64 { return s.tables + bufferMemory(s.size) },
 		Commit: func(_ context.Context, job *streamJob) error {
 			s.plainBuffers.Put(job.plain)
 			_, err := w.Write(job.coded)
@@ -49,6 +51,9 @@ func (s *splitter) write(ctx context.Context, w io.Writer, fill Fill) error {
 		},
 	})
 }
+
+// bufferMemory is what a worker's jobs hold: three of them, each plain and coded, and one being filled.
+func bufferMemory(size int) int64 { return 7 * int64(size) }
 
 // A cutter makes jobs of what is written to it.
 type cutter struct {

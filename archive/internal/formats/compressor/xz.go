@@ -15,6 +15,7 @@ import (
 
 	"harc/archive/internal/core/damage"
 	"harc/archive/internal/formats/driver"
+	"harc/internal/memory"
 )
 
 // Xz is the format of XZ Utils.
@@ -26,14 +27,15 @@ var Xz = &Compressor{
 var errXzFilter = errors.New("it uses a filter that harc does not have, such as that for arm64; pipe it through xz -d")
 
 func openXz(in *bufio.Reader) (io.ReadCloser, error) {
-	z, err := xz.NewReader(in, uint32(driver.MaxWindow))
+	limit := driver.WindowLimit()
+	z, err := xz.NewReader(in, uint32(limit))
 	if err != nil {
-		return nil, explainXz(err)
+		return nil, explainXz(err, limit)
 	}
 	z.Multistream(false)
 	next := func(ended error) error {
 		if !errors.Is(ended, io.EOF) {
-			return explainXz(ended)
+			return explainXz(ended, limit)
 		}
 		err := z.Reset(nil) // This goes on in the same input, and reads the next stream's header.
 		z.Multistream(false)
@@ -41,16 +43,16 @@ func openXz(in *bufio.Reader) (io.ReadCloser, error) {
 		if noHeader {
 			return ErrTrailing
 		}
-		return explainXz(err)
+		return explainXz(err, limit)
 	}
-	return &joinedReader{decoder: z, next: next}, nil
+	return &joinedReader{decoder: driver.ClaimAsRead(z), next: next}, nil
 }
 
 // explainXz turns the library's errors into those that driver.Fault knows.
-func explainXz(err error) error {
+func explainXz(err error, windowLimit int64) error {
 	switch {
 	case errors.Is(err, xz.ErrMemlimit):
-		return driver.ErrWindow
+		return driver.WindowExceeds(windowLimit)
 	case errors.Is(err, xz.ErrBuf):
 		return io.ErrUnexpectedEOF
 	case errors.Is(err, xz.ErrOptions):
@@ -60,7 +62,8 @@ func explainXz(err error) error {
 }
 
 func writeXz(ctx context.Context, w io.Writer, opts driver.WriteOptions, fill Fill) error {
-	s := splitter{workers: opts.Workers, size: xzStreamSize(opts.Level), compress: appendXz}
+	size := xzStreamSize(opts.Level)
+	s := splitter{workers: opts.Workers, size: size, compress: appendXz, tables: xzTables(size)}
 	return s.write(ctx, w, fill)
 }
 
@@ -75,7 +78,13 @@ func xzStreamSize(level int) int {
 	return smallest << (level - 1)
 }
 
+// xzTables returns what the library allocates for a stream: the dictionary, a link for each of its bytes, and a hash table.
+func xzTables(size int) int64 { return 5*int64(size) + min(4*int64(size), 8<<20) }
+
 func appendXz(ctx context.Context, dst, plain []byte) ([]byte, error) {
+	if err := memory.Claim(xzTables(len(plain))); err != nil {
+		return nil, err
+	}
 	coded := bytes.NewBuffer(dst)
 	z, err := xzwriter.WriterConfig{DictCap: max(len(plain), lzma.MinDictCap)}.NewWriter(coded)
 	if err != nil {

@@ -6,11 +6,13 @@ import (
 	"encoding/binary"
 	"errors"
 	"io"
+	"sync/atomic"
 
 	"github.com/klauspost/compress/zstd"
 
 	"harc/archive/internal/core/pipeline"
 	"harc/archive/internal/formats/driver"
+	"harc/internal/memory"
 )
 
 // Zstd is the format of RFC 8878, which calls its streams frames.
@@ -48,7 +50,7 @@ func openZstd(in *bufio.Reader) (io.ReadCloser, error) {
 		}
 		return ended
 	}
-	return &joinedReader{decoder: z, next: next, release: z.Close}, nil
+	return &joinedReader{decoder: driver.ClaimAsRead(z), next: next, release: z.Close}, nil
 }
 
 // A frameReader passes on whole zstd frames, and ends where the next bytes start none.
@@ -58,6 +60,7 @@ type frameReader struct {
 	left        int64 // of the current frame header or block
 	inFrame     bool  // a block comes next
 	hasChecksum bool  // the frame ends in one
+	window      int64 // the largest so far, which the decoder keeps
 }
 
 func (r *frameReader) Read(buf []byte) (int, error) {
@@ -98,7 +101,19 @@ func (r *frameReader) measureHeader(next []byte) error {
 	r.left = int64(h.HeaderSize) + int64(h.SkippableSize)
 	r.inFrame = !h.Skippable
 	r.hasChecksum = h.HasCheckSum
-	return nil
+	return r.claimWindow(&h)
+}
+
+func (r *frameReader) claimWindow(h *zstd.Header) error {
+	window := h.WindowSize
+	if h.SingleSegment {
+		window = h.FrameContentSize
+	}
+	if window <= uint64(r.window) || window > uint64(driver.MaxWindow) { // The decoder refuses the latter.
+		return nil
+	}
+	r.window = int64(window)
+	return memory.ClaimWindow(r.window)
 }
 
 // measureBlock counts a frame's checksum with its last block.
@@ -130,15 +145,34 @@ func (r *frameReader) measureBlock(next []byte) error {
 const zstdFrameSize = 8 << 20
 
 func writeZstd(ctx context.Context, w io.Writer, opts driver.WriteOptions, fill Fill) error {
-	workers := pipeline.Workers(opts.Workers)
+	// The library takes turns with all its encoders, so dismissing a worker later would free none.
+	tables := zstdTables(opts.Level)
+	workers := pipeline.Fit(opts.Workers, tables+bufferMemory(zstdFrameSize))
 	z, err := zstd.NewWriter(nil,
 		zstd.WithEncoderLevel(zstdSpeed(opts.Level)), zstd.WithEncoderConcurrency(workers), zstd.WithWindowSize(zstdFrameSize))
 	if err != nil {
 		return err
 	}
-	appendFrame := func(_ context.Context, dst, plain []byte) ([]byte, error) { return z.EncodeAll(plain, dst), nil }
-	s := splitter{workers: workers, size: zstdFrameSize, compress: appendFrame}
+	var frames atomic.Int64
+	appendFrame := func(_ context.Context, dst, plain []byte) ([]byte, error) {
+		if frames.Add(1) <= int64(workers) { // This encoder is new.
+			if err := memory.Claim(tables); err != nil {
+				return nil, err
+			}
+		}
+		return z.EncodeAll(plain, dst), nil
+	}
+	s := splitter{workers: workers, size: zstdFrameSize, compress: appendFrame, tables: tables}
 	return s.write(ctx, w, fill)
+}
+
+// zstdTables returns what one encoder allocates: twice the window, and its hash tables.
+func zstdTables(level int) int64 {
+	const history = 2 * zstdFrameSize
+	if zstdSpeed(level) == zstd.SpeedBestCompression {
+		return history + 34<<20
+	}
+	return history + 4<<20
 }
 
 // zstdSpeed maps harc's nine levels to the library's four.

@@ -7,7 +7,6 @@ import (
 
 	"harc/archive/internal/core/byteio"
 	"harc/archive/internal/core/entry"
-	"harc/archive/internal/core/pipeline"
 	"harc/archive/internal/formats/driver"
 	"harc/archive/internal/formats/harcfile/decode"
 	"harc/archive/internal/formats/harcfile/encode"
@@ -15,7 +14,6 @@ import (
 	"harc/archive/internal/storage/realign"
 	"harc/format"
 	"harc/internal/frame"
-	"harc/internal/memory"
 )
 
 // Starts knows the magic bytes of an archive.
@@ -75,30 +73,8 @@ func openRealigned(ctx context.Context, in *storage.Input, opts driver.ReadOptio
 
 // Write is a driver.Writer.
 func Write(ctx context.Context, w io.Writer, source entry.Source, opts driver.WriteOptions) error {
-	opts.Workers = fitWorkers(opts, memory.Available)
 	return encode.Write(ctx, w, source, opts)
 }
 
 // SectionSize returns the most content that Write puts into a section, outside an entry.Cluster.
 func SectionSize(opts driver.WriteOptions) int64 { return encode.SectionSize(opts) }
-
-// The memory that one worker needs for sections of the largest size.
-const (
-	workerMemory       = 256 << 20
-	strongWorkerMemory = 1 << 30 // from strongLevel on, and for the best compression
-	strongLevel        = 7
-)
-
-// fitWorkers returns no more workers than fit into the available memory. That
-// matters only with both Solid and Dedup, where sections can be of the largest size.
-func fitWorkers(opts driver.WriteOptions, available func() int64) int {
-	if !opts.Solid || !opts.Dedup {
-		return opts.Workers
-	}
-	each := int64(workerMemory)
-	if opts.Best || opts.Level >= strongLevel {
-		each = strongWorkerMemory
-	}
-	fitting := max(available()/each, 1)
-	return int(min(int64(pipeline.Workers(opts.Workers)), fitting))
-}

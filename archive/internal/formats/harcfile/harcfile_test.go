@@ -115,24 +115,3 @@ func TestSearchFindsAnArchiveWithoutItsHeader(t *testing.T) {
 		}
 	}
 }
-
-func TestWorkersWithLargeSectionsFitIntoMemory(t *testing.T) {
-	for _, c := range []struct {
-		opts      driver.WriteOptions
-		available int64
-		want      int
-	}{
-		{driver.WriteOptions{Solid: true}, 0, 16},
-		{driver.WriteOptions{Dedup: true}, 0, 16},
-		{driver.WriteOptions{Solid: true, Dedup: true}, 0, 1},
-		{driver.WriteOptions{Solid: true, Dedup: true}, 1 << 40, 16},
-		{driver.WriteOptions{Solid: true, Dedup: true, Level: 6}, 2 << 30, 8},
-		{driver.WriteOptions{Solid: true, Dedup: true, Level: 7}, 2 << 30, 2},
-		{driver.WriteOptions{Solid: true, Dedup: true, Best: true}, 2 << 30, 2},
-	} {
-		c.opts.Workers = 16
-		if got := fitWorkers(c.opts, func() int64 { return c.available }); got != c.want {
-			t.Errorf("%+v: got %d workers", c, got)
-		}
-	}
-}

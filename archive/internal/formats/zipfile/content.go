@@ -68,7 +68,7 @@ func (c *contentReader) Read(buf []byte) (int, error) {
 func (c *contentReader) verdict() error {
 	switch {
 	case exceedsWindow(c.err):
-		return driver.ErrWindow
+		return driver.WindowExceeds(c.toolkit.windowLimit)
 	case errors.Is(c.err, io.EOF):
 		return io.ErrUnexpectedEOF
 	case c.err == nil && c.left == 0 && c.sum != c.file.CRC32:

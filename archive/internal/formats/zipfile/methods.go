@@ -17,6 +17,7 @@ import (
 	"github.com/ulikunitz/xz/lzma"
 
 	"harc/archive/internal/formats/driver"
+	"harc/internal/memory"
 )
 
 // These are the methods that the code refers to, besides the two of package zip.
@@ -67,9 +68,18 @@ type toolkit struct {
 	deflate io.Reader
 	zstd    *zstd.Decoder
 	xz      *xz.Reader
+	// windowLimit is the lowest that either of the two was made with.
+	windowLimit int64
 }
 
-var toolkits = sync.Pool{New: func() any { return &toolkit{in: bufio.NewReaderSize(nil, 64<<10)} }}
+var toolkits = sync.Pool{New: func() any {
+	return &toolkit{in: bufio.NewReaderSize(nil, 64<<10), windowLimit: int64(driver.MaxWindow)}
+}}
+
+func (t *toolkit) limitWindow() int64 {
+	t.windowLimit = min(t.windowLimit, driver.WindowLimit())
+	return t.windowLimit
+}
 
 // decoders has the methods that harc reads. Each function returns a decoder of t.in.
 var decoders = map[uint16]func(t *toolkit, f *zip.File) (io.Reader, error){
@@ -93,7 +103,7 @@ func (t *toolkit) openDeflate(*zip.File) (io.Reader, error) {
 func (t *toolkit) openZstd(*zip.File) (io.Reader, error) {
 	if t.zstd == nil {
 		// With a concurrency of 1 it starts no goroutine, and so needs no Close.
-		decoder, err := zstd.NewReader(nil, zstd.WithDecoderConcurrency(1), zstd.WithDecoderMaxWindow(uint64(driver.MaxWindow)))
+		decoder, err := zstd.NewReader(nil, zstd.WithDecoderConcurrency(1), zstd.WithDecoderMaxWindow(uint64(t.limitWindow())))
 		if err != nil {
 			return nil, err
 		}
@@ -106,7 +116,7 @@ func (t *toolkit) openXz(*zip.File) (_ io.Reader, err error) {
 	if t.xz != nil {
 		return t.xz, t.xz.Reset(t.in)
 	}
-	t.xz, err = xz.NewReader(t.in, uint32(driver.MaxWindow))
+	t.xz, err = xz.NewReader(t.in, uint32(t.limitWindow()))
 	return t.xz, err
 }
 
@@ -125,6 +135,9 @@ func (t *toolkit) openLZMA(f *zip.File) (io.Reader, error) {
 	// No match reaches further back than the file is long.
 	dictionary = min(dictionary, f.UncompressedSize64, math.MaxInt32)
 	dictionary = max(dictionary, lzma.MinDictCap)
+	if err := memory.ClaimWindow(int64(dictionary)); err != nil {
+		return nil, err
+	}
 
 	converted := append(make([]byte, 0, lzma.HeaderLen), header[propertiesAt])
 	converted = binary.LittleEndian.AppendUint32(converted, uint32(dictionary))

@@ -125,7 +125,7 @@ func (a *Archive) pour(ctx context.Context, f *zip.File, p *entry.Piece, to *ent
 	content := openContent(f)
 	defer content.close()
 	explain := func(err error) error { return driver.Fault("zip", p.Path, err) }
-	lost, err := driver.Pour(&a.arena, p.Unstarted(), byteio.Cancellable(ctx, content), explain, to.Take)
+	lost, err := driver.Pour(&a.arena, p.Unstarted(), byteio.Cancellable(ctx, driver.ClaimAsRead(content)), explain, to.Take)
 	if err != nil {
 		return err
 	}

@@ -29,7 +29,15 @@ func inspectAll(ctx context.Context, files []*file, workers int, inspect inspect
 			return &reader{loader: loader, inspect: inspect}
 		},
 		Commit: func(context.Context, []*file) error { return nil },
+		Memory: workerMemory,
 	})
+}
+
+func workerMemory(files []*file) (most int64) {
+	for _, f := range files {
+		most = max(most, entry.WorkerMemory(f.pieces))
+	}
+	return most
 }
 
 func submitInBatches(ctx context.Context, queue pipeline.Queue[[]*file], files []*file) error {

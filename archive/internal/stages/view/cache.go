@@ -6,6 +6,7 @@ import (
 	"sync"
 
 	"harc/archive/internal/core/load"
+	"harc/internal/memory"
 )
 
 // A block is the content that is loaded and cached as one: a whole section, or else one piece.
@@ -70,7 +71,8 @@ func (c *blockCache) drop(loaded *loadedBlock) {
 	c.recent = slices.DeleteFunc(c.recent, func(other *loadedBlock) bool { return other == loaded })
 }
 
-func (c *blockCache) load(b *block) ([]byte, error) {
+func (c *blockCache) load(b *block) (_ []byte, err error) {
+	defer memory.Recover(&err)
 	loader, ok := c.loaders.Get().(*load.Loader)
 	if !ok {
 		loader = new(load.Loader)
@@ -78,5 +80,6 @@ func (c *blockCache) load(b *block) ([]byte, error) {
 	defer c.loaders.Put(loader)
 	defer loader.Close()
 	content, err := loader.Load(b.span, b.length)
+	memory.MustClaim(int64(len(content)))
 	return bytes.Clone(content), err // The loader will use its memory again.
 }

@@ -100,7 +100,7 @@ func (l Lock) Seal(w io.Writer, fill func(io.Writer) error) error {
 	if l == nil {
 		return fill(w)
 	}
-	sealed, err := age.Encrypt(w, l...)
+	sealed, err := l.encrypt(w)
 	if err != nil {
 		return err
 	}

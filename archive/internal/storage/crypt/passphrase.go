@@ -55,11 +55,7 @@ func (k *Keyring) tryPassphrase(passphrase string) ([]byte, error) {
 	if err != nil {
 		return nil, errWrongPassphrase // It is empty.
 	}
-	fileKey, err := identity.Unwrap(k.stanzas)
-	if errors.Is(err, age.ErrIncorrectIdentity) {
-		return nil, errWrongPassphrase
-	}
-	return fileKey, asFault(err)
+	return unwrapByScrypt(identity, k.stanzas)
 }
 
 // spellings returns a passphrase as it is, and then with its accents composed and decomposed, where that

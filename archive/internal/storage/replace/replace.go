@@ -19,6 +19,7 @@ import (
 	"harc/archive/internal/storage"
 	"harc/archive/internal/storage/parity"
 	"harc/internal/disk"
+	"harc/internal/memory"
 )
 
 // A Target says which file to write.
@@ -135,7 +136,7 @@ func (r *Replacement) Write(ctx context.Context, fill func(storage.Draft) error)
 	if err != nil {
 		return err
 	}
-	err = fill(d)
+	err = memory.Try(func() error { return fill(d) })
 	if err == nil {
 		err = d.commit()
 	}

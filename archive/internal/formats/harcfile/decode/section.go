@@ -1,8 +1,6 @@
 package decode
 
 import (
-	"slices"
-
 	"harc/archive/internal/core/load"
 	"harc/codec"
 	"harc/format"
@@ -93,7 +91,7 @@ func (s *section) withRaw(l *load.Loader, buf []byte) (loaded format.Section, er
 	case s.raw.Resident():
 		loaded.Raw, err = l.Load(s.raw, int64(loaded.Length))
 	default:
-		loaded.Raw = slices.Grow(buf[:0], loaded.Length)[:loaded.Length]
+		loaded.Raw = hugepage.Grow(buf[:0], loaded.Length, loaded.Length)[:loaded.Length]
 		_, err = l.Fill(loaded.Raw, s.raw)
 	}
 	return loaded, err

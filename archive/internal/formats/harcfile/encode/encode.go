@@ -63,6 +63,7 @@ func (e *encoding) writeRound(ctx context.Context, source entry.Source, c *commi
 		},
 		NewWorker: e.newCompressor,
 		Commit:    c.commit,
+		Memory:    e.workerMemory,
 	})
 }
 
