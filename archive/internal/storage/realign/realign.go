@@ -45,6 +45,7 @@ func View(ctx context.Context, file storage.Reader) (_ storage.Reader, missing i
 	if len(segments) == 0 {
 		return storage.FromStart(file), 0, nil
 	}
+	segments = dropRepeats(file, segments)
 	own := chooseByIndex(file, segments)
 	if own == nil {
 		own = chooseByShifts(segments)

@@ -235,3 +235,37 @@ func TestFailuresAndCancellingAreReported(t *testing.T) {
 	_, _, err = realign.View(t.Context(), file)
 	check.Error(t, err, errBroken, "")
 }
+
+func TestRepeatedSectionsCostNothing(t *testing.T) {
+	a := newArchive("abcde", 300, nil)
+	inB, inC, inD := a.start['b']+50, a.start['c']+50, a.start['d']+50
+	for name, parts := range map[string][][]byte{
+		"resumed too early":      {a.data[:inD], a.data[inB:]},
+		"resumed a little early": {a.data[:inD], a.data[inC:]},
+		"resumed between":        {a.data[:a.end['c']], a.data[a.start['b']:]},
+		"resumed twice":          {a.data[:inC], a.data[50:inD], a.data[inB:]},
+		"started again":          {a.data[:inD], a.data},
+		"a later one too early":  {a.data[:a.end['a']], a.data[a.start['d']:a.end['d']], a.data[a.end['a']:]},
+	} {
+		damaged := slices.Concat(parts...)
+		if got, _ := view(t, damaged); !bytes.Equal(got, a.data) {
+			t.Errorf("%s: %s are at home", name, a.atHome(got))
+		}
+		if got, _ := view(t, damaged[:len(damaged)-(len(a.data)-a.start['I'])]); a.atHome(got) != "abcde" {
+			t.Errorf("%s: without the index, %s are at home", name, a.atHome(got))
+		}
+	}
+}
+
+func TestAnInnerArchiveWithTheSameStartIsNoRepeat(t *testing.T) {
+	inner := newArchive("abxy", 300, nil)
+	a := newArchive("abc", 300, map[byte][]byte{'c': inner.data})
+	cut := a.data[:bytes.Index(a.data, inner.data)+inner.end['y']]
+	headless := bytes.Clone(cut)
+	copy(headless[a.start['c']:], junk[:9])
+	for _, damaged := range [][]byte{cut, headless} {
+		if got, _ := view(t, damaged); inner.atHome(got) != "ab" {
+			t.Errorf("%s of the inner are at home", inner.atHome(got))
+		}
+	}
+}
