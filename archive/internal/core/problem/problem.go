@@ -20,6 +20,7 @@ var (
 	ErrNoKey        = errors.New("it is encrypted")
 	ErrWrongKey     = errors.New("wrong key")
 	ErrRepairable   = errors.New("its recovery data can repair that")
+	ErrParityFile   = errors.New("its parity file is useless")
 	ErrWouldLose    = errors.New("it would lose data")
 	ErrLeftOut      = errors.New("left out")
 	ErrChanged      = errors.New("changed while being read")

@@ -4,7 +4,8 @@
 // The file is cut into shards, and those are dealt out round-robin to code words.
 // So a long stretch of damage costs each word only a few shards. A table of CRCs
 // tells which shards are bad, and a Reed-Solomon code gives back as many of a
-// word's data shards as it has parity shards left.
+// word's data shards as it has parity shards left. Where bytes were inserted or
+// lost, a rolling CRC finds the shards that have moved.
 //
 // A plain archive holds its own recovery data. That of an encrypted one is in a
 // parity file beside it, so that it can be repaired without its key.
@@ -76,9 +77,17 @@ func parseSection(raw []byte, offset int64) (d description, rest []byte, ok bool
 	if !intact || section.Kind != frame.Parity {
 		return d, nil, false
 	}
-	payload := section.Data
-	if len(payload) < descriptionSize || payload[versionAt] != layoutVersion || payload[placeAt] > placeBeside {
+	d, ok = parseDescription(section.Data)
+	if !ok {
 		return d, nil, false
+	}
+	return d, section.Data[descriptionSize:], true
+}
+
+// parseDescription reads the start of a payload. ok is false unless that is a description of this layout.
+func parseDescription(payload []byte) (d description, ok bool) {
+	if len(payload) < descriptionSize || payload[versionAt] != layoutVersion || payload[placeAt] > placeBeside {
+		return d, false
 	}
 	d = description{
 		Percent:    int(payload[percentAt]),
@@ -89,7 +98,7 @@ func parseSection(raw []byte, offset int64) (d description, rest []byte, ok bool
 	}
 	validPercent := d.Percent >= 1 && d.Percent <= MaxPercent
 	validSize := d.size > 0 && d.size <= maxProtectedSize
-	return d, payload[descriptionSize:], validPercent && validSize
+	return d, validPercent && validSize
 }
 
 // hash returns the digest of as much of the protected bytes as data has.

@@ -46,37 +46,17 @@ func afterIndex(archive storage.Reader) *description {
 	if !intact || !isTrailer || indexStart < 0 {
 		return nil
 	}
-	d, _ := search(context.Background(), archive, indexStart) // fails only by its context
-	return d
+	return search(context.Background(), archive, indexStart)
 }
 
-// find returns the description in any parity section that is intact, or nil. A
-// section's checks cover its offset, so those of an archive inside this one fail.
-func find(ctx context.Context, file storage.Reader) (*description, error) {
-	if d := atEnd(file); d != nil {
-		return d, nil
-	}
-	return search(ctx, file, 0)
-}
-
-// search returns the first description from an offset on, or nil.
-func search(ctx context.Context, file storage.Reader, from int64) (*description, error) {
-	rest := io.NewSectionReader(lenient{file}, from, max(file.Size()-from, 0))
-	in := frame.Buffer{R: rest, Offset: from}
-	for ; ctx.Err() == nil; in.SkipToMarker() {
-		raw := in.Peek(frame.HeadSize)
-		if len(raw) < frame.HeadSize {
-			break
-		}
-		head, ok := frame.HeadAt(raw, in.Offset)
-		if !ok || head.Kind != frame.Parity || int64(head.Size()) > overhead+maxShard {
-			continue
-		}
-		if d, _, ok := parseSection(in.Peek(head.Size()), in.Offset); ok {
-			return &d, nil
+// search returns the description in the first section from an offset on that has not moved, or nil.
+func search(ctx context.Context, file storage.Reader, from int64) *description {
+	for d, section := range sectionsIn(ctx, file, byteRange{from, file.Size()}) {
+		if section.shift() == 0 {
+			return d
 		}
 	}
-	return nil, ctx.Err()
+	return nil
 }
 
 // A lenient file gives zeros for sectors that cannot be read, and past its end.

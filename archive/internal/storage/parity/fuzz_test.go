@@ -25,11 +25,11 @@ func FuzzRepair(f *testing.F) {
 		sections := bytes.Clone(intact.beside)
 		offset := int(at) % len(sections)
 		copy(sections[offset:], frame.AppendPlain(nil, int64(offset), frame.Parity, payload))
-		found := describe(bytes.NewReader(sections))
+		found := describe(t.Context(), bytes.NewReader(sections))
 		if found == nil {
 			return
 		}
-		p := Protected{found, bytes.NewReader(damaged), bytes.NewReader(sections)}
+		p := Protected{description: found, data: bytes.NewReader(damaged), sections: bytes.NewReader(sections)}
 		if dataIntact, _, _ := p.verify(t.Context()); dataIntact && found.digest == d.digest {
 			t.Error("the damage went unseen")
 		}

@@ -1,6 +1,7 @@
 package parity
 
 import (
+	"bufio"
 	"bytes"
 	"context"
 	"errors"
@@ -15,6 +16,14 @@ type Protected struct {
 	*description
 	data     storage.Reader
 	sections storage.Reader // the file that holds the parity sections, which may be data itself
+	opened   storage.Blob   // the parity file, or nil
+}
+
+// close does nothing for nil.
+func (p *Protected) close() {
+	if p != nil && p.opened != nil {
+		p.opened.Close()
+	}
 }
 
 // ErrUnlocated means that the file is wrong although every CRC that survives holds.
@@ -29,25 +38,25 @@ type Output interface {
 // Repair writes the file to out, mended as far as it can be. If nothing is lost,
 // it proves the result by its digest, and writes the archive's own parity anew.
 func (p Protected) Repair(ctx context.Context, out Output) (Damage, error) {
-	damage, err := p.mend(ctx, out)
+	m, err := p.newMender(ctx)
 	if err != nil {
+		return Damage{}, err
+	}
+	w := bufio.NewWriterSize(io.NewOffsetWriter(out, 0), bufferSize)
+	damage, verdict := m.mend(ctx, w)
+	if verdict != nil && !errors.Is(verdict, ErrUnlocated) {
+		return damage, verdict
+	}
+	if err := w.Flush(); err != nil {
 		return damage, err
 	}
-	digest, err := p.hash(ctx, out)
-	if err != nil {
+	if verdict == nil && damage.Lost == 0 {
+		return damage, p.renewSections(ctx, out)
+	}
+	if err := p.keepSections(out, m.view); err != nil {
 		return damage, err
 	}
-	if digest == p.digest {
-		// The digest has the last word. A shard may have seemed lost only because its CRC in the table is wrong.
-		return Damage{Mendable: damage.Mendable}, p.renewSections(ctx, out)
-	}
-	if err := p.keepSections(out); err != nil {
-		return damage, err
-	}
-	if damage.Lost == 0 {
-		return damage, ErrUnlocated
-	}
-	return damage, nil
+	return damage, verdict
 }
 
 // renewSections ends an archive that is whole again with fresh recovery data.
@@ -60,12 +69,12 @@ func (p Protected) renewSections(ctx context.Context, out Output) error {
 
 // keepSections ends an archive that is still damaged with what is left of its
 // recovery data, and with a trailer, which makes the index usable.
-func (p Protected) keepSections(out Output) error {
+func (p Protected) keepSections(out Output, sections *sectionView) error {
 	if p.Beside {
 		return nil
 	}
-	trailerAt := min(p.end()-int64(frame.TrailerSize), p.sections.Size())
-	left := io.NewSectionReader(lenient{p.sections}, p.size, trailerAt-p.size)
+	trailerAt := min(p.end()-int64(frame.TrailerSize), sections.Size())
+	left := io.NewSectionReader(sections, p.size, trailerAt-p.size)
 	if _, err := io.Copy(io.NewOffsetWriter(out, p.size), left); err != nil {
 		return err
 	}
@@ -73,8 +82,19 @@ func (p Protected) keepSections(out Output) error {
 	return err
 }
 
-// assess tells what Repair would do, by counting shards.
-func (p Protected) assess(ctx context.Context) (Damage, error) { return p.mend(ctx, nil) }
+// startsIntact reports whether the first shards are right and in their places, by the CRCs in sections.
+func (p Protected) startsIntact(sections io.ReaderAt, count int64) bool {
+	for g := range p.groups {
+		shards := newShardMap(g, p.data, g.readTable(sections, count))
+		for n := range min(count, g.shards) {
+			if !shards.isAt(n, n*g.shardSize()) {
+				return false
+			}
+		}
+		break
+	}
+	return true
+}
 
 // verify reports whether the protected bytes are intact, and whether the recovery data is too.
 func (p Protected) verify(ctx context.Context) (dataIntact, parityIntact bool, err error) {
