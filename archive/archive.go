@@ -111,6 +111,8 @@ type Summary struct {
 	Stored   int64 // bytes of archive written or read
 	Skipped  int   // entries passed over because they exist
 	Warnings int   // calls of OnWarning, other than for [ErrApproximated]
+	// ParityFile is the path of the parity file that was written beside an encrypted archive, if any.
+	ParityFile string
 }
 
 // Selection picks entries of an archive. The zero value picks all.

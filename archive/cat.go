@@ -38,6 +38,7 @@ type CatOptions struct {
 func Cat(ctx context.Context, w io.Writer, r io.Reader, opts CatOptions) (err error) {
 	defer export(&err)
 	defer memory.Recover(&err)
+	defer pointToRepair(ctx, r, &err)
 	var unheard error // the first warning, if nobody listens
 	if opts.OnWarning == nil {
 		opts.OnWarning = func(warning error) {

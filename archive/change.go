@@ -57,6 +57,7 @@ func change(ctx context.Context, path string, opts *EditOptions, decide func(*ed
 		return Summary{}, err
 	}
 	defer replacement.Release()
+	defer pointToRepair(ctx, old, &err)
 	in, err := openInput(ctx, old, reading{keys: opts.Keys}, report)
 	if err != nil {
 		return Summary{}, err
@@ -106,7 +107,7 @@ func (e *editing) makePlan(ctx context.Context) error {
 	if err := e.in.requireIndex(); err != nil {
 		return err
 	}
-	if err := e.inheritProtection(); err != nil {
+	if err := e.inheritProtection(ctx); err != nil {
 		return err
 	}
 	e.out.warnIfPlain(fileTarget(e.opts.system, e.path, false))
@@ -123,7 +124,7 @@ func (e *editing) makePlan(ctx context.Context) error {
 const newReaders = "from now on it opens only for the recipients or the passphrase just given"
 
 // inheritProtection gives the output the encryption and the parity of the old archive, unless it has its own.
-func (e *editing) inheritProtection() (err error) {
+func (e *editing) inheritProtection(ctx context.Context) (err error) {
 	keyring := e.in.keyring
 	asked := e.opts.Encryption
 	switch {
@@ -138,9 +139,10 @@ func (e *editing) inheritProtection() (err error) {
 		e.protectionChanges = true
 		e.report.Remark(e.path, newReaders)
 	}
+	needsRenewal := e.in.checkParityFile(ctx, e.path, e.out.parity)
 	oldParity := e.in.parityPercent()
 	e.out.parity = cmp.Or(e.out.parity, oldParity)
-	if e.out.parity != oldParity {
+	if e.out.parity != oldParity || needsRenewal {
 		e.protectionChanges = true
 	}
 	return err

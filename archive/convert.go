@@ -77,6 +77,7 @@ type conversion struct {
 func convert(ctx context.Context, to target, r io.Reader, opts *ConvertOptions) (_ Summary, err error) {
 	defer export(&err)
 	defer memory.Recover(&err)
+	defer pointToRepair(ctx, r, &err)
 	report := newReport(opts.Callbacks)
 	out, err := newOutput(opts.writing(), report)
 	if err != nil {
@@ -102,6 +103,9 @@ func convert(ctx context.Context, to target, r io.Reader, opts *ConvertOptions) 
 		return Summary{}, err
 	}
 	out.warnIfPlain(to)
+	if inPlace {
+		in.checkParityFile(ctx, to.file.Path, out.parity)
+	}
 	err = to.write(ctx, report, out.verified(ctx, func(draft storage.Draft) error {
 		// The input was opened before the lock was taken, so a change may have come in between.
 		if inPlace && !disk.IsAt(r, to.file.Path) {

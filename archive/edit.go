@@ -43,11 +43,18 @@ type EditOptions struct {
 }
 
 // Add stores the sources in the harc archive at path, each under its base name. It
-// replaces entries of the same paths, and merges folders.
+// replaces entries of the same paths, and merges folders. With Parity and no sources,
+// it only writes the archive and its recovery data anew.
 func Add(ctx context.Context, path string, sources []string, opts EditOptions) (Summary, error) {
 	into, err := intoFolder(opts.Into)
 	if err != nil {
 		return Summary{}, err
+	}
+	if len(sources) == 0 && opts.Parity > 0 {
+		return change(ctx, path, &opts, func(e *editing) error {
+			e.protectionChanges = true
+			return nil
+		})
 	}
 	opts.KeepRoot = opts.Files == nil // listed paths are stored as they are listed
 	return change(ctx, path, &opts, func(e *editing) error {

@@ -24,8 +24,12 @@ var (
 	ErrNoKey = problem.ErrNoKey
 	// ErrWrongKey means that no key or passphrase that was given fits.
 	ErrWrongKey = problem.ErrWrongKey
-	// ErrRepairable comes with damage that [Repair] can undo completely.
+	// ErrRepairable comes with damage that [Repair] can undo completely. To know
+	// that, a call that meets damage in a file with parity reads all of it before it returns.
 	ErrRepairable = problem.ErrRepairable
+	// ErrParityFile means that the parity file of an encrypted archive is ruined, or belongs to another.
+	// [Add] with Parity and no sources writes a new one.
+	ErrParityFile = problem.ErrParityFile
 	// ErrWouldLose means that an archive was left as it is, since replacing it would lose more than was likely meant.
 	ErrWouldLose = problem.ErrWouldLose
 	// ErrMemory means that the work does not fit into the memory that is left, even on one worker.

@@ -57,6 +57,7 @@ type Info struct {
 func Inspect(ctx context.Context, r io.Reader, opts ListOptions, visit func(Entry) error) (_ Info, err error) {
 	defer export(&err)
 	defer memory.Recover(&err)
+	defer pointToRepair(ctx, r, &err)
 	report := newReport(Callbacks{OnWarning: opts.OnWarning})
 	how := reading{Selection: opts.Selection, keys: opts.Keys, zipCharset: opts.ZipCharset, listing: true}
 	in, err := openInput(ctx, r, how, report)

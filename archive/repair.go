@@ -31,6 +31,8 @@ type RepairOptions struct {
 type RepairSummary struct {
 	Mended int64 // were damaged, and are right again
 	Lost   int64 // are beyond repair
+	// ParityFile is as in [Summary].
+	ParityFile string
 }
 
 // Repair writes to the path repaired the archive at damaged, as it was when its
@@ -38,6 +40,7 @@ type RepairSummary struct {
 // The repaired one gets its permissions and extended attributes.
 //
 // If the damage is too great, it mends what it can, warns of what is lost, and returns [ErrIncomplete].
+// So it does, with a warning of [ErrParityFile], if the archive is whole but its new parity file cannot be written.
 func Repair(ctx context.Context, damaged, repaired string, opts RepairOptions) (_ RepairSummary, err error) {
 	defer export(&err)
 	defer memory.Recover(&err)
@@ -73,15 +76,17 @@ func Repair(ctx context.Context, damaged, repaired string, opts RepairOptions) (
 				return problem.BadOptions("the repaired archive must be a regular file")
 			}
 			err := r.mend(ctx, protected, file)
-			isWhole := err == nil && r.report.Warnings() == 0
-			if !isWhole || !opts.Verify {
+			if err != nil || !r.isWhole || !opts.Verify {
 				return err
 			}
 			return verifyDraft(ctx, file, reading{}, 0)
 		})
 	})
-	_, err = r.report.Finish(0, err)
-	return RepairSummary{Mended: r.damage.Mendable, Lost: r.damage.Lost}, err
+	if errors.Is(err, ErrParityFile) {
+		err = problem.OnFile(damaged, problem.Phrase(errors.Join(err, format.ErrDamaged), err.Error()))
+	}
+	sum, err := r.report.Finish(0, err)
+	return RepairSummary{Mended: r.damage.Mendable, Lost: r.damage.Lost, ParityFile: sum.ParityFile}, err
 }
 
 // wouldOverwrite reports whether an archive written to one path, with its parity file, would replace that at another.
@@ -93,22 +98,36 @@ func wouldOverwrite(written, read string) bool {
 
 // A repairing is one call of Repair.
 type repairing struct {
-	to     target
-	report *reporting.Report
-	damage parity.Damage
+	to      target
+	report  *reporting.Report
+	damage  parity.Damage
+	isWhole bool
 }
 
 func (r *repairing) mend(ctx context.Context, protected *parity.Protected, file storage.Revisable) (err error) {
 	r.damage, err = protected.Repair(ctx, file)
+	r.isWhole = err == nil && r.damage.Lost == 0
 	switch {
 	case errors.Is(err, parity.ErrUnlocated):
 		r.report.Warn(fmt.Errorf("it is still %w, and %w", format.ErrDamaged, err))
+	case errors.Is(err, ErrParityFile):
+		return err
 	case err != nil:
 		return problem.OnFile(r.to.file.Path, err)
 	case r.damage.Lost > 0:
 		r.report.Warn(fmt.Errorf("still %w: %s", format.ErrDamaged, r.damage.LossText()))
 	case protected.Beside:
-		return parity.AddFile(ctx, file, protected.Percent)
+		return r.addParityFile(ctx, file, protected.Percent)
 	}
 	return nil
+}
+
+// addParityFile only warns of a failure, which must not cost the archive that has just been mended.
+func (r *repairing) addParityFile(ctx context.Context, file storage.Revisable, percent int) error {
+	err := parity.AddFile(ctx, file, percent)
+	if err != nil && ctx.Err() == nil {
+		file.DropSiblings()
+		r.report.Warn(parity.NotWritten(err))
+	}
+	return ctx.Err()
 }

@@ -113,7 +113,7 @@ func damageAtRandom(r *rand.Rand, data []byte) []byte {
 
 func TestARepairThatSucceedsIsExact(t *testing.T) {
 	t.Parallel()
-	archive := noiseWithParity(t, 300_000, 3)
+	archive := noiseWithParity(t, 300_000, 2)
 	r := rand.New(rand.NewPCG(2, 0))
 	var successes, failures int
 	for round := range 150 {
@@ -232,7 +232,7 @@ func TestParityFollowsAnArchiveThatIsChangedThroughALink(t *testing.T) {
 	check.Must(t, err)
 	for _, name := range []string{path, link} {
 		sum, err := Repair(t.Context(), name, filepath.Join(t.TempDir(), "mended"), RepairOptions{})
-		if err != nil || sum != (RepairSummary{}) {
+		if err != nil || sum.Mended+sum.Lost != 0 {
 			t.Errorf("%s: %+v, %v; want nothing to mend", name, sum, err)
 		}
 	}

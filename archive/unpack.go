@@ -66,6 +66,10 @@ type UnpackOptions struct {
 func Unpack(ctx context.Context, r io.Reader, dir string, opts UnpackOptions) (_ Summary, err error) {
 	defer export(&err)
 	defer memory.Recover(&err)
+	defer pointToRepair(ctx, r, &err)
+	if opts.Salvage {
+		defer pointSalvageToRepair(ctx, r, &err)
+	}
 	knownExisting := opts.Existing >= Refuse && opts.Existing <= Skip
 	if opts.StripComponents < 0 || opts.MaxSize < 0 || !knownExisting {
 		return Summary{}, problem.BadOptions("StripComponents, MaxSize or Existing is out of range")

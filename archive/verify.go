@@ -61,8 +61,11 @@ func Test(ctx context.Context, r io.Reader, opts TestOptions) (_ Summary, err er
 	} else {
 		err = testAgainst(ctx, in, r, &opts)
 	}
-	if in.format.Has(formats.Extras) {
+	// A harc archive whose start is damaged may pass for another format.
+	if err == nil || in.format.Has(formats.Extras) {
 		err = reviewParity(ctx, r, err)
+	} else {
+		pointToRepair(ctx, r, &err)
 	}
 	return finish(report, in.stored.Size(), err)
 }

@@ -131,12 +131,14 @@ func onFile(path string, err error) error {
 
 // onArchive names the archive in an error about its contents, and adds the hint that fits.
 func onArchive(name string, err error) error {
+	if errors.Is(err, archive.ErrRepairable) {
+		return hintRepair(name, err)
+	}
 	// An error may be of several kinds. The first in this list decides.
 	faults := []struct {
 		kind error
 		hint string
 	}{
-		{archive.ErrRepairable, "run: " + commandLine("repair", name, "REPAIRED"+extension)},
 		{archive.ErrNoKey, "-i FILE gives secret keys, and --passphrase-file FILE a passphrase"},
 		{archive.ErrWrongKey, "check the key or passphrase; if it is right, the start of the file is damaged"},
 		{format.ErrNewer, "upgrade harc to read it"},

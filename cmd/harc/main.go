@@ -106,6 +106,9 @@ func reportOutcome(topic cmdline.Topic, err error) int {
 		return exitOK
 	}
 	if errors.Is(err, archive.ErrIncomplete) {
+		if errors.Is(err, archive.ErrRepairable) {
+			printError(err)
+		}
 		return exitIncomplete // The warnings have already said what is missing.
 	}
 	if hint := usageHint(topic, err); hint != "" {

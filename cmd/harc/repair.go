@@ -38,24 +38,28 @@ func repair(c *cli.Context) error {
 	if err := guardForce(c, repaired); err != nil {
 		return err
 	}
+	whole := true
 	opts := archive.RepairOptions{
 		Force:  c.Bool(forceFlag),
 		Verify: c.Bool(verifyFlag),
 		OnWarning: func(err error) {
-			if errors.Is(err, archive.ErrApproximated) {
-				printError(err)
-				return
+			switch {
+			case errors.Is(err, format.ErrDamaged):
+				whole = false
+				err = withHint(named(repaired, err), salvageHint(repaired))
+			case errors.Is(err, archive.ErrParityFile):
+				err = withHint(named(repaired, err), "the old parity file still fits it; copy that beside it")
 			}
-			// Any other warning tells of damage that is still in the new file.
-			printError(withHint(named(repaired, err), salvageHint(repaired)))
+			printError(err)
 		},
 	}
 	sum, err := archive.Repair(c.Context, damaged, repaired, opts)
 	if workFinished(err) && !c.Bool(quietFlag) {
-		whole := err == nil
-		fmt.Fprintln(os.Stderr, repairSummary(repaired, sum, whole))
+		fmt.Fprintln(os.Stderr, repairSummary(repaired, sum, whole)+wroteParityFile(sum.ParityFile))
 	}
 	err = hintForce(err)
+	testHint := fmt.Sprintf(`"%s", with the key, tells whether the archive itself is intact`, commandLine("test", damaged))
+	err = hintIf(err, archive.ErrParityFile, testHint)
 	return hintIf(err, format.ErrDamaged, salvageHint(damaged))
 }
 
@@ -68,4 +72,33 @@ func repairSummary(repaired string, sum archive.RepairSummary, whole bool) strin
 		return fmt.Sprintf("no entry needed repair; %s is whole", name)
 	}
 	return fmt.Sprintf("mended %s; %s is whole", byteSize(sum.Mended), name)
+}
+
+// wroteParityFile returns the end of a summary that tells of a new parity file, or "" if there is none.
+func wroteParityFile(path string) string {
+	if path == "" {
+		return ""
+	}
+	return "; wrote " + escape.Name(path) + ", keep it with the archive"
+}
+
+// hintRepair names the archive in an error that wraps archive.ErrRepairable. No other hint is better than this.
+func hintRepair(name string, err error) error {
+	file := name
+	if name == stdio {
+		file = "DAMAGED" + extension
+	}
+	return replaceHint(named(shownName(name), err), "run: "+commandLine("repair", file, "REPAIRED"+extension))
+}
+
+// hintNewParityFile tells how to replace a useless parity file, with the keys that have just opened its archive.
+func hintNewParityFile(c *cli.Context, name string, err error) error {
+	args := []string{"--parity", "5"}
+	for _, file := range c.StringSlice(identityFlag) {
+		args = append(args, "-i", file)
+	}
+	if c.IsSet(passphraseFlag) {
+		args = append(args, "--"+passphraseFlag, c.String(passphraseFlag))
+	}
+	return hintIf(err, archive.ErrParityFile, "to write a new one, run: "+commandLine("add", append(args, name)...))
 }

@@ -102,7 +102,7 @@ func testOne(c *cli.Context, name, subject string, opts archive.TestOptions) err
 		status.subject = subject
 		sum, err := archive.Test(c.Context, in.Reader, in.testOptions(opts, status))
 		if err != nil {
-			return status.finish("tested", sum, err)
+			return hintNewParityFile(c, name, status.finish("tested", sum, err))
 		}
 		return status.finish("ok: tested", sum, nil)
 	})

@@ -63,4 +63,6 @@ type Revisable interface {
 	CheckSibling(name Naming) error
 	// AddSibling starts another file in the same place, which appears together with the archive.
 	AddSibling(name Naming) (io.Writer, error)
+	// DropSiblings gives up those that were added, so that the archive appears alone.
+	DropSiblings()
 }

@@ -24,6 +24,8 @@ type Summary struct {
 	Stored   int64
 	Skipped  int
 	Warnings int
+
+	ParityFile string
 }
 
 // A Report keeps the Summary, and calls the Callbacks one at a time. It is safe
@@ -93,6 +95,13 @@ func (r *Report) Skipped() {
 	r.mu.Lock()
 	defer r.mu.Unlock()
 	r.summary.Skipped++
+}
+
+// WroteParityFile notes the path of a new parity file.
+func (r *Report) WroteParityFile(path string) {
+	r.mu.Lock()
+	defer r.mu.Unlock()
+	r.summary.ParityFile = path
 }
 
 // Expect sets the total of the progress.

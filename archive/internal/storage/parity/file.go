@@ -20,6 +20,12 @@ var (
 	errOtherArchive = problem.Phrase(problem.ErrParityFile, "its parity file belongs to another archive, or another version of it")
 )
 
+// NotWritten returns the warning for a repaired archive that is left without a parity file.
+func NotWritten(cause error) error {
+	// The cause is not wrapped, since what would cure it, such as force, is not needed for the archive.
+	return problem.Phrase(problem.ErrParityFile, "it has no new parity file: "+cause.Error())
+}
+
 // IsFile reports whether a file is the parity file of some archive.
 func IsFile(file storage.Reader) bool { return describe(context.Background(), file) != nil }
 

@@ -45,4 +45,7 @@ func TestDamageAcrossTwoGroupsIsRepaired(t *testing.T) {
 	clear(s.archive[(groups[1].first-20)*maxShard:][:40*maxShard])
 	s.archive = s.archive[:len(data)-5000]
 	mustRepair(t, s, data, 41*maxShard+1000)
+
+	s.archive = slices.Concat(data[:100], sample.Noise(2, 1<<20), data[100:700*maxShard], data[702*maxShard:])
+	mustRepair(t, s, data, 3*maxShard)
 }

@@ -38,6 +38,8 @@ func (d *memDraft) Write(data []byte) (int, error)     { return d.WriteAt(data, 
 
 func (d *memDraft) AddSibling(storage.Naming) (io.Writer, error) { return &d.sibling, d.siblingErr }
 
+func (d *memDraft) DropSiblings() { d.sibling.Reset() }
+
 func (d *memDraft) failure() error {
 	if d.beforeIO == nil {
 		return nil

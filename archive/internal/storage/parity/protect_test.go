@@ -108,6 +108,14 @@ func TestPercentIsFoundWhereverTheParityIs(t *testing.T) {
 	inside := protectInside(t, plain, 7)
 	beside := protectBeside(t, sample.Noise(1, 100), 9)
 	lastSection := int64(len(inside.archive) - frame.TrailerSize - 1)
+	trailerAt := lastSection + 1
+	endingIn := func(last []byte) stored {
+		return stored{archive: append(flip(inside.archive, lastSection)[:trailerAt], last...)}
+	}
+	trailer := inside.archive[trailerAt:]
+	badCheck := endingIn(flip(trailer, int64(len(trailer)-1)))
+	noTrailer := endingIn(frame.AppendPlain(nil, trailerAt, frame.Skippable, make([]byte, 8)))
+	negative := endingIn(frame.AppendTrailer(nil, trailerAt, -1))
 	file := func(s stored) *storage.Input { return &storage.Input{Blob: s.blob(t)} }
 	stream := func(data []byte) *storage.Input {
 		in := storage.NewInput(bytes.NewBuffer(data))
@@ -123,6 +131,9 @@ func TestPercentIsFoundWhereverTheParityIs(t *testing.T) {
 		"file":                 {file(inside), false, 7},
 		"damaged last section": {file(stored{archive: flip(inside.archive, lastSection)}), false, 7},
 		"damaged trailer too":  {file(stored{archive: flip(inside.archive, lastSection, lastSection+1)}), false, 0},
+		"trailer's check":      {file(badCheck), false, 0},
+		"no trailer":           {file(noTrailer), false, 0},
+		"negative index":       {file(negative), false, 0},
 		"stream":               {stream(inside.archive), false, 7},
 		"short stream":         {stream(archiveWithoutEntries), false, 0},
 		"none":                 {file(stored{plain, beside.beside}), false, 0},

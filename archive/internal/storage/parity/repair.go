@@ -74,6 +74,7 @@ func (p Protected) keepSections(out Output, sections *sectionView) error {
 		return nil
 	}
 	trailerAt := min(p.end()-int64(frame.TrailerSize), sections.Size())
+	trailerAt = max(trailerAt, p.size)
 	left := io.NewSectionReader(sections, p.size, trailerAt-p.size)
 	if _, err := io.Copy(io.NewOffsetWriter(out, p.size), left); err != nil {
 		return err

@@ -58,13 +58,17 @@ func TestInsertedAndRemovedBytesAreRepaired(t *testing.T) {
 	mustRepair(t, stored{archive: intact[100:]}, intact, maxShard)
 }
 
-func TestWithoutCRCsOnlyACutCanBeLocated(t *testing.T) {
+func TestWithoutCRCsAllShardsMustBeComputed(t *testing.T) {
 	data := sample.Noise(1, 3*maxShard)
-	s := protectBeside(t, data, 5)
-	s.beside = flip(s.beside, tables(firstGroup(s.beside))...)
-	mustRepair(t, stored{data[:2*maxShard], s.beside}, data, maxShard)
+	withoutCRCs := func(percent int) []byte {
+		beside := protectBeside(t, data, percent).beside
+		return flip(beside, tables(firstGroup(beside))...)
+	}
+	mustRepair(t, stored{flip(data, 1), withoutCRCs(5)}, data, maxShard)
 
-	s.archive = flip(data, 1)
+	// Two parity shards are too few for that. They still mend a cut, which needs no CRC to be seen.
+	mustRepair(t, stored{data[:2*maxShard], withoutCRCs(1)}, data, maxShard)
+	s := stored{flip(data, 1), withoutCRCs(1)}
 	got, _, err := repair(t, s)
 	check.Error(t, err, ErrUnlocated, "")
 	if !bytes.Equal(got, s.archive) {
@@ -93,6 +97,11 @@ func TestLossesAreJoinedAndOnlyTheFirstAreNamed(t *testing.T) {
 	check.Strings(t, []string{five, d.LossText()},
 		"7 bytes are beyond repair, at offsets 0 to 2, 3 to 4, 5 to 6, 7 to 8, 9 to 11",
 		"8 bytes are beyond repair, at offsets 0 to 2, 3 to 4, 5 to 6, 7 to 8, 9 to 11, and more")
+}
+
+// ageLike returns what looks like an age file.
+func ageLike(seed uint64, size int) []byte {
+	return fmt.Appendf(nil, "age-encryption.org/v1\n-> X25519 %x\n--- %s", sample.Noise(seed, 40), sample.Noise(seed+100, size))
 }
 
 // A badSector cannot be read at one sector.
@@ -168,8 +177,12 @@ func TestReviewSaysWhatARepairWouldDo(t *testing.T) {
 	const (
 		canRepair    = "; its recovery data can repair that"
 		parityOnly   = "its entries are intact, but its recovery data is damaged; a repair writes that anew"
-		otherVersion = "its entries are intact, but its recovery data is damaged or belongs to another version of it"
+		notDescribed = "damaged: it is not what its recovery data describes" + canRepair
+		otherArchive = "its parity file belongs to another archive, or another version of it"
 	)
+	sealed := protectBeside(t, ageLike(1, 100), 5)
+	stranger := stored{ageLike(2, 100), sealed.beside}
+	ruined := stored{sealed.archive, []byte{}}
 	damaged := format.ErrDamaged
 	for name, c := range map[string]struct {
 		stored  stored
@@ -188,8 +201,14 @@ func TestReviewSaysWhatARepairWouldDo(t *testing.T) {
 		"parity and contents": {stored{archive: flip(in, g.tableAt(2))}, problem.ErrDiffers, parityOnly},
 		"parity file's start": {stored{by.archive, flip(by.beside, 0)}, nil, parityOnly},
 		"parity file grown":   {stored{by.archive, slices.Concat(by.beside, []byte{0})}, nil, parityOnly},
-		"other bytes":         {byDamaged, nil, otherVersion},
-		"more bytes":          {stored{slices.Concat(by.archive, []byte{0}), by.beside}, nil, otherVersion},
+		"other bytes":         {byDamaged, nil, notDescribed},
+		"more bytes":          {stored{slices.Concat(by.archive, []byte{0}), by.beside}, nil, notDescribed},
+		"stranger":            {stranger, nil, "its entries are intact, but " + otherArchive},
+		"damaged stranger":    {stranger, damaged, "damaged; " + otherArchive},
+		"stranger, wrong key": {stranger, problem.ErrWrongKey, ""},
+		"no stranger":         {stored{flip(sealed.archive, 40), sealed.beside}, problem.ErrNoKey, notDescribed},
+		"ruined":              {ruined, nil, "its entries are intact, but its parity file is ruined"},
+		"damaged and ruined":  {ruined, damaged, "damaged; its parity file is ruined"},
 		"mendable":            {stored{archive: flip(in, 100)}, damaged, "damaged" + canRepair},
 		"only the trailer":    {stored{archive: in[:len(in)-1]}, damaged, "damaged" + canRepair},
 		"moved":               {stored{archive: slices.Concat([]byte{0}, in)}, damaged, "damaged" + canRepair},
@@ -197,7 +216,7 @@ func TestReviewSaysWhatARepairWouldDo(t *testing.T) {
 			stored{by.archive[:19_000], by.beside}, format.ErrTruncated, format.ErrTruncated.Error() + canRepair,
 		},
 		"no archive":     {byDamaged, format.ErrNotArchive, format.ErrNotArchive.Error() + canRepair},
-		"header of age":  {byDamaged, problem.ErrWrongKey, "damaged: it is not what its parity file describes" + canRepair},
+		"header of age":  {byDamaged, problem.ErrWrongKey, notDescribed},
 		"no CRCs remain": {stored{archive: unlocated}, damaged, "damaged; its recovery data cannot repair that"},
 		"too much": {
 			stored{archive: flip(in, 100, maxShard, 2*maxShard)}, damaged,
@@ -212,6 +231,16 @@ func TestReviewSaysWhatARepairWouldDo(t *testing.T) {
 		promisesRepair := c.want == parityOnly || strings.HasSuffix(c.want, canRepair)
 		if errors.Is(got, problem.ErrRepairable) != promisesRepair {
 			t.Errorf("%s: %v is of the wrong kind", name, got)
+		}
+		if c.verdict == nil || errors.Is(c.verdict, problem.ErrDiffers) {
+			continue
+		}
+		want := c.verdict
+		if promisesRepair {
+			want = got
+		}
+		if advice := Advise(t.Context(), c.stored.blob(t), c.verdict); advice.Error() != want.Error() {
+			t.Errorf("%s: got the advice %v, want %v", name, advice, want)
 		}
 	}
 }

@@ -98,14 +98,17 @@ func (s *shardMap) search(ctx context.Context, r *roller, within byteRange) {
 	}
 	r.want(wanted)
 	for _, gap := range s.gaps(within) {
-		for gap.start < gap.end {
+		// Where content repeats, a shard may be found in the place of another, and so overlap its neighbours.
+		gap.start = max(gap.start-s.shardSize()+1, 0)
+		gap.end = min(gap.end+s.shardSize()-1, s.file.Size())
+		for {
 			at, candidates := r.next(ctx, gap)
 			if candidates == nil {
 				break
 			}
 			gap.start = at + 1
 			for _, n := range candidates {
-				gap.start = max(gap.start, s.follow(n, at))
+				gap.start = max(gap.start, s.follow(n, at)+1)
 			}
 		}
 	}
@@ -128,8 +131,8 @@ func (s *shardMap) gaps(within byteRange) []byteRange {
 }
 
 // follow takes a window with the CRC of shard n for that shard, and finds those that
-// have moved along with it. It returns the offset up to which they take the file.
-func (s *shardMap) follow(n, at int64) (end int64) {
+// have moved along with it. It returns the offset of the last of them.
+func (s *shardMap) follow(n, at int64) (last int64) {
 	if s.list[n].state == found {
 		return at
 	}
@@ -148,7 +151,7 @@ func (s *shardMap) follow(n, at int64) (end int64) {
 	for s.tryAt(n+ahead, at+ahead*size) {
 		ahead++
 	}
-	return at + ahead*size
+	return at + (ahead-1)*size
 }
 
 // placeRest supposes that each missing shard has moved as far as the found one before

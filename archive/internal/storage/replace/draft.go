@@ -10,6 +10,7 @@ import (
 
 	"harc/archive/internal/core/problem"
 	"harc/archive/internal/storage"
+	"harc/archive/internal/storage/parity"
 	"harc/internal/disk"
 )
 
@@ -21,7 +22,7 @@ type draft struct {
 	main      *disk.Draft
 	size      int64 // of main
 	siblings  []*disk.Draft
-	abandoned []*disk.Draft // by StartOver
+	abandoned []*disk.Draft // by StartOver and DropSiblings
 
 	oldParity    string // the path of the old archive's parity file, or ""
 	renewsParity bool   // one of the siblings is to take its place
@@ -82,10 +83,28 @@ func (d *draft) StartOver() (storage.Reader, error) {
 // CheckSibling lets only the old archive's own sibling be replaced.
 func (d *draft) CheckSibling(name storage.Naming) error {
 	path := storage.SiblingPath(d.replacement.target.Path, name)
-	if path != d.oldParity && disk.Exists(path) {
+	if !d.mayReplace(path) && disk.Exists(path) {
 		return problem.OnFile(path, fs.ErrExist)
 	}
 	return nil
+}
+
+// mayReplace reports whether a sibling may take the place of a file. Beside an encrypted
+// archive, that is its parity file even if it is too ruined to be recognized.
+func (d *draft) mayReplace(sibling string) bool {
+	if sibling == d.oldParity {
+		return true
+	}
+	target := d.replacement.target
+	if !target.Force || !isRegular(sibling) {
+		return false
+	}
+	old, err := storage.OpenFile(target.Path)
+	if err != nil {
+		return false
+	}
+	defer old.Close()
+	return parity.Expected(old)
 }
 
 // AddSibling gives the sibling the archive's permissions.
@@ -97,7 +116,7 @@ func (d *draft) AddSibling(name storage.Naming) (io.Writer, error) {
 	}
 	output := d.replacement.output()
 	output.Path = path
-	output.Replace = path == d.oldParity
+	output.Replace = d.mayReplace(path)
 	output.Like = new(access.Permissions())
 	sibling, err := output.Create(d.ctx)
 	if err != nil {
@@ -110,14 +129,38 @@ func (d *draft) AddSibling(name storage.Naming) (io.Writer, error) {
 	return sibling, nil
 }
 
-// commit gives all files their names, in one step, so that no signal can part the archive from its siblings.
-func (d *draft) commit() error {
-	files := append([]*disk.Draft{d.main}, d.siblings...)
-	for _, file := range files {
-		if err := file.Finish(); err != nil {
+func (d *draft) DropSiblings() {
+	d.abandoned = append(d.abandoned, d.siblings...)
+	d.siblings = nil
+	d.renewsParity = false
+}
+
+// finish syncs all files. A repaired archive is worth keeping even without its siblings.
+func (d *draft) finish() error {
+	if err := d.main.Finish(); err != nil {
+		return err
+	}
+	for _, sibling := range d.siblings {
+		err := sibling.Finish()
+		if err == nil {
+			continue
+		}
+		if !d.replacement.target.Repairs || d.ctx.Err() != nil {
 			return err
 		}
+		d.DropSiblings()
+		d.replacement.report.Warn(parity.NotWritten(err))
+		break
 	}
+	return nil
+}
+
+// commit gives all files their names, in one step, so that no signal can part the archive from its siblings.
+func (d *draft) commit() error {
+	if err := d.finish(); err != nil {
+		return err
+	}
+	files := append([]*disk.Draft{d.main}, d.siblings...)
 	if err := d.replacement.lastCheck(); err != nil {
 		return err
 	}
@@ -149,6 +192,7 @@ func (d *draft) publish() error {
 		if err := sibling.Publish(); err != nil {
 			return errors.Join(err, d.removeOldParity())
 		}
+		d.replacement.report.WroteParityFile(sibling.Path())
 	}
 	if d.renewsParity {
 		return nil
