@@ -112,6 +112,7 @@ func TestHideTakesOutSecretKeysAndNothingElse(t *testing.T) {
 		"'" + strings.ToLower(secretKey) + "'":   "'[a secret key]'",
 		"AGE-SECRET-KEY-PQ-1QQQQQQQQQQQQQQQQQ x": "[a secret key] x",
 		fmt.Sprintf("not %q here", ssh):          `not "[a secret key]" here`,
+		strings.ToLower(ssh):                     "[a secret key]",
 		"unknown flag " + ssh[:200]:              "unknown flag [a secret key]",
 		body:                                     "[a secret key]-----END OPENSSH PRIVATE KEY-----",
 		"age-secret-key-for-1st-laptop.txt":      "age-secret-key-for-1st-laptop.txt",
@@ -119,4 +120,10 @@ func TestHideTakesOutSecretKeysAndNothingElse(t *testing.T) {
 	} {
 		check.Strings(t, []string{agekey.Hide(message)}, want)
 	}
+}
+
+func TestSplitKeepsAnSSHKeyWholeAndLosesNoOther(t *testing.T) {
+	check.Strings(t, agekey.Split("# mine\n\n "+secretKey+"\r\n"+publicKey), secretKey, publicKey)
+	joined := file(t, "ed25519") + secretKey
+	check.Strings(t, agekey.Split(joined), joined, secretKey)
 }

@@ -22,14 +22,16 @@ type Secret struct {
 	sshTag string // by which a stanza names an SSH key; empty for any other
 }
 
-// Split returns the keys in a text. Each is a line, apart from an SSH key, which is the whole text.
+// Split returns the keys in a text. Each is a line, apart from an SSH private key, which takes all that is not age's own.
 func Split(text string) []string {
-	if IsPEM(text) {
-		return []string{text}
-	}
 	var keys []string
+	hasSSH := IsPEM(text)
+	if hasSSH {
+		keys = append(keys, text)
+	}
 	for line := range strings.Lines(text) {
-		if !IsComment(line) {
+		belongsToSSH := hasSSH && !strings.HasPrefix(line, "AGE-")
+		if !belongsToSSH && !IsComment(line) {
 			keys = append(keys, strings.TrimSpace(line))
 		}
 	}

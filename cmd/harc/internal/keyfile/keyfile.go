@@ -7,6 +7,7 @@ import (
 	"fmt"
 	"slices"
 	"strings"
+	"unicode/utf8"
 
 	"harc/archive"
 	"harc/cmd/harc/internal/cmdline"
@@ -90,6 +91,8 @@ func Passphrase(data []byte, warn func(error)) (string, error) {
 		warn(errors.New("is a file of keys, for -i or -R; as a passphrase, only its first line counts, which may be no secret"))
 	case slices.ContainsFunc(lines[1:], hasText):
 		warn(errors.New("has more than one line, and only the first is the passphrase"))
+	case !utf8.ValidString(lines[0]):
+		warn(errors.New("is not in UTF-8, so its passphrase differs from the same letters typed at a terminal"))
 	}
 	return lines[0], nil
 }

@@ -25,6 +25,7 @@ func TestAPassphraseIsTheFirstLineAndMoreGetsAWarning(t *testing.T) {
 		{"\uFEFF open sesame \r\n \r\n", " open sesame ", nil},
 		{"open\n\nsesame", "open", []string{"more than one line"}},
 		{"# created: today\n" + secretKey, "# created: today", []string{"file of keys"}},
+		{"caf\xe9", "caf\xe9", []string{"not in UTF-8"}},
 		{publicKey + "\n", publicKey, []string{"file of keys"}},
 	} {
 		var warned warnings
