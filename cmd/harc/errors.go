@@ -79,7 +79,11 @@ func hintWriteProtected(err error) error {
 	if !found || !errors.Is(err, disk.ErrWriteProtected) {
 		return err
 	}
-	return replaceHint(err, "to change it, its owner must first allow writing, as with: chmod u+w "+shellWord(file.Path))
+	const ownerWrites = 0o200
+	if info, statErr := os.Stat(file.Path); statErr == nil && info.Mode()&ownerWrites != 0 {
+		return replaceHint(err, "ask its owner for permission to write to it, or work on a copy")
+	}
+	return replaceHint(err, "to allow changes, run: chmod u+w "+shellWord(file.Path))
 }
 
 func hintMemory(err error) error {

@@ -166,7 +166,7 @@ func TestWriteProtectionStopsEveryCommandThatReplaces(t *testing.T) {
 			'convert -f a.harc a.harc' 'repair -f b.harc a.harc' 'huffman encode --adaptive -f f a.harc'
 		do harc $line 2>&1 || echo "exit $?"; done; cmp a.harc b.harc; ls -A | wc -l | tr -d ' '`)
 	const refusal = "harc: a.harc: is write-protected, so it stays as it is\n" +
-		"hint: to change it, its owner must first allow writing, as with: chmod u+w a.harc\nexit 1\n"
+		"hint: to allow changes, run: chmod u+w a.harc\nexit 1\n"
 	if got != strings.Repeat(refusal, 7)+"4\n" {
 		t.Errorf("got %s", got)
 	}
