@@ -83,6 +83,17 @@ func TestSalvageOfAnEncryptedArchiveLosesOnlyWhatIsTouched(t *testing.T) {
 	})
 }
 
+func TestTheFileOfATarThatLiesInALostChunkIsNamed(t *testing.T) {
+	t.Parallel()
+	lock, key := newKey(t)
+	tar := converted(t, asFile(packed(t, PackOptions{}, spread().Build(t))), ConvertOptions{To: Tar})
+	var w warnings
+	damaged := spoiledAt(encrypted(t, tar, lock), inF1)
+	_, err := Test(t.Context(), asFile(damaged), TestOptions{Keys: key, Callbacks: w.callbacks()})
+	check.Error(t, err, format.ErrDamaged, "")
+	w.want(t, format.ErrDamaged, "lacks 1 chunk", "f1: ")
+}
+
 func TestTheIndexLeadsPastADamagedChunk(t *testing.T) {
 	t.Parallel()
 	tree := spread()

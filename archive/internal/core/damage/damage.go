@@ -7,6 +7,7 @@ import (
 	"errors"
 	"io"
 
+	"harc/archive/internal/core/problem"
 	"harc/format"
 )
 
@@ -20,10 +21,13 @@ func IsFault(err error) bool {
 	return false
 }
 
-// Blame names an entry in a fault of the harc section that holds it. It passes other errors through.
+// Blame names an entry in a fault of the bytes that hold it. It passes other errors through.
 func Blame(path string, err error) error {
 	if fault, ok := errors.AsType[*format.Error](err); ok {
 		return &format.Error{Offset: fault.Offset, Path: path, Err: fault.Err}
+	}
+	if IsFault(err) && pathOf(err) == "" {
+		return &problem.FileError{Path: path, Err: err}
 	}
 	return err
 }

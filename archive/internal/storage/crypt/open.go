@@ -87,7 +87,7 @@ type stream struct{ plain io.Reader }
 
 func (s stream) Read(buf []byte) (int, error) {
 	n, err := s.plain.Read(buf)
-	if err == io.EOF { //nolint:errorlint // Only the bare EOF is an end.
+	if err == io.EOF { // Only the bare EOF is an end.
 		return n, err
 	}
 	return n, asFault(err)

@@ -104,6 +104,12 @@ func TestRecoveryGoesOnPastDamagedArmor(t *testing.T) {
 	f.recovers([]byte(strings.ReplaceAll(text, "\n", "\r\n")+" \n"), f.content)
 	f.recovers([]byte(text[:line+1]+"!"+text[line+2:]), f.without(1), "armor", "lacks 1 chunk")
 	f.recovers([]byte(text[:line+1]+text[line+500:]), f.without(1), "armor", "lacks 1 chunk")
+}
+
+func TestArmorThatAgeRefusesIsAFaultEvenIfNothingIsLost(t *testing.T) {
+	f := newAgeFile(t, 1)
+	text := f.armored()
+	line := 1000 + strings.IndexByte(text[1000:], '\n') + 1
 	for _, harmless := range []string{
 		text[:len(text)-5],
 		strings.TrimSuffix(text, armor.Footer+"\n"),
