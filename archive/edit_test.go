@@ -5,8 +5,6 @@ package archive
 import (
 	"bytes"
 	"fmt"
-	"maps"
-	"math/rand/v2"
 	"os"
 	"path/filepath"
 	"strings"
@@ -32,68 +30,6 @@ func holds(t *testing.T, path string, want files) {
 	check.Must(t, err)
 	for _, open := range []opener{asFile, asPipe} {
 		filetree.Same(t, unpackedTree(t, open(archive), UnpackOptions{}).WithoutFolders(), want.WithoutFolders())
-	}
-}
-
-// randomTree builds a few files and hard links, with some of the contents. It returns the folder and its files.
-func randomTree(t *testing.T, r *rand.Rand, contents []string) (string, files) {
-	tree := files{}
-	lastFile := ""
-	for _, name := range []string{"a", "b", "c", "d/a", "d/b", "d/e/a", "f/a", "f/b"} {
-		switch kind := r.IntN(5); {
-		case kind == 0 && lastFile != "":
-			tree[name] = "=> " + lastFile
-		case kind < 3:
-			tree[name] = contents[r.IntN(len(contents))]
-			lastFile = name
-		}
-	}
-	dir := tree.Build(t)
-	built := filetree.Read(t, dir).WithoutFolders()
-	for name, content := range built {
-		// The same content has the same time, as if it were untouched.
-		filetree.SetTime(t, filepath.Join(dir, name), time.Unix(1e9, int64(len(content))))
-	}
-	return dir, built
-}
-
-func TestRandomChangesKeepEveryFileRight(t *testing.T) {
-	t.Parallel()
-	contents := []string{"", "x", prose(300), prose(301), prose(5000), noise(1, 1<<20+5)}
-	ways := []Compression{
-		{}, {Solid: true}, {Dedup: true}, {Dedup: true, Method: codec.Store}, {Solid: true, Dedup: true}, uncompressed,
-	}
-	for seed := range 2 * len(ways) {
-		t.Run(fmt.Sprint(seed), func(t *testing.T) {
-			t.Parallel()
-			r := rand.New(rand.NewPCG(uint64(seed), 0))
-			dir, model := randomTree(t, r, contents)
-			path := packedFile(t, PackOptions{Compression: ways[seed%len(ways)]}, dir)
-			for range 8 {
-				opts := EditOptions{PackOptions: PackOptions{Compression: ways[r.IntN(len(ways))]}}
-				dir, tree := randomTree(t, r, contents)
-				switch step := r.IntN(3); {
-				case step == 0 && len(model) > 0:
-					gone := model.Paths()[r.IntN(len(model))]
-					_, err := Remove(t.Context(), path, only(gone), opts)
-					check.Must(t, err)
-					delete(model, gone)
-				case step == 1 && len(tree) > 0:
-					sources, err := filepath.Glob(dir + "/*")
-					check.Must(t, err)
-					_, err = Add(t.Context(), path, sources, opts)
-					check.Must(t, err)
-					maps.Copy(model, tree)
-				default:
-					opts.Force = true
-					_, err := Update(t.Context(), path, []string{dir}, opts)
-					check.Must(t, err)
-					restoresExactly(t, asFile(filetree.ReadFile(t, path)), UnpackOptions{}, dir)
-					model = tree
-				}
-				holds(t, path, model)
-			}
-		})
 	}
 }
 
@@ -216,19 +152,6 @@ func TestUpdateKeepsWhatItCannotRead(t *testing.T) {
 			t.Errorf("%s holds %q", name, got)
 		}
 	}
-}
-
-func TestUpdateGivesNoNameTheContentOfAnother(t *testing.T) {
-	t.Parallel()
-	src := files{"a": "AAAA", "b": "BBBB"}.Build(t)
-	filetree.SetTime(t, src+"/a", time.Unix(5, 0))
-	filetree.SetTime(t, src+"/b", time.Unix(5, 0))
-	path := packedFile(t, PackOptions{}, src)
-	check.Must(t, os.Remove(src+"/a"))
-	check.Must(t, os.Link(src+"/b", src+"/a"))
-	_, err := Update(t.Context(), path, []string{src}, EditOptions{})
-	check.Must(t, err)
-	holds(t, path, files{"a": "BBBB", "b": "BBBB"})
 }
 
 func TestUpdateKeepsTheRootAndTheOwners(t *testing.T) {

@@ -87,7 +87,8 @@ func update(c *cli.Context, sources []string, target string, opts archive.PackOp
 		return archive.Update(c.Context, target, sources, opts)
 	})
 	adding := commandLine("add", append([]string{target}, sources...)...)
-	return hintIf(err, archive.ErrWouldLose, "check the sources; to keep what it holds, run: "+adding+"; to go ahead, use --force")
+	hint := "check the sources; to keep what it holds, run: " + adding + "; to go ahead, use --force"
+	return hintIf(err, archive.ErrWouldLose, hint)
 }
 
 // packArguments splits the arguments. There may be no sources, but only with --files-from.

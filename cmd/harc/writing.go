@@ -79,7 +79,8 @@ func protectionFlags() []cli.Flag {
 const verifyFlag = "verify"
 
 func verifySwitch() cli.Flag {
-	return cmdline.Switch(verifyFlag, "read the new archive back and decode it before it gets its name; use this for your only copy")
+	return cmdline.Switch(verifyFlag,
+		"read the new archive back and decode it before it gets its name; use this for your only copy")
 }
 
 // parity returns the percentage of recovery data that is asked for, or 0.

@@ -55,7 +55,7 @@ type Revisable interface {
 	io.WriterAt
 	// Rewind takes back the last bytes. At least as many must be written again.
 	Rewind(bytes int64)
-	// StartOver makes the draft empty. What it held can be read until fill returns.
+	// StartOver makes the draft empty, and drops its siblings. What it held can be read until fill returns.
 	StartOver() (Reader, error)
 	// ReadBack returns the draft and its siblings as the storage has really got them. It is valid until fill returns.
 	ReadBack() (Blob, error)

@@ -77,6 +77,7 @@ func (d *draft) StartOver() (storage.Reader, error) {
 	d.abandoned = append(d.abandoned, d.main)
 	d.main = fresh
 	d.size = 0
+	d.DropSiblings()
 	return earlier, nil
 }
 
