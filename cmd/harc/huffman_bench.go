@@ -12,7 +12,7 @@ import (
 
 	"harc/codec"
 	"harc/codec/huffman"
-	"harc/internal/hugepage"
+	"harc/internal/memory"
 )
 
 var comparedMethods = []codec.Method{codec.Huffman, codec.Adaptive, codec.LZ}
@@ -76,10 +76,13 @@ type bench struct {
 }
 
 func newBench() (*bench, error) {
+	if err := memory.Claim(3 * benchPieceSize); err != nil {
+		return nil, err
+	}
 	b := &bench{
-		original: hugepage.Make[byte](benchPieceSize),
-		coded:    hugepage.Make[byte](codec.Capacity(benchPieceSize)),
-		decoded:  hugepage.Make[byte](codec.Capacity(benchPieceSize)),
+		original: make([]byte, benchPieceSize),
+		coded:    make([]byte, codec.Capacity(benchPieceSize)),
+		decoded:  make([]byte, codec.Capacity(benchPieceSize)),
 	}
 	for _, method := range comparedMethods {
 		encoder, err := codec.NewEncoder(method, 0)

@@ -93,7 +93,7 @@ func runCommand(ctx context.Context, line *cmdline.Line) error {
 func runWithinMemory(ctx context.Context, line *cmdline.Line) (err error) {
 	defer func() { err = hintMemory(err) }()
 	defer memory.Recover(&err)
-	const leastForCommand = 1 << 20
+	const leastForCommand = 2 << 20
 	if err := memory.Claim(leastForCommand); err != nil {
 		return err
 	}

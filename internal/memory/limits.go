@@ -93,9 +93,9 @@ const (
 	// arenaSize is the step in which Go reserves addresses for its heap: 64 MiB, or 4 MiB on 32 bits.
 	arenaSize = 4 << (20 + bits.UintSize/64*4)
 	// outsideHeap is kept free for the stacks of further threads, and for the runtime's own tables.
-	outsideHeap = 6 << 20
+	outsideHeap = 3 << 20
 	// smallObjects is kept free for the allocations that nobody announces.
-	smallObjects = 10 << 20
+	smallObjects = 8 << 20
 	// overhang is for the little that a library adds to a round size, which would take a whole arena more.
 	overhang = 1 << 20
 )

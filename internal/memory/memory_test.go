@@ -130,3 +130,19 @@ func TestAvailableHeedsTheTightestLimitAndCountsTheIdleHeap(t *testing.T) {
 		}
 	}
 }
+
+func TestATallyClaimsAheadOfItsGrowth(t *testing.T) {
+	defer func(usual *budget) { process = usual }(process)
+	s := system{touched: 10, mapped: 10}
+	process = s.budget()
+	var tally Tally
+	err := Try(func() error {
+		for range 1000 {
+			tally.Add(100 << 10)
+		}
+		return nil
+	})
+	if !errors.Is(err, ErrShort) || tally.total <= 20*mebibyte || tally.total > 32*mebibyte || s.measured > 20 {
+		t.Errorf("got %v at %d bytes, after %d measurements", err, tally.total, s.measured)
+	}
+}

@@ -34,6 +34,9 @@ func FileMode(e *format.Entry) fs.FileMode {
 // IsExecutable goes by the owner's bit, as git does.
 func IsExecutable(mode fs.FileMode) bool { return mode&0o100 != 0 }
 
+// HeldSize is roughly the memory that an entry takes in a list of all entries, with what is noted about it there.
+func HeldSize(e *format.Entry) int { return 512 + MetadataSize(e) }
+
 // MetadataSize is roughly the memory that an entry takes.
 func MetadataSize(e *format.Entry) int {
 	// Each attribute is charged extra, so that 2 MiB of metadata cannot exceed format.MaxXattrs.

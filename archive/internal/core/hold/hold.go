@@ -8,6 +8,7 @@ import (
 	"harc/archive/internal/core/entry"
 	"harc/archive/internal/core/internal/chunk"
 	"harc/archive/internal/core/load"
+	"harc/internal/memory"
 )
 
 // A List is entries in memory, each as its pieces. Their content can be loaded in any order.
@@ -17,6 +18,7 @@ type List [][]entry.Piece
 // Content from a stream goes to the spill file. After an error, the list holds what came before.
 func Gather(ctx context.Context, source entry.Source, to entry.Consumer, spill load.Spill) (List, error) {
 	var list List
+	var tally memory.Tally
 	to.Take = func(p *entry.Piece) error {
 		piece := *p
 		if to.NoContent {
@@ -27,6 +29,7 @@ func Gather(ctx context.Context, source entry.Source, to entry.Consumer, spill l
 			return err
 		}
 		chunk.RecycleBefore(p.Lease)
+		tally.Add(entry.HeldSize(&p.Entry))
 		if p.First {
 			list = append(list, nil)
 		}

@@ -9,6 +9,8 @@ import (
 	"errors"
 	"hash/maphash"
 	"strings"
+
+	"harc/internal/memory"
 )
 
 // A Kind is what a path stands for.
@@ -36,6 +38,7 @@ type Set struct {
 	fold  func(string) string
 	seeds [2]maphash.Seed
 	nodes map[key]node
+	tally memory.Tally
 
 	// Siblings come together, so the parent of the latest path is remembered. It is empty or ends in a slash.
 	parent    string
@@ -89,6 +92,8 @@ func (s *Set) Add(path string, kind Kind) error {
 		return errFilled
 	}
 	n.setKind(kind)
+	const nodeMemory = 48 // with its key, in a map that has just grown
+	s.tally.Add(nodeMemory)
 	s.nodes[k] = n
 	return nil
 }

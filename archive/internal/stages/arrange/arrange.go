@@ -13,6 +13,7 @@ import (
 	"harc/archive/internal/core/entry"
 	"harc/archive/internal/core/hold"
 	"harc/format"
+	"harc/internal/memory"
 )
 
 // Options say how far to go. Identical files are always found.
@@ -52,6 +53,10 @@ func (f *file) isFollower() bool     { return f.leader != nil }
 // Arrange returns the entries in their new order, with CopyOf and Cluster set. If
 // nothing is to be gained, the order stays.
 func Arrange(ctx context.Context, held hold.List, opts Options) (hold.List, error) {
+	const fileMemory = 512 // of a file, with its place in the maps and lists below
+	if err := memory.Claim(fileMemory * int64(len(held))); err != nil {
+		return nil, err
+	}
 	all := make([]file, len(held))
 	var withContent []*file
 	for i, pieces := range held {

@@ -10,6 +10,7 @@ import (
 	"harc/archive/internal/core/hold"
 	"harc/archive/internal/core/reporting"
 	"harc/format"
+	"harc/internal/memory"
 )
 
 // Options say how to plan.
@@ -31,6 +32,7 @@ type Plan struct {
 	oldEntries  []oldEntry
 	indexByPath map[string]int // into oldEntries
 	trouble     trouble
+	tally       memory.Tally
 }
 
 // An oldEntry is an entry of the old archive, and what is to become of it.
@@ -71,6 +73,7 @@ func NewPlan(ctx context.Context, old entry.Source, opts Options) (*Plan, error)
 }
 
 func (p *Plan) noteOld(first *entry.Piece) (bool, error) {
+	p.tally.Add(entry.HeldSize(&first.Entry))
 	p.indexByPath[first.Path] = len(p.oldEntries)
 	p.oldEntries = append(p.oldEntries, oldEntry{Entry: first.Entry, size: first.Size(), copyOf: first.CopyOf})
 	if first.CopyOf != "" {

@@ -188,6 +188,7 @@ func (m *mender) patch(s *shardMap, n int64, computed []byte) {
 		return
 	}
 	shard.state = mended
+	s.tally.Add(len(computed))
 	s.patches[n] = bytes.Clone(computed)
 	_, length := s.span(n, 1)
 	m.damage.Mendable += length

@@ -6,6 +6,7 @@ import (
 
 	"harc/archive/internal/storage"
 	"harc/internal/frame"
+	"harc/internal/memory"
 )
 
 // A state says what is known of a data shard.
@@ -37,6 +38,7 @@ type shardMap struct {
 	file    storage.Reader
 	list    []shard
 	patches map[int64][]byte // the content of those that are mended
+	tally   memory.Tally     // of the patches
 	buf     []byte
 }
 

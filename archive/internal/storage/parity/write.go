@@ -15,6 +15,7 @@ import (
 
 	"harc/archive/internal/storage"
 	"harc/internal/frame"
+	"harc/internal/memory"
 )
 
 // replaceTrailer gives a complete archive recovery data. w takes the bytes that replace
@@ -106,8 +107,14 @@ type encoder struct {
 }
 
 func (e *encoder) encode(ctx context.Context, g *group) error {
+	paritySize := g.parityShards() * g.shardSize()
+	if paritySize > int64(cap(e.parity)) {
+		if err := memory.Claim(paritySize); err != nil {
+			return err
+		}
+	}
 	e.table = resized(e.table, g.shards*sumSize)
-	e.parity = resized(e.parity, g.parityShards()*g.shardSize())
+	e.parity = resized(e.parity, paritySize)
 	for word := int64(0); word < g.words; word += wordsAtOnce {
 		if err := ctx.Err(); err != nil {
 			return err

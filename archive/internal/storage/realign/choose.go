@@ -1,11 +1,11 @@
 package realign
 
 import (
-	"slices"
 
 	"harc/archive/internal/storage"
 	"harc/format"
 	"harc/internal/frame"
+	"harc/internal/hugepage"
 )
 
 // chooseByIndex returns the segments that the index in the last one vouches for.
@@ -74,7 +74,7 @@ func findListed(file storage.Reader, segments []segment) ([]bool, error) {
 			return nil, err
 		}
 		for _, i := range startingAt[section.Offset] {
-			raw = slices.Grow(raw[:0], section.Length)[:section.Length]
+			raw = hugepage.Reserve(raw, section.Length)[:section.Length]
 			if n, _ := file.ReadAt(raw, section.Offset-segments[i].shift()); n < len(raw) {
 				continue
 			}
