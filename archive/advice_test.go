@@ -123,7 +123,8 @@ func TestAUselessParityFileIsToldAndReplaced(t *testing.T) {
 	opts := PackOptions{Encryption: lock, Parity: 5}
 	src := files{"a": "a"}.Build(t)
 	other := filetree.ReadFile(t, packedFile(t, opts, src)+".parity")
-	for name, useless := range map[string][]byte{"empty": {}, "cut": other[:60], "garbage": []byte(noise(1, 9000)), "other": other} {
+	cases := map[string][]byte{"empty": {}, "cut": other[:60], "garbage": []byte(noise(1, 9000)), "other": other}
+	for name, useless := range cases {
 		t.Run(name, func(t *testing.T) {
 			ctx := t.Context()
 			path := packedFile(t, opts, src)

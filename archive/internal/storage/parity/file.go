@@ -17,7 +17,8 @@ import (
 var (
 	errRuined       = problem.Phrase(problem.ErrParityFile, "its parity file is ruined")
 	errUnreadable   = problem.Phrase(problem.ErrParityFile, "its parity file may not be read")
-	errOtherArchive = problem.Phrase(problem.ErrParityFile, "its parity file belongs to another archive, or another version of it")
+	errOtherArchive = problem.Phrase(problem.ErrParityFile,
+		"its parity file belongs to another archive, or another version of it")
 )
 
 // NotWritten returns the warning for a repaired archive that is left without a parity file.

@@ -2,6 +2,7 @@ package parity
 
 import (
 	"bytes"
+	"fmt"
 	"math/rand/v2"
 	"slices"
 	"testing"
@@ -91,6 +92,28 @@ func TestParitySectionsAreFoundAfterTheyHaveMoved(t *testing.T) {
 	mustRepair(t, stored{archive: without(in, 9000, g.parityAt(0)+99, g.end()+20)}, in, maxShard)
 	mustRepair(t, stored{archive: without(in, 0, 9000)}, in, 2*maxShard)
 	mustRepair(t, stored{archive: without(in, 0)[:g.end()]}, in, maxShard)
+}
+
+func TestParityIsFoundAlthoughAHeadAndTheEndAreLost(t *testing.T) {
+	intact := protectInside(t, plainArchive(20_000), 1).archive
+	indexStart := firstGroup(intact).indexStart
+	damaged := slices.Concat(intact[:indexStart+2], []byte("junk"), intact[indexStart+2:len(intact)-1])
+	got, damage, err := repair(t, stored{archive: damaged})
+	if err != nil || !bytes.Equal(got, intact) {
+		t.Errorf("got %+v and %v", damage, err)
+	}
+}
+
+func TestSmallSectionsInLostShardsAreKeptAtTheirHomes(t *testing.T) {
+	var records []forge.Record
+	for i := range 200 {
+		records = append(records, forge.Record{Path: fmt.Sprint(1000 + i), Content: string(sample.Noise(uint64(i), 100))})
+	}
+	intact := protectInside(t, forge.Archive(records...), 1).archive
+	got, damage, err := repair(t, stored{archive: without(intact, 100, 5000, 9000)})
+	if err != nil || damage.Lost != 3*maxShard || !bytes.Equal(got[500:4500], intact[500:4500]) {
+		t.Errorf("got %+v and %v", damage, err)
+	}
 }
 
 func TestAHomeBeyond4GiBIsFound(t *testing.T) {
