@@ -51,6 +51,8 @@ type Entry struct {
 	ForeignMethod string
 	// CopyOf names the file whose stored content this one shares, if any. Stored is then 0.
 	CopyOf string
+	// Encrypted marks an entry of a zip, 7z or RAR whose content needs a password.
+	Encrypted bool
 }
 
 // FileMode returns Mode with the type bits. A hard link counts as a regular file.

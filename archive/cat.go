@@ -48,7 +48,8 @@ func Cat(ctx context.Context, w io.Writer, r io.Reader, opts CatOptions) (err er
 		}
 	}
 	report := newReport(Callbacks{OnWarning: opts.OnWarning})
-	in, err := openInput(ctx, r, reading{Selection: opts.Selection, keys: opts.Keys, zipCharset: opts.ZipCharset}, report)
+	how := reading{Selection: opts.Selection, keys: opts.Keys, zipCharset: opts.ZipCharset, jobs: opts.Jobs}
+	in, err := openInput(ctx, r, how, report)
 	if err != nil {
 		return err
 	}

@@ -31,6 +31,7 @@ type reading struct {
 	zipCharset string
 	from       Container // empty to tell by content
 	onDamage   driver.DamagePolicy
+	jobs       int
 	// listing says that entries will only be shown, so that they need not form a safe tree.
 	listing bool
 	// repeats says that a path may come twice, as in a tar, whatever the format.
@@ -49,10 +50,11 @@ type input struct {
 	spill  spill.File
 	sealed spill.File // for a stream that is still encrypted
 
-	stored  *storage.Input // the bytes as they were given
-	keyring *crypt.Keyring // nil unless they are encrypted
-	format  *formats.Format
-	entries entry.Archive // keeps harc's rules, whatever the format
+	stored   *storage.Input // the bytes as they were given
+	keyring  *crypt.Keyring // nil unless they are encrypted
+	password *driver.Password
+	format   *formats.Format
+	entries  entry.Archive // keeps harc's rules, whatever the format
 }
 
 func openInput(ctx context.Context, r io.Reader, how reading, report *reporting.Report) (*input, error) {
@@ -80,7 +82,10 @@ func (in *input) close() {
 }
 
 func (in *input) open(ctx context.Context) (err error) {
-	opts := driver.ReadOptions{OnDamage: in.how.onDamage, Spill: &in.spill}
+	in.password = driver.NewPassword(in.how.keys.Passphrase, &in.spill)
+	opts := driver.ReadOptions{
+		OnDamage: in.how.onDamage, Spill: &in.spill, Password: in.password, Listing: in.how.listing, Workers: in.how.jobs,
+	}
 	if opts.Charset, err = driver.Charset(in.how.zipCharset); err != nil {
 		return err
 	}

@@ -90,7 +90,7 @@ func Unpack(ctx context.Context, r io.Reader, dir string, opts UnpackOptions) (_
 }
 
 func (opts *UnpackOptions) reading() reading {
-	how := reading{Selection: opts.Selection, keys: opts.Keys, zipCharset: opts.ZipCharset, parents: true}
+	how := reading{Selection: opts.Selection, keys: opts.Keys, zipCharset: opts.ZipCharset, parents: true, jobs: opts.Jobs}
 	if opts.Salvage {
 		how.onDamage = driver.Salvage
 	}

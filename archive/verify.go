@@ -51,7 +51,8 @@ func Test(ctx context.Context, r io.Reader, opts TestOptions) (_ Summary, err er
 	defer export(&err)
 	defer memory.Recover(&err)
 	report := newReport(opts.Callbacks)
-	in, err := openInput(ctx, r, reading{keys: opts.Keys, zipCharset: opts.ZipCharset, onDamage: driver.GoOn}, report)
+	how := reading{keys: opts.Keys, zipCharset: opts.ZipCharset, onDamage: driver.GoOn, jobs: opts.Jobs}
+	in, err := openInput(ctx, r, how, report)
 	if err != nil {
 		return finish(report, 0, reviewParity(ctx, r, err))
 	}

@@ -13,12 +13,13 @@ type Listed struct {
 	Size, Stored          int64
 	Method                codec.Method
 	ForeignMethod, CopyOf string
+	Encrypted             bool
 }
 
 // Add counts the next piece of an entry.
 func (e *Listed) Add(p *Piece) {
 	if p.First {
-		*e = Listed{Entry: p.Entry, Method: codec.Store, CopyOf: p.CopyOf}
+		*e = Listed{Entry: p.Entry, Method: codec.Store, CopyOf: p.CopyOf, Encrypted: p.Encrypted}
 	}
 	e.Size = p.Size()
 	e.Stored += p.Stored

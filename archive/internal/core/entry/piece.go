@@ -39,6 +39,7 @@ type Packing struct {
 	Stored        int64
 	Method        codec.Method
 	ForeignMethod string // in any other format
+	Encrypted     bool   // by that format, with a password
 }
 
 // A Cluster is a series of files that gain from sharing sections of a certain size.

@@ -26,6 +26,12 @@ type ReadOptions struct {
 	OnDamage DamagePolicy
 	// Spill takes what a stream delivers before it can be used.
 	Spill *spill.File
+	// Password is for what the format itself has encrypted.
+	Password *Password
+	// Listing says that no scan will want content, so that only encrypted names are worth asking for a password.
+	Listing bool
+	// Workers is how many goroutines may decode at once, or 0 for one per core.
+	Workers int
 }
 
 // A DamagePolicy says how far to go for what lies behind damage.

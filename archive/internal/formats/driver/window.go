@@ -15,7 +15,7 @@ const MaxWindow = min(2<<30, eighthOfAddressSpace)
 const eighthOfAddressSpace uint = 1 << (bits.UintSize - 3)
 
 // ErrWindow refuses an input that asks for more than MaxWindow.
-var ErrWindow = fmt.Errorf("it asks for a dictionary of more than %d MiB, which is harc's limit", MaxWindow>>20)
+var ErrWindow = Limit(fmt.Sprintf("it asks for a dictionary of more than %d MiB, which is harc's limit", MaxWindow>>20))
 
 // WindowLimit is MaxWindow, or less if memory is short. It is for a library that takes a limit
 // and does not tell a window's size. Where the size is known, use memory.ClaimWindow.

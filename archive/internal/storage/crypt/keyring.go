@@ -7,6 +7,7 @@ import (
 	"filippo.io/age"
 
 	"harc/archive/internal/core/problem"
+	"harc/internal/accent"
 	"harc/internal/agekey"
 )
 
@@ -75,7 +76,7 @@ func (k *Keyring) recipients() ([]agekey.Public, error) {
 // Confirms reports whether a passphrase or public keys are known to be just those of the file.
 func (k *Keyring) Confirms(passphrase string, keys []string) bool {
 	if passphrase != "" || k.passphrase != "" {
-		return slices.Contains(spellings(passphrase), k.passphrase)
+		return slices.Contains(accent.Spellings(passphrase), k.passphrase)
 	}
 	known, err := k.recipients()
 	if err != nil {

@@ -5,13 +5,12 @@ import (
 	"errors"
 	"fmt"
 	"io"
-	"slices"
 	"strconv"
 
 	"filippo.io/age"
-	"golang.org/x/text/unicode/norm"
 
 	"harc/archive/internal/core/problem"
+	"harc/internal/accent"
 )
 
 // maxWorkFactor bounds the time and memory that a passphrase may take: 2^21
@@ -40,7 +39,7 @@ func (k *Keyring) unwrapByPassphrase() ([]byte, error) {
 	if err != nil {
 		return nil, err
 	}
-	for _, passphrase := range spellings(answer) {
+	for _, passphrase := range accent.Spellings(answer) {
 		fileKey, err := k.tryPassphrase(passphrase)
 		if !errors.Is(err, errWrongPassphrase) {
 			k.passphrase = passphrase
@@ -56,18 +55,6 @@ func (k *Keyring) tryPassphrase(passphrase string) ([]byte, error) {
 		return nil, errWrongPassphrase // It is empty.
 	}
 	return unwrapByScrypt(identity, k.stanzas)
-}
-
-// spellings returns a passphrase as it is, and then with its accents composed and decomposed, where that
-// differs. age takes the bytes as they come, so harc must write them so too, and can only try each when it reads.
-func spellings(passphrase string) []string {
-	all := []string{passphrase}
-	for _, form := range []norm.Form{norm.NFC, norm.NFD} {
-		if spelling := form.String(passphrase); !slices.Contains(all, spelling) {
-			all = append(all, spelling)
-		}
-	}
-	return all
 }
 
 // workFactor reads a scrypt stanza, whose arguments are the salt and the factor.
