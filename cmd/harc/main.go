@@ -30,7 +30,10 @@ const (
 	exitIncomplete = 3
 )
 
-func main() { os.Exit(run(os.Args[1:], setUpProcess)) }
+func main() {
+	memory.Prepare()
+	os.Exit(run(os.Args[1:], setUpProcess))
+}
 
 // program returns the definitions of all commands. They are new at each call, since the library changes them as it runs.
 func program() *cli.Command {

@@ -16,17 +16,13 @@ var cores = runtime.GOMAXPROCS(0)
 // setUpProcess tunes the Go runtime for a short, busy run. It returns a context that a signal cancels.
 func setUpProcess() context.Context {
 	memory.LimitHeap()
-	available := memory.Available()
-	fitProcessors(available)
+	fitProcessors(memory.Available())
 	addSpareProcessors()
-	if available >= ampleMemory {
+	if !memory.Scarce() {
 		collectGarbageRarely()
 	}
 	return catchSignals()
 }
-
-// ampleMemory is enough to spend some on garbage and ballast.
-const ampleMemory = 512 << 20
 
 // fitProcessors uses no more cores than could have a worker, since each brings threads and caches.
 func fitProcessors(available int64) {

@@ -20,8 +20,8 @@ func Make[T byte | uint32 | int32](n int) []T {
 	if n*width < pageSize/2 {
 		return make([]T, n)
 	}
-	memory.MustClaim(int64(n)*int64(width) + pageSize)
-	if !supported {
+	memory.MustClaim(int64(n) * int64(width))
+	if !supported || memory.Scarce() { // Aligning wastes up to two pages.
 		return make([]T, n)
 	}
 	size := (n*width + pageSize - 1) / pageSize * pageSize
@@ -41,6 +41,8 @@ func Reserve(buf []byte, capacity int) []byte {
 		return buf[:0]
 	case capacity <= small:
 		return make([]byte, 0, max(capacity, min(4*cap(buf), small)))
+	case memory.Scarce():
+		return Make[byte]((capacity + small - 1) / small * small)[:0]
 	}
 	return Make[byte]((capacity + step - 1) / step * step)[:0]
 }

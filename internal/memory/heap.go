@@ -4,7 +4,6 @@ import (
 	"os"
 	"runtime"
 	"runtime/debug"
-	"runtime/metrics"
 	"unsafe"
 )
 
@@ -25,10 +24,11 @@ func init() { landmark = make([]byte, 1) }
 
 func heapAddress() uintptr { return uintptr(unsafe.Pointer(&landmark[0])) }
 
+// idleHeap stops the world for a moment, so it is asked only under ulimit or when memory is short.
 func idleHeap() int64 {
-	samples := []metrics.Sample{{Name: "/memory/classes/heap/free:bytes"}, {Name: "/memory/classes/heap/released:bytes"}}
-	metrics.Read(samples)
-	return int64(samples[0].Value.Uint64() + samples[1].Value.Uint64())
+	var stats runtime.MemStats
+	runtime.ReadMemStats(&stats)
+	return int64(stats.HeapIdle)
 }
 
 // growHeap leaves garbage of that size, which is never touched.

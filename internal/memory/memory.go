@@ -61,6 +61,16 @@ func Available() int64 {
 	return available
 }
 
+// Scarce reports whether so little is available that none should be spent on speed.
+// That starts sooner under ulimit, which also counts what is never touched.
+func Scarce() bool {
+	l := process.current()
+	return l.resident.bytes < 256*mebibyte || l.mapped.bytes < 1024*mebibyte
+}
+
+// Prepare reads the limits in the background, so that the first question does not wait for the kernel.
+func Prepare() { go process.current() }
+
 // Claim announces that size bytes are about to be allocated and filled. It fails if they do not fit.
 func Claim(size int64) error { return process.claim(size, size) }
 
