@@ -64,7 +64,7 @@ func TestUlimitLeavesWhatTheHeapCanGrowBy(t *testing.T) {
 	for ulimits, want := range map[string]room{
 		"Max data size 104857600 unlimited bytes\nMax address space unlimited": {39 * mebibyte, "under ulimit -d"},
 		"Max data size 1000 unlimited bytes":                                   {0, "under ulimit -d"},
-		"Max address space 157286400 unlimited bytes":                          {24 * mebibyte, "under ulimit -v"}, // no new arena
+		"Max address space 157286400 unlimited bytes":                          {24 * mebibyte, "under ulimit -v"},
 		"Max address space 262144000 unlimited bytes":                          {127 * mebibyte, "under ulimit -v"},
 	} {
 		got := files{"proc/self/limits": ulimits, "proc/self/status": status, "proc/self/maps": maps}.limits()

@@ -28,7 +28,8 @@ type shortage struct {
 
 func (s *shortage) Error() string {
 	needed := (s.needed + mebibyte - 1) / mebibyte
-	return fmt.Sprintf("%v: %d MiB more are needed, and %d MiB are left %s", ErrShort, needed, s.left.bytes/mebibyte, s.left.where)
+	left := s.left.bytes / mebibyte
+	return fmt.Sprintf("%v: %d MiB more are needed, and %d MiB are left %s", ErrShort, needed, left, s.left.where)
 }
 
 func (*shortage) Unwrap() error { return ErrShort }

@@ -1,7 +1,6 @@
 package realign
 
 import (
-
 	"harc/archive/internal/storage"
 	"harc/format"
 	"harc/internal/frame"
