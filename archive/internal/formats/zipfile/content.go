@@ -11,11 +11,12 @@ import (
 
 	"harc/archive/internal/core/load"
 	"harc/archive/internal/formats/driver"
+	"harc/archive/internal/formats/zipfile/zipdir"
 )
 
 // A contentReader decodes one entry. It checks the CRC before it gives out the last bytes.
 type contentReader struct {
-	file    *zip.File
+	file    *zipdir.Entry
 	toolkit *toolkit
 	decoder io.Reader
 	left    uint64
@@ -24,8 +25,8 @@ type contentReader struct {
 }
 
 // openContent keeps any error for the first Read.
-func openContent(f *zip.File) *contentReader {
-	c := &contentReader{file: f, left: f.UncompressedSize64}
+func openContent(f *zipdir.Entry) *contentReader {
+	c := &contentReader{file: f, left: f.UncompressedSize}
 	c.toolkit, _ = toolkits.Get().(*toolkit)
 	raw, err := f.OpenRaw()
 	switch {
@@ -85,7 +86,7 @@ func exceedsWindow(err error) bool {
 
 // A member is the Content of a file that is decoded whole.
 type member struct {
-	*zip.File
+	*zipdir.Entry
 	path    string
 	decoded load.Shared[[]byte]
 }
@@ -101,9 +102,9 @@ func (m *member) Load(l *load.Loader, _ []byte, at int64, length int) ([]byte, e
 
 // Make implements load.Maker.
 func (m *member) Make(l *load.Loader) ([]byte, error) {
-	size := int(m.UncompressedSize64)
+	size := int(m.UncompressedSize)
 	buf := l.TakeSpare(size)[:size]
-	content := openContent(m.File)
+	content := openContent(m.Entry)
 	defer content.close()
 	_, err := io.ReadFull(content, buf)
 	if err == nil {

@@ -8,7 +8,6 @@ import (
 	"io/fs"
 	"math"
 	"strings"
-	"time"
 	"unicode/utf8"
 
 	"golang.org/x/text/encoding"
@@ -16,37 +15,38 @@ import (
 
 	"harc/archive/internal/core/entry"
 	"harc/archive/internal/core/problem"
+	"harc/archive/internal/formats/zipfile/zipdir"
 	"harc/format"
 	"harc/internal/unixmode"
 )
 
 // describe returns an entry as one piece. It has the path even after an error.
-func (a *Archive) describe(f *zip.File, report entry.Reporter) (entry.Piece, error) {
+func (a *Archive) describe(f *zipdir.Entry, report entry.Reporter) (entry.Piece, error) {
 	path, guessed := pathOf(f, a.charset)
 	if guessed {
 		report.RemarkOnce(path, "the zip does not name its character set, so code page 437 is assumed")
 	}
 	mode := f.Mode()
-	isFolder := strings.HasSuffix(path, "/") || (mode.IsDir() && f.UncompressedSize64 == 0)
-	p := entry.Whole(format.Entry{Path: path, Mode: permissionsOf(f, isFolder), ModTime: timeOf(f), Owner: ownerOf(f)}, 0)
+	isFolder := strings.HasSuffix(path, "/") || (mode.IsDir() && f.UncompressedSize == 0)
+	p := entry.Whole(format.Entry{Path: path, Mode: permissionsOf(f, isFolder), ModTime: f.ModTime(), Owner: ownerOf(f)}, 0)
 	if isFolder {
 		p.Type = format.Folder
 		return p, nil
 	}
-	if max(f.UncompressedSize64, f.CompressedSize64) > math.MaxInt64 {
+	if max(f.UncompressedSize, f.CompressedSize) > math.MaxInt64 {
 		return p, zip.ErrFormat
 	}
 
 	unreadable := whyUnreadable(f)
-	isSymlink := mode&fs.ModeSymlink != 0 && f.UncompressedSize64 > 0
+	isSymlink := mode&fs.ModeSymlink != 0 && f.UncompressedSize > 0
 	if isSymlink && unreadable == nil {
 		var err error
 		p.Type = format.Symlink
 		p.Target, err = targetOf(f, a.charset)
 		return p, err
 	}
-	p.Length = int64(f.UncompressedSize64)
-	p.Stored = int64(f.CompressedSize64)
+	p.Length = int64(f.UncompressedSize)
+	p.Stored = int64(f.CompressedSize)
 	if f.Method != zip.Store {
 		p.ForeignMethod = methodName(f.Method)
 	}
@@ -58,11 +58,11 @@ func (a *Archive) describe(f *zip.File, report entry.Reporter) (entry.Piece, err
 
 // permissionsOf makes up the usual permissions where a zip has only the attributes
 // of DOS. Those can say that a file is read-only, but nothing of other users.
-func permissionsOf(f *zip.File, isFolder bool) fs.FileMode {
+func permissionsOf(f *zipdir.Entry, isFolder bool) fs.FileMode {
 	const usualFile, usualFolder, umask = 0o666, 0o755, 0o022
 	mode := f.Mode() & unixmode.Mask
 	switch {
-	case hasUnixMode(f):
+	case f.HasUnixMode():
 		return mode
 	case isFolder:
 		return usualFolder
@@ -70,17 +70,8 @@ func permissionsOf(f *zip.File, isFolder bool) fs.FileMode {
 	return cmp.Or(mode, usualFile) &^ umask
 }
 
-// timeOf takes a time without a zone for local time, as is the custom. Package zip marks those as UTC.
-func timeOf(f *zip.File) time.Time {
-	t := f.Modified
-	if t.Location() != time.UTC {
-		return t
-	}
-	return time.Date(t.Year(), t.Month(), t.Day(), t.Hour(), t.Minute(), t.Second(), t.Nanosecond(), time.Local)
-}
-
 // whyUnreadable returns nil if harc can decode the entry's content.
-func whyUnreadable(f *zip.File) error {
+func whyUnreadable(f *zipdir.Entry) error {
 	switch {
 	case f.Flags&flagEncrypted != 0:
 		return fmt.Errorf("it is encrypted with %s, which harc does not read", cipherName(f))
@@ -90,7 +81,7 @@ func whyUnreadable(f *zip.File) error {
 	return nil
 }
 
-func cipherName(f *zip.File) string {
+func cipherName(f *zipdir.Entry) string {
 	switch {
 	case f.Method == methodAES:
 		return "AES"
@@ -101,19 +92,19 @@ func cipherName(f *zip.File) string {
 }
 
 // pathOf returns an entry's path, and whether its encoding had to be guessed.
-func pathOf(f *zip.File, charset encoding.Encoding) (path string, guessed bool) {
+func pathOf(f *zipdir.Entry, charset encoding.Encoding) (path string, guessed bool) {
 	path, ok := unicodePath(f)
 	if !ok {
 		path, guessed = decodeName(f, f.Name, charset)
 	}
-	if !fromUnix(f) {
+	if !f.FromUnix() {
 		path = strings.ReplaceAll(path, `\`, "/")
 	}
 	return path, guessed
 }
 
 // targetOf reads a symlink's target, which is its content. Of one that is too long, it reads just enough to show that.
-func targetOf(f *zip.File, charset encoding.Encoding) (string, error) {
+func targetOf(f *zipdir.Entry, charset encoding.Encoding) (string, error) {
 	content := openContent(f)
 	defer content.close()
 	raw, err := io.ReadAll(io.LimitReader(content, format.MaxPath+1))
@@ -122,12 +113,12 @@ func targetOf(f *zip.File, charset encoding.Encoding) (string, error) {
 }
 
 // decodeName returns a name or a link's target in UTF-8, and whether its encoding had to be guessed.
-func decodeName(f *zip.File, name string, charset encoding.Encoding) (decoded string, guessed bool) {
+func decodeName(f *zipdir.Entry, name string, charset encoding.Encoding) (decoded string, guessed bool) {
 	if f.Flags&flagUTF8 != 0 {
 		return name, false
 	}
 	if charset == nil {
-		if fromUnix(f) || utf8.ValidString(name) {
+		if f.FromUnix() || utf8.ValidString(name) {
 			return name, false
 		}
 		charset = charmap.CodePage437

@@ -2,19 +2,16 @@ package zipfile
 
 import (
 	"bytes"
+	"context"
 
 	"harc/archive/internal/formats/driver"
+	"harc/archive/internal/formats/zipfile/zipdir"
 	"harc/archive/internal/storage"
 	"harc/internal/frame"
 )
 
-const (
-	localHeaderMagic = "PK\x03\x04"
-	endMagic         = "PK\x05\x06"
-)
-
 // Starts knows a zip's first entry, the end of one without entries, and the two markers of a split one.
-var Starts = driver.Magic(localHeaderMagic, endMagic, "PK\x07\x08", "PK00")
+var Starts = driver.Magic(zipdir.LocalSignature, zipdir.EndSignature, "PK\x07\x08", "PK00")
 
 var startsProgram = driver.Magic("MZ", "\x7fELF", "#!")
 
@@ -25,11 +22,11 @@ func Search(in *storage.Input, opts driver.ReadOptions) (bool, error) {
 		return in.StartsWithGap() && endsAsZip(in.Blob), nil
 	}
 	if in.Blob != nil {
-		_, err := readDirectory(in.Blob, nil)
+		_, err := zipdir.Read(context.Background(), in.Blob, zipdir.Near)
 		return err == nil, nil
 	}
 	start, err := in.Peek(storage.MaxPeek)
-	hasEntry := bytes.Contains(start, []byte(localHeaderMagic))
+	hasEntry := bytes.Contains(start, []byte(zipdir.LocalSignature))
 	insideHarc := bytes.Contains(start, []byte(frame.Marker))
 	longProgram := len(start) == storage.MaxPeek && startsProgram(start) // Its zip may lie further on.
 	return longProgram || (hasEntry && !insideHarc), err
@@ -41,7 +38,7 @@ func endsAsZip(file storage.Reader) bool {
 	if file == nil || file.Size() < recordSize {
 		return false
 	}
-	magic := make([]byte, len(endMagic))
+	magic := make([]byte, len(zipdir.EndSignature))
 	_, err := file.ReadAt(magic, file.Size()-recordSize)
-	return err == nil && string(magic) == endMagic
+	return err == nil && string(magic) == zipdir.EndSignature
 }

@@ -17,6 +17,7 @@ import (
 	"github.com/ulikunitz/xz/lzma"
 
 	"harc/archive/internal/formats/driver"
+	"harc/archive/internal/formats/zipfile/zipdir"
 	"harc/internal/memory"
 )
 
@@ -82,17 +83,17 @@ func (t *toolkit) limitWindow() int64 {
 }
 
 // decoders has the methods that harc reads. Each function returns a decoder of t.in.
-var decoders = map[uint16]func(t *toolkit, f *zip.File) (io.Reader, error){
-	zip.Store:     func(t *toolkit, _ *zip.File) (io.Reader, error) { return t.in, nil },
+var decoders = map[uint16]func(t *toolkit, f *zipdir.Entry) (io.Reader, error){
+	zip.Store:     func(t *toolkit, _ *zipdir.Entry) (io.Reader, error) { return t.in, nil },
 	zip.Deflate:   (*toolkit).openDeflate,
-	methodBzip2:   func(t *toolkit, _ *zip.File) (io.Reader, error) { return bzip2.NewReader(t.in), nil },
+	methodBzip2:   func(t *toolkit, _ *zipdir.Entry) (io.Reader, error) { return bzip2.NewReader(t.in), nil },
 	methodLZMA:    (*toolkit).openLZMA,
 	methodOldZstd: (*toolkit).openZstd,
 	methodZstd:    (*toolkit).openZstd,
 	methodXz:      (*toolkit).openXz,
 }
 
-func (t *toolkit) openDeflate(*zip.File) (io.Reader, error) {
+func (t *toolkit) openDeflate(*zipdir.Entry) (io.Reader, error) {
 	if used, ok := t.deflate.(flate.Resetter); ok {
 		return t.deflate, used.Reset(t.in, nil)
 	}
@@ -100,7 +101,7 @@ func (t *toolkit) openDeflate(*zip.File) (io.Reader, error) {
 	return t.deflate, nil
 }
 
-func (t *toolkit) openZstd(*zip.File) (io.Reader, error) {
+func (t *toolkit) openZstd(*zipdir.Entry) (io.Reader, error) {
 	if t.zstd == nil {
 		// With a concurrency of 1 it starts no goroutine, and so needs no Close.
 		decoder, err := zstd.NewReader(nil, zstd.WithDecoderConcurrency(1), zstd.WithDecoderMaxWindow(uint64(t.limitWindow())))
@@ -112,7 +113,7 @@ func (t *toolkit) openZstd(*zip.File) (io.Reader, error) {
 	return t.zstd, t.zstd.Reset(t.in)
 }
 
-func (t *toolkit) openXz(*zip.File) (_ io.Reader, err error) {
+func (t *toolkit) openXz(*zipdir.Entry) (_ io.Reader, err error) {
 	if t.xz != nil {
 		return t.xz, t.xz.Reset(t.in)
 	}
@@ -121,7 +122,7 @@ func (t *toolkit) openXz(*zip.File) (_ io.Reader, err error) {
 }
 
 // openLZMA turns zip's header into that of an .lzma file, which the library expects.
-func (t *toolkit) openLZMA(f *zip.File) (io.Reader, error) {
+func (t *toolkit) openLZMA(f *zipdir.Entry) (io.Reader, error) {
 	// Zip's header starts with two bytes each for a version and for the size of the rest.
 	const propertiesAt, dictionaryAt, headerSize = 4, 5, 9
 	var header [headerSize]byte
@@ -133,7 +134,7 @@ func (t *toolkit) openLZMA(f *zip.File) (io.Reader, error) {
 		return nil, driver.ErrWindow
 	}
 	// No match reaches further back than the file is long.
-	dictionary = min(dictionary, f.UncompressedSize64, math.MaxInt32)
+	dictionary = min(dictionary, f.UncompressedSize, math.MaxInt32)
 	dictionary = max(dictionary, lzma.MinDictCap)
 	if err := memory.ClaimWindow(int64(dictionary)); err != nil {
 		return nil, err
@@ -141,6 +142,6 @@ func (t *toolkit) openLZMA(f *zip.File) (io.Reader, error) {
 
 	converted := append(make([]byte, 0, lzma.HeaderLen), header[propertiesAt])
 	converted = binary.LittleEndian.AppendUint32(converted, uint32(dictionary))
-	converted = binary.LittleEndian.AppendUint64(converted, f.UncompressedSize64)
+	converted = binary.LittleEndian.AppendUint64(converted, f.UncompressedSize)
 	return lzma.NewReader(bufio.NewReader(io.MultiReader(bytes.NewReader(converted), t.in)))
 }

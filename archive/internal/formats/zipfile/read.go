@@ -2,13 +2,10 @@
 package zipfile
 
 import (
-	"archive/zip"
 	"context"
-	"encoding/binary"
 	"errors"
 	"fmt"
 	"io"
-	"slices"
 
 	"golang.org/x/text/encoding"
 
@@ -18,6 +15,7 @@ import (
 	"harc/archive/internal/core/load"
 	"harc/archive/internal/core/problem"
 	"harc/archive/internal/formats/driver"
+	"harc/archive/internal/formats/zipfile/zipdir"
 	"harc/archive/internal/storage"
 	"harc/format"
 )
@@ -28,7 +26,7 @@ const maxWhole = 8 << 20
 
 // An Archive is a zip being read.
 type Archive struct {
-	files       []*zip.File
+	files       []*zipdir.Entry
 	size        int64
 	charset     encoding.Encoding
 	arena       load.Arena
@@ -44,39 +42,19 @@ func Open(ctx context.Context, in *storage.Input, opts driver.ReadOptions) (entr
 	if err != nil {
 		return nil, err
 	}
-	return readDirectory(file, opts.Charset)
-}
-
-// readDirectory opens a zip, which may have other bytes before and after it.
-func readDirectory(file storage.Reader, charset encoding.Encoding) (entry.Archive, error) {
-	r, err := zip.NewReader(damage.MarkReaderAt(file), file.Size())
-	if errors.Is(err, zip.ErrFormat) {
-		return nil, fmt.Errorf("%w, cut short, or not a zip: its directory cannot be found or read", format.ErrDamaged)
+	d, err := zipdir.Read(ctx, marked(file), zipdir.Far)
+	if errors.Is(err, zipdir.ErrNoDirectory) {
+		return nil, fmt.Errorf("%w, cut short, or not a zip: %w", format.ErrDamaged, err)
 	}
-	if err != nil && !errors.Is(err, zip.ErrInsecurePath) {
+	if err != nil {
 		return nil, driver.Fault("zip", "", err)
 	}
-	return &Archive{files: r.File, size: file.Size(), charset: charset, hasUnlisted: startsUnlisted(file, r.File)}, nil
+	return &Archive{files: d.Entries, size: file.Size(), charset: opts.Charset, hasUnlisted: d.HasUnlisted}, nil
 }
 
-// startsUnlisted reports whether the file starts with an entry that the directory
-// does not list. That is so if two zips have been joined.
-func startsUnlisted(file io.ReaderAt, files []*zip.File) bool {
-	const nameSizeAt, extraSizeAt, localHeaderSize = 26, 28, 30
-	var header [localHeaderSize]byte
-	if _, err := file.ReadAt(header[:], 0); err != nil {
-		return false
-	}
-	if string(header[:len(localHeaderMagic)]) != localHeaderMagic {
-		return false
-	}
-	nameSize := int64(binary.LittleEndian.Uint16(header[nameSizeAt:]))
-	extraSize := int64(binary.LittleEndian.Uint16(header[extraSizeAt:]))
-	mayBeFirst := func(f *zip.File) bool {
-		offset, err := f.DataOffset()
-		return err != nil || offset == localHeaderSize+nameSize+extraSize // The scan meets an error again, and names it.
-	}
-	return !slices.ContainsFunc(files, mayBeFirst)
+// marked returns a file whose failures cannot be taken for damage.
+func marked(file storage.Reader) storage.Reader {
+	return io.NewSectionReader(damage.MarkReaderAt(file), 0, file.Size())
 }
 
 // Traits implements entry.Archive.
@@ -102,7 +80,7 @@ func (a *Archive) Scan(ctx context.Context, to entry.Consumer) error {
 	return nil
 }
 
-func (a *Archive) offer(ctx context.Context, f *zip.File, to *entry.Consumer) error {
+func (a *Archive) offer(ctx context.Context, f *zipdir.Entry, to *entry.Consumer) error {
 	p, err := a.describe(f, to.Report)
 	if err != nil {
 		return to.Faults.Note(driver.Fault("zip", p.Path, err))
@@ -114,14 +92,14 @@ func (a *Archive) offer(ctx context.Context, f *zip.File, to *entry.Consumer) er
 	case p.Type != format.File, to.NoContent, p.Err != nil:
 		return to.Take(&p)
 	case p.Length <= maxWhole:
-		p.Span = load.Span{Content: &member{File: f, path: p.Path}}
+		p.Span = load.Span{Content: &member{Entry: f, path: p.Path}}
 		return to.Take(&p)
 	}
 	return a.pour(ctx, f, &p, to)
 }
 
 // pour decodes a large file, and passes it on in pieces.
-func (a *Archive) pour(ctx context.Context, f *zip.File, p *entry.Piece, to *entry.Consumer) error {
+func (a *Archive) pour(ctx context.Context, f *zipdir.Entry, p *entry.Piece, to *entry.Consumer) error {
 	content := openContent(f)
 	defer content.close()
 	explain := func(err error) error { return driver.Fault("zip", p.Path, err) }

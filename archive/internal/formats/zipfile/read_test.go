@@ -25,6 +25,7 @@ import (
 	"harc/archive/internal/core/entrytest"
 	"harc/archive/internal/core/problem"
 	"harc/archive/internal/formats/driver"
+	"harc/archive/internal/formats/zipfile/zipdir"
 	"harc/archive/internal/storage"
 	"harc/archive/internal/storage/spill"
 	"harc/format"
@@ -32,6 +33,8 @@ import (
 	"harc/internal/testkit/check"
 	"harc/internal/testkit/ziptest"
 )
+
+const systemUnix, systemMacOS = 3, 19
 
 func asFile(data []byte) *storage.Input { return storage.NewInput(bytes.NewReader(data)) }
 func asPipe(data []byte) *storage.Input {
@@ -211,7 +214,7 @@ func TestOnlyASoundFieldGivesAnOwner(t *testing.T) {
 		"ux\x0b\x00\x01\x02\x07\x00\x06\x00\x04\x08\x00\x00\x00": "<nil>",
 		"ux\x0b\x00\x01\x04\x07\x00\x00\x00\x04\x08\x00\x00":     "<nil>",
 	} {
-		f := &zip.File{FileHeader: zip.FileHeader{Extra: []byte(extra)}}
+		f := &zipdir.Entry{Extra: []byte(extra)}
 		check.Strings(t, []string{fmt.Sprint(ownerOf(f))}, want)
 	}
 }
