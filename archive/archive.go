@@ -4,6 +4,8 @@
 // [Inspect], [Cat] and [Test] read one without touching the disk, and [Convert]
 // writes it in another format. All of these work on harc, tar and zip.
 //
+// [UnpackAsOne] is for downloads: it chooses the destination as a double click would.
+//
 // [Add], [Remove] and [Update] change a harc archive, [Repair] mends one, and
 // [Open] presents one as an [io/fs.FS].
 //

@@ -7,6 +7,7 @@ import (
 	"harc/archive/internal/core/entry"
 	"harc/archive/internal/core/problem"
 	"harc/archive/internal/core/reporting"
+	"harc/archive/internal/formats"
 	"harc/archive/internal/formats/driver"
 	"harc/archive/internal/stages/pick"
 	"harc/archive/internal/stages/restore"
@@ -28,7 +29,7 @@ const (
 	Skip
 )
 
-// UnpackOptions adjust [Unpack]. The zero value restores everything and replaces nothing.
+// UnpackOptions adjust [Unpack] and [UnpackAsOne]. The zero value restores everything and replaces nothing.
 type UnpackOptions struct {
 	Selection
 	Callbacks
@@ -80,7 +81,7 @@ func Unpack(ctx context.Context, r io.Reader, dir string, opts UnpackOptions) (_
 		return Summary{}, err
 	}
 	defer in.close()
-	dest, err := restore.Open(dir, opts.restoring(r))
+	dest, err := restore.Open(dir, opts.restoring(r, in))
 	if err != nil {
 		return Summary{}, err
 	}
@@ -97,7 +98,7 @@ func (opts *UnpackOptions) reading() reading {
 	return how
 }
 
-func (opts *UnpackOptions) restoring(archive io.Reader) restore.Options {
+func (opts *UnpackOptions) restoring(archive io.Reader, in *input) restore.Options {
 	file, _ := archive.(disk.Stream)
 	return restore.Options{
 		System:          orOS(opts.system),
@@ -108,14 +109,16 @@ func (opts *UnpackOptions) restoring(archive io.Reader) restore.Options {
 		Owner:           opts.Owner,
 		OwnerNames:      opts.OwnerNames,
 		Xattrs:          opts.Xattrs,
+		Foreign:         in.format != formats.Harc,
 		Own:             disk.OwnStream(file),
 	}
 }
 
+func (opts *UnpackOptions) selects() bool { return opts.pathCount() > 0 || len(opts.Exclude) > 0 }
+
 // takesAll reports whether every entry is to be written, whatever its path and size.
 func (opts *UnpackOptions) takesAll() bool {
-	selects := opts.pathCount() > 0 || len(opts.Exclude) > 0
-	return !selects && opts.StripComponents == 0 && opts.MaxSize == 0 && !opts.DryRun
+	return !opts.selects() && opts.StripComponents == 0 && opts.MaxSize == 0 && !opts.DryRun
 }
 
 func unpack(ctx context.Context, in *input, dest *restore.Destination, opts *UnpackOptions) error {

@@ -112,9 +112,16 @@ func errorLines(err error) string {
 func printError(err error) {
 	text := errorLines(err)
 	if h, hasHint := errors.AsType[hinted](err); hasHint {
-		text += fmt.Sprintf("hint: %s\n", escape.Message(agekey.Hide(h.hint)))
+		text += hintLine(h.hint)
 	}
 	fmt.Fprint(os.Stderr, text)
+}
+
+// printHint prints advice that belongs to no error.
+func printHint(hint string) { fmt.Fprint(os.Stderr, hintLine(hint)) }
+
+func hintLine(hint string) string {
+	return fmt.Sprintf("hint: %s\n", escape.Message(agekey.Hide(hint)))
 }
 
 // named puts a name in front of an error's text.

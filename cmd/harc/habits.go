@@ -34,6 +34,8 @@ func synonyms() map[string]string {
 		"pack --password":   "--passphrase-file",
 		"pack --passphrase": "--passphrase-file",
 
+		"open -d": "-C",
+
 		"unpack -d":      "-C",
 		"unpack -f":      "--overwrite",
 		"unpack --force": "--overwrite",

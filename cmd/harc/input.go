@@ -6,6 +6,7 @@ import (
 	"errors"
 	"io"
 	"os"
+	"slices"
 
 	"github.com/urfave/cli/v2"
 )
@@ -98,6 +99,9 @@ func readFlagFile(c *cli.Context, name string) ([]byte, error) {
 	}
 	// If the only argument of pack is -, that is its output.
 	archiveIsStdin := c.Args().First() == stdio && c.Command.Name != "pack"
+	if c.Command.ArgsUsage == severalArchives {
+		archiveIsStdin = slices.Contains(c.Args().Slice(), stdio)
+	}
 	if name == stdio && archiveIsStdin {
 		return nil, usage("standard input cannot carry both the archive and a list or key")
 	}

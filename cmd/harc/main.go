@@ -50,8 +50,9 @@ func program() *cli.Command {
 			"harc unpack photos.harc -C restored",
 		Flags: []cli.Flag{cmdline.Switch("version", "show the version")},
 		Subcommands: []*cli.Command{
-			packCommand(), unpackCommand(), listCommand(), catCommand(), testCommand(), infoCommand(), convertCommand(),
-			addCommand(), removeCommand(), repairCommand(), huffmanCommand(), completionCommand(), helpCommand(),
+			packCommand(), unpackCommand(), listCommand(), openCommand(), catCommand(), testCommand(), infoCommand(),
+			convertCommand(), addCommand(), removeCommand(), repairCommand(),
+			huffmanCommand(), completionCommand(), helpCommand(),
 		},
 		Action: func(c *cli.Context) error {
 			if c.Bool("version") {

@@ -4,6 +4,8 @@ import (
 	"bufio"
 	"fmt"
 	"os"
+	"path/filepath"
+	"strings"
 	"time"
 
 	"github.com/urfave/cli/v2"
@@ -25,6 +27,8 @@ type status struct {
 	partial bool   // only some of the archive is wanted, so its ratio means nothing
 	subject string // if not empty, it starts each warning and the summary
 	remark  string // if not empty, it follows the figures of the summary
+
+	destination string // if not empty, the summary says that the files went there
 }
 
 // startStatus starts the clock and the bar. out is nil unless the archive goes to standard output.
@@ -114,6 +118,9 @@ func (s *status) summary(verb string, sum archive.Summary, took time.Duration) s
 		}
 		line += fmt.Sprintf(" in %.2f s", took.Seconds())
 	}
+	if s.destination != "" {
+		line += ", to " + shownPath(s.destination)
+	}
 	if s.remark != "" {
 		line += "; " + s.remark
 	}
@@ -128,6 +135,15 @@ func (s *status) summary(verb string, sum archive.Summary, took time.Duration) s
 		line = escape.Name(s.subject) + ": " + line
 	}
 	return line
+}
+
+// shownPath escapes a path on disk, and ends that of a folder in a slash.
+func shownPath(path string) string {
+	path = filepath.ToSlash(path)
+	if isFolder(path) && !strings.HasSuffix(path, "/") {
+		path += "/"
+	}
+	return escape.Name(path)
 }
 
 // ratioMeansSomething reports false if some content was not counted, or if the archive is nearly all overhead.

@@ -1,22 +1,18 @@
 package main
 
 import (
-	"errors"
-	"fmt"
 	"slices"
-	"strings"
 
 	"github.com/urfave/cli/v2"
 
 	"harc/archive"
 	"harc/cmd/harc/internal/cmdline"
-	"harc/internal/escape"
 )
 
 func testCommand() *cli.Command {
 	return &cli.Command{
 		Name:      "test",
-		ArgsUsage: "ARCHIVE...",
+		ArgsUsage: severalArchives,
 		Usage:     "check archives, alone or against a folder",
 		Description: "Checks every byte, decodes every file and names each damaged one. " +
 			"If the archive has parity, it says whether that can repair the damage.\n" +
@@ -44,10 +40,7 @@ func test(c *cli.Context) error {
 	if err != nil {
 		return err
 	}
-	if len(names) == 1 {
-		return testOne(c, names[0], "", opts)
-	}
-	return testSeveral(c, names, opts)
+	return forEachArchive(c, names, func(name, subject string) error { return testOne(c, name, subject, opts) })
 }
 
 func testOptions(c *cli.Context) (archive.TestOptions, error) {
@@ -70,29 +63,6 @@ func testOptions(c *cli.Context) (archive.TestOptions, error) {
 		OneFileSystem:  packed.OneFileSystem,
 		ExcludeCaches:  packed.ExcludeCaches,
 	}, nil
-}
-
-// testSeveral goes on after an archive has failed, unless the others would fail for the same reason.
-func testSeveral(c *cli.Context, names []string, opts archive.TestOptions) error {
-	var failed []string
-	var incomplete error
-	for _, name := range names {
-		err := testOne(c, name, name, opts)
-		cancelled := c.Err() != nil
-		switch {
-		case cancelled || errors.Is(err, archive.ErrOptions):
-			return err
-		case errors.Is(err, archive.ErrIncomplete):
-			incomplete = err
-		case err != nil:
-			printError(err)
-			failed = append(failed, escape.Name(name))
-		}
-	}
-	if len(failed) > 0 {
-		return fmt.Errorf("%d of %d archives failed: %s", len(failed), len(names), strings.Join(failed, ", "))
-	}
-	return incomplete
 }
 
 // testOne starts its warnings and its summary with the subject, unless that is "".

@@ -1,7 +1,10 @@
 package main
 
 import (
+	"errors"
+	"fmt"
 	"io/fs"
+	"os"
 	"path/filepath"
 	"slices"
 	"strings"
@@ -10,6 +13,7 @@ import (
 
 	"harc/archive"
 	"harc/cmd/harc/internal/cmdline"
+	"harc/internal/disk"
 )
 
 func unpackCommand() *cli.Command {
@@ -19,7 +23,8 @@ func unpackCommand() *cli.Command {
 		ArgsUsage: "ARCHIVE [PATH...]",
 		Usage:     "restore all or some of a harc, tar or zip archive",
 		Description: "Unpacks into a folder named after the archive, in the current folder. " +
-			"Nothing is written outside it, and nothing is replaced unless you ask.\n" + aboutPaths,
+			"Nothing is written outside it, and nothing is replaced unless you ask. " +
+			"For a download, or for several archives, see \"harc open\".\n" + aboutPaths,
 		UsageText: "harc unpack photos.harc\n" +
 			"harc unpack download.tar.xz\n" +
 			"harc unpack photos.harc 2024/ '**/*.raw' -C picked\n" +
@@ -35,7 +40,7 @@ func unpackCommand() *cli.Command {
 			[]cli.Flag{
 				nullSwitch(),
 				cmdline.Switch("salvage", "get out all that is intact in a damaged archive"),
-				cmdline.Text("max-size", "refuse to unpack more than `SIZE`, such as 500M or 2GB"),
+				maxSizeOption(),
 				cmdline.Switch("owner", "restore user and group IDs, and set-ID bits"),
 				cmdline.Switch("owner-names", "as --owner, but by name where this system knows the stored name"),
 				cmdline.Switch("xattrs", "restore extended attributes"),
@@ -67,9 +72,13 @@ func unpack(c *cli.Context) error {
 		status := startStatus(c, nil)
 		opts = in.unpackOptions(opts, status)
 		status.partial = len(opts.Paths)+len(opts.Names) > 0 || len(opts.Exclude) > 0 || opts.Salvage
+		status.destination = dir
 		sum, err := archive.Unpack(c.Context, in.Reader, dir, opts)
 		err = status.finish("unpacked", sum, err)
-		return hintUnpack(c, err, args[1:])
+		if workFinished(err) && !status.partial {
+			remarkOnDoubledName(c, args[0], dir)
+		}
+		return hintUnpack(c, err, args)
 	})
 }
 
@@ -92,24 +101,39 @@ func unpackOptions(c *cli.Context) (opts archive.UnpackOptions, err error) {
 	case c.Bool("skip-existing"):
 		opts.Existing = archive.Skip
 	}
-	if c.IsSet("max-size") {
-		opts.MaxSize, err = parseSize(c.String("max-size"))
-	}
+	opts.MaxSize, err = maxSize(c)
 	return opts, err
+}
+
+func maxSizeOption() cli.Flag {
+	return cmdline.Text("max-size", "refuse to unpack more than `SIZE`, such as 500M or 2GB")
+}
+
+// maxSize returns 0 if there is no limit.
+func maxSize(c *cli.Context) (int64, error) {
+	if !c.IsSet("max-size") {
+		return 0, nil
+	}
+	return parseSize(c.String("max-size"))
+}
+
+// directory returns the folder that -C names, or else the usual one.
+func directory(c *cli.Context, usual string) (string, error) {
+	if !c.IsSet("directory") {
+		return usual, nil
+	}
+	if dir := c.String("directory"); dir != "" {
+		return dir, nil
+	}
+	return "", usage("-C needs a folder's name; use . for the current one")
 }
 
 // destination returns the folder to unpack into.
 func destination(c *cli.Context, archivePath string) (string, error) {
-	if dir := c.String("directory"); dir != "" {
-		return dir, nil
-	}
-	if c.IsSet("directory") {
-		return "", usage("-C needs a folder's name; use . for the current one")
-	}
-	if archivePath == stdio {
+	if archivePath == stdio && !c.IsSet("directory") {
 		return "", usage("unpacking from standard input needs -C DIR")
 	}
-	return folderFor(archivePath), nil
+	return directory(c, folderFor(archivePath))
 }
 
 // folderFor names a folder after an archive, by dropping the ending. Where that would
@@ -126,7 +150,52 @@ func folderFor(archivePath string) string {
 	return stem
 }
 
-func hintUnpack(c *cli.Context, err error, paths []string) error {
+// remarkOnDoubledName points to open after proj-1.0.tar.gz has become proj-1.0/proj-1.0/, or notes.txt.gz notes.txt/notes.txt.
+func remarkOnDoubledName(c *cli.Context, archivePath, dir string) {
+	if c.Bool(quietFlag) || c.Bool(dryRunFlag) || c.IsSet("directory") {
+		return
+	}
+	inner := filepath.Join(dir, dir)
+	if !disk.Exists(inner) {
+		return
+	}
+	inside, err := os.ReadDir(dir)
+	inside = slices.DeleteFunc(inside, func(e fs.DirEntry) bool { return e.Name() == "__MACOSX" })
+	if err != nil || len(inside) != 1 {
+		return
+	}
+	line := commandLine("open", archivePath)
+	printHint(fmt.Sprintf(`all is in %s; "%s" would have left out the outer folder`, filepath.ToSlash(inner), line))
+}
+
+// isArchiveFile goes by a file's name, or else by its first bytes.
+func isArchiveFile(path string) bool {
+	if !isRegularFile(path) {
+		return false
+	}
+	format, encrypted := archive.Detect(startOfFile(path))
+	return namedLikeArchive(path) || format != "" || encrypted
+}
+
+// openLine returns the command that opens all the archives that were given to unpack. It does not repeat a long list.
+func openLine(c *cli.Context, archives []string) string {
+	const mostNames = 4
+	line := "harc open " + severalArchives
+	if len(archives) <= mostNames {
+		line = commandLine("open", archives...)
+	}
+	if c.IsSet("directory") {
+		line += " -C " + shellWord(c.String("directory"))
+	}
+	return line
+}
+
+func hintUnpack(c *cli.Context, err error, args []string) error {
+	paths := args[1:]
+	// In "harc unpack *.zip", the paths are further archives.
+	if errors.Is(err, archive.ErrNoMatch) && slices.ContainsFunc(paths, isArchiveFile) {
+		return withHint(err, "further arguments pick entries; for several archives, use: "+openLine(c, args))
+	}
 	err = hintIf(err, fs.ErrExist, "use -C to unpack elsewhere, or --overwrite or --skip-existing")
 	err = hintIf(err, archive.ErrTooLarge, "raise --max-size, or unpack only some paths")
 	// In "harc unpack photos.harc out", the path was probably meant as the destination.

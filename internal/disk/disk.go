@@ -47,7 +47,8 @@ type Dir interface {
 	Mkdir(name string, perm fs.FileMode) error
 	Symlink(name, target string) error
 	Link(name string, from Dir, fromName string) error
-	// Rename fails with fs.ErrExist if newName is taken, unless replace is set.
+	// Rename fails with fs.ErrExist if newName is taken, unless replace is set. For it and for
+	// Lookup, name may also lead into a temporary folder that the caller has made here.
 	Rename(name, newName string, replace bool) error
 	// Remove removes anything but a folder.
 	Remove(name string) error

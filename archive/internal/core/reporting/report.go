@@ -133,6 +133,13 @@ func (r *Report) Recount() {
 	r.done = 0
 }
 
+// Entries returns how many are done.
+func (r *Report) Entries() int {
+	r.mu.Lock()
+	defer r.mu.Unlock()
+	return r.summary.Entries
+}
+
 // Warnings returns how many there have been, without remarks.
 func (r *Report) Warnings() int {
 	r.mu.Lock()

@@ -2,6 +2,7 @@ package restore
 
 import (
 	"io/fs"
+	"runtime"
 
 	"harc/format"
 	"harc/internal/disk"
@@ -29,10 +30,35 @@ func (p *placer) metaOf(e *format.Entry) *disk.Meta {
 	if m.Owner == nil && e.Type == format.File {
 		m.Mode &^= fs.ModeSetuid | fs.ModeSetgid
 	}
+	if p.umask != nil {
+		m.Mode &^= *p.umask
+	}
 	if p.Xattrs {
 		m.Xattrs = e.Xattrs
 	}
 	return m
+}
+
+// remarkOnMode tells, once, that an entry which is going to path will be writable by all without the user's asking.
+func (r *restorer) remarkOnMode(path string, e *format.Entry) {
+	takesForeignModes := r.Foreign && r.umask == nil && runtime.GOOS != "windows"
+	if !takesForeignModes || r.toldOfMode || !isWritableByAll(e) {
+		return
+	}
+	keepsItsMode := e.Type == format.Folder && r.folders[path].meta == nil
+	if keepsItsMode {
+		return
+	}
+	r.toldOfMode = true
+	const text = `the archive makes it writable by all users, and perhaps later entries too; "harc open" applies the umask`
+	r.report.Remark(disk.Shown(r.path, path), text)
+}
+
+// isWritableByAll does not count links, whose modes mean nothing, nor a sticky folder, which is meant to be shared.
+func isWritableByAll(e *format.Entry) bool {
+	const othersWrite = 0o002
+	isPlainFolder := e.Type == format.Folder && e.Mode&fs.ModeSticky == 0
+	return e.Mode&othersWrite != 0 && (e.Type == format.File || isPlainFolder)
 }
 
 // tolerate turns the refusal of some metadata into a warning.

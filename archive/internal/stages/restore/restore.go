@@ -28,6 +28,8 @@ type Options struct {
 	MaxSize         int64
 
 	Owner, OwnerNames, Xattrs bool
+	// Foreign says that the modes come from another format than harc, whose writers often make them up.
+	Foreign bool
 	// Own holds the archive that is being read, which is never replaced.
 	Own disk.OwnFiles
 }
@@ -38,6 +40,8 @@ type Destination struct {
 	path    string
 	dir     disk.Dir // nil while the folder does not exist
 	created bool     // by Restore
+	// umask holds the bits that no mode gets. It is nil if modes are restored exactly.
+	umask *fs.FileMode
 }
 
 // Open looks at a destination, which need not exist. It changes nothing.

@@ -20,6 +20,7 @@ import (
 // written in parallel, and hard links in order. Symlinks and the metadata of folders come at the end.
 type restorer struct {
 	*placer
+	toldOfMode bool // by remarkOnMode
 
 	// These belong to the commit stage.
 	commitCursor *disk.Cursor
@@ -64,6 +65,9 @@ func (r *restorer) closeCursors() {
 
 func (r *restorer) accept(first *entry.Piece) (target, bool, error) {
 	t, ok, err := r.place(first)
+	if ok && err == nil {
+		r.remarkOnMode(t.path, &first.Entry)
+	}
 	if ok && first.MayBeCut() {
 		t.large = &largeOutput{path: t.path}
 	}
