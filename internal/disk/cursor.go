@@ -115,6 +115,15 @@ func isWithin(path, folder string) bool {
 	return path == folder
 }
 
+// leave closes the folder at path, if it is open.
+func (c *Cursor) leave(path string) {
+	i := slices.IndexFunc(c.open, func(o openDir) bool { return o.path == path })
+	if i >= 0 {
+		Release(c.open[i].dir)
+		c.open = slices.Delete(c.open, i, i+1)
+	}
+}
+
 // Close closes all but the root. The Cursor stays usable.
 func (c *Cursor) Close() {
 	for _, o := range c.open {

@@ -24,7 +24,7 @@ func removeTree(cursor *Cursor, path string) error {
 	if err := emptyFolder(cursor, path); err != nil {
 		return err
 	}
-	cursor.Close() // Windows does not remove a folder that is open.
+	cursor.leave(path) // Windows does not remove a folder that is open.
 	parent, name, err := cursor.Parent(path)
 	if err != nil {
 		return err
