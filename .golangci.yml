@@ -32,6 +32,7 @@ linters:
             - harc/archive/internal/storage/spill
             - harc/archive/internal/formats/driver
             - harc/archive/internal/formats/compressor
+            - harc/archive/internal/formats/zipfile/zipcrypt
             - harc/archive/internal/formats/zipfile/zipdir
         harcfile:
           files: ["**/archive/internal/formats/harcfile/**", "!$test"]

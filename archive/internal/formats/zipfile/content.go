@@ -3,40 +3,60 @@ package zipfile
 import (
 	"archive/zip"
 	"errors"
+	"fmt"
 	"hash/crc32"
 	"io"
 
 	"github.com/klauspost/compress/zstd"
 	"github.com/mikelolasagasti/xz"
 
+	"harc/archive/internal/core/damage"
 	"harc/archive/internal/core/load"
+	"harc/archive/internal/core/problem"
 	"harc/archive/internal/formats/driver"
+	"harc/archive/internal/formats/zipfile/zipcrypt"
 	"harc/archive/internal/formats/zipfile/zipdir"
+	"harc/format"
 )
 
-// A contentReader decodes one entry. It checks the CRC before it gives out the last bytes.
+// A contentReader decodes one entry. It checks the CRC, and any MAC, before it gives out the last bytes.
 type contentReader struct {
-	file    *zipdir.Entry
-	toolkit *toolkit
-	decoder io.Reader
-	left    uint64
-	sum     uint32
-	err     error
+	file       *zipdir.Entry
+	key        *key
+	cipher     cipher
+	compressed io.Reader
+	toolkit    *toolkit
+	decoder    io.Reader
+	left       uint64
+	sum        uint32
+	err        error
 }
 
-// openContent keeps any error for the first Read.
-func openContent(f *zipdir.Entry) *contentReader {
-	c := &contentReader{file: f, left: f.UncompressedSize}
+// openContent keeps any error for the first Read. It needs a key only for an encrypted entry.
+func openContent(f *zipdir.Entry, key *key) *contentReader {
+	c := &contentReader{file: f, key: key, left: f.UncompressedSize}
 	c.toolkit, _ = toolkits.Get().(*toolkit)
-	raw, err := f.OpenRaw()
-	switch {
-	case err != nil:
-		c.err = err
-	case c.left > 0:
-		c.toolkit.in.Reset(raw)
-		c.decoder, c.err = decoders[f.Method](c.toolkit, f)
-	}
+	c.fail(c.open())
 	return c
+}
+
+func (c *contentReader) open() (err error) {
+	defer driver.Guard(&err)
+	var password string
+	if c.key != nil {
+		password = c.key.password
+	}
+	c.compressed, c.cipher, err = decrypt(c.file, password)
+	if err != nil {
+		return err
+	}
+	if c.left == 0 {
+		return c.checkSums()
+	}
+	c.toolkit.in.Reset(c.compressed)
+	decoder, err := decoders[methodOf(c.file)](c.toolkit, c.file)
+	c.decoder = driver.Guarded(decoder)
+	return err
 }
 
 func (c *contentReader) close() {
@@ -48,7 +68,7 @@ func (c *contentReader) close() {
 
 func (c *contentReader) Read(buf []byte) (int, error) {
 	if c.err != nil {
-		return 0, c.verdict()
+		return 0, c.err
 	}
 	if c.left == 0 {
 		return 0, io.EOF
@@ -56,26 +76,61 @@ func (c *contentReader) Read(buf []byte) (int, error) {
 	n, err := c.decoder.Read(buf[:min(uint64(len(buf)), c.left)])
 	c.sum = crc32.Update(c.sum, crc32.IEEETable, buf[:n])
 	c.left -= uint64(n)
-	if c.left > 0 { // Once all bytes are there, only the CRC decides.
-		c.err = err
+	if c.left == 0 { // Once all bytes are there, only the sums decide.
+		err = c.checkSums()
 	}
-	if err := c.verdict(); err != nil {
-		return 0, err
+	if err != nil {
+		c.fail(err)
+		return 0, c.err
 	}
 	return n, nil
 }
 
-// verdict returns what is wrong with the entry, as far as it has been read.
-func (c *contentReader) verdict() error {
-	switch {
-	case exceedsWindow(c.err):
-		return driver.WindowExceeds(c.toolkit.windowLimit)
-	case errors.Is(c.err, io.EOF):
-		return io.ErrUnexpectedEOF
-	case c.err == nil && c.left == 0 && c.sum != c.file.CRC32:
-		c.err = zip.ErrChecksum
+func (c *contentReader) checkSums() error {
+	if c.cipher.hasMAC() {
+		// The MAC is checked at the end, which a decoder need not have reached.
+		if _, err := io.Copy(io.Discard, c.compressed); err != nil {
+			return err
+		}
 	}
-	return c.err
+	if c.cipher != aesWithoutCRC && c.sum != c.file.CRC32 {
+		return zip.ErrChecksum
+	}
+	return nil
+}
+
+// fail notes what is wrong with the entry, if anything.
+func (c *contentReader) fail(err error) {
+	switch {
+	case exceedsWindow(err):
+		c.err = driver.WindowExceeds(c.toolkit.windowLimit)
+	case errors.Is(err, io.EOF):
+		c.err = io.ErrUnexpectedEOF
+	default:
+		c.err = err
+	}
+}
+
+// mayBeGarbled reports whether an error from reading may be due to a wrong password that has passed the check byte.
+func (c *contentReader) mayBeGarbled(err error) bool {
+	_, unreadable := errors.AsType[damage.ReadError](err)
+	return c.cipher == zipCrypto && c.err != nil && errors.Is(err, c.err) && !unreadable
+}
+
+// explain words an error from reading, and passes nil through.
+func (c *contentReader) explain(path string, err error) error {
+	isRejected := errors.Is(err, zipcrypt.ErrPassword)
+	switch {
+	case isRejected && c.key.proven:
+		return problem.LeftOut(path, errOtherPassword)
+	case isRejected:
+		err = driver.ErrWrongPassword
+	case c.mayBeGarbled(err) && c.key.proven:
+		return &problem.FileError{Path: path, Err: fmt.Errorf("%w, or has another password: %w", format.ErrDamaged, err)}
+	case c.mayBeGarbled(err):
+		err = errWrongOrDamaged
+	}
+	return driver.Fault("zip", path, err)
 }
 
 func exceedsWindow(err error) bool {
@@ -88,6 +143,7 @@ func exceedsWindow(err error) bool {
 type member struct {
 	*zipdir.Entry
 	path    string
+	key     *key
 	decoded load.Shared[[]byte]
 }
 
@@ -104,13 +160,13 @@ func (m *member) Load(l *load.Loader, _ []byte, at int64, length int) ([]byte, e
 func (m *member) Make(l *load.Loader) ([]byte, error) {
 	size := int(m.UncompressedSize)
 	buf := l.TakeSpare(size)[:size]
-	content := openContent(m.Entry)
+	content := openContent(m.Entry, m.key)
 	defer content.close()
 	_, err := io.ReadFull(content, buf)
 	if err == nil {
-		err = content.verdict() // An empty file is never read, but has a CRC too.
+		err = content.err // An empty file is never read, but has a CRC too.
 	}
-	return buf, driver.Fault("zip", m.path, err)
+	return buf, content.explain(m.path, err)
 }
 
 // Unmake implements load.Maker.

@@ -3,6 +3,7 @@ package zipfile
 import (
 	"archive/zip"
 	"cmp"
+	"errors"
 	"fmt"
 	"io"
 	"io/fs"
@@ -15,6 +16,8 @@ import (
 
 	"harc/archive/internal/core/entry"
 	"harc/archive/internal/core/problem"
+	"harc/archive/internal/formats/driver"
+	"harc/archive/internal/formats/zipfile/zipcrypt"
 	"harc/archive/internal/formats/zipfile/zipdir"
 	"harc/format"
 	"harc/internal/unixmode"
@@ -34,26 +37,51 @@ func (a *Archive) describe(f *zipdir.Entry, report entry.Reporter) (entry.Piece,
 		return p, nil
 	}
 	if max(f.UncompressedSize, f.CompressedSize) > math.MaxInt64 {
-		return p, zip.ErrFormat
+		return p, driver.Fault("zip", path, zip.ErrFormat)
 	}
 
+	p.Encrypted = isEncrypted(f)
 	unreadable := whyUnreadable(f)
 	isSymlink := mode&fs.ModeSymlink != 0 && f.UncompressedSize > 0
 	if isSymlink && unreadable == nil {
-		var err error
-		p.Type = format.Symlink
-		p.Target, err = targetOf(f, a.charset)
-		return p, err
+		if described, err := a.describeSymlink(f, &p); described {
+			return p, err
+		}
 	}
 	p.Length = int64(f.UncompressedSize)
 	p.Stored = int64(f.CompressedSize)
-	if f.Method != zip.Store {
-		p.ForeignMethod = methodName(f.Method)
+	if method := methodOf(f); method != zip.Store {
+		p.ForeignMethod = methodName(method)
+	}
+	if p.Encrypted && unreadable == nil {
+		unreadable = a.lock.missing
 	}
 	if unreadable != nil {
 		p.Err = problem.LeftOut(path, unreadable)
 	}
 	return p, nil
+}
+
+// describeSymlink reports false if the target cannot be decrypted. The entry then
+// counts as a file, so that the trouble is told only if that is wanted.
+func (a *Archive) describeSymlink(f *zipdir.Entry, p *entry.Piece) (described bool, err error) {
+	if p.Encrypted && a.listing {
+		p.Type = format.Symlink // A listing does without the target.
+		return true, nil
+	}
+	if p.Encrypted && a.lock.open(f) != nil {
+		return false, nil //nolint:nilerr // See above.
+	}
+	content := openContent(f, a.lock.key)
+	defer content.close()
+	// The target is the content. Of one that is too long, just enough is read to show that.
+	raw, err := io.ReadAll(io.LimitReader(content, format.MaxPath+1))
+	if errors.Is(err, zipcrypt.ErrPassword) {
+		return false, nil
+	}
+	p.Type = format.Symlink
+	p.Target, _ = decodeName(f, string(raw), a.charset)
+	return true, content.explain(p.Path, err)
 }
 
 // permissionsOf makes up the usual permissions where a zip has only the attributes
@@ -72,23 +100,13 @@ func permissionsOf(f *zipdir.Entry, isFolder bool) fs.FileMode {
 
 // whyUnreadable returns nil if harc can decode the entry's content.
 func whyUnreadable(f *zipdir.Entry) error {
-	switch {
-	case f.Flags&flagEncrypted != 0:
-		return fmt.Errorf("it is encrypted with %s, which harc does not read", cipherName(f))
-	case decoders[f.Method] == nil:
-		return fmt.Errorf("it is compressed with %s, which harc does not read", methodName(f.Method))
+	if err := whyNoCipher(f); err != nil {
+		return err
+	}
+	if method := methodOf(f); decoders[method] == nil {
+		return fmt.Errorf("it is compressed with %s, which harc does not read", methodName(method))
 	}
 	return nil
-}
-
-func cipherName(f *zipdir.Entry) string {
-	switch {
-	case f.Method == methodAES:
-		return "AES"
-	case f.Flags&flagStrong != 0:
-		return "PKWARE's strong encryption"
-	}
-	return "ZipCrypto"
 }
 
 // pathOf returns an entry's path, and whether its encoding had to be guessed.
@@ -101,15 +119,6 @@ func pathOf(f *zipdir.Entry, charset encoding.Encoding) (path string, guessed bo
 		path = strings.ReplaceAll(path, `\`, "/")
 	}
 	return path, guessed
-}
-
-// targetOf reads a symlink's target, which is its content. Of one that is too long, it reads just enough to show that.
-func targetOf(f *zipdir.Entry, charset encoding.Encoding) (string, error) {
-	content := openContent(f)
-	defer content.close()
-	raw, err := io.ReadAll(io.LimitReader(content, format.MaxPath+1))
-	target, _ := decodeName(f, string(raw), charset)
-	return target, err
 }
 
 // decodeName returns a name or a link's target in UTF-8, and whether its encoding had to be guessed.

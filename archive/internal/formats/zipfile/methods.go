@@ -18,42 +18,44 @@ import (
 
 	"harc/archive/internal/formats/driver"
 	"harc/archive/internal/formats/zipfile/zipdir"
+	"harc/internal/deflate"
 	"harc/internal/memory"
 )
 
 // These are the methods that the code refers to, besides the two of package zip.
 const (
-	methodBzip2   = 12
-	methodLZMA    = 14
-	methodOldZstd = 20
-	methodZstd    = 93
-	methodXz      = 95
-	methodAES     = 99
+	methodDeflate64 = 9
+	methodBzip2     = 12
+	methodLZMA      = 14
+	methodOldZstd   = 20
+	methodZstd      = 93
+	methodXz        = 95
+	methodAES       = 99
 )
 
 var methodNames = map[uint16]string{
-	1:             "shrink",
-	2:             "reduce",
-	3:             "reduce",
-	4:             "reduce",
-	5:             "reduce",
-	6:             "implode",
-	zip.Deflate:   "deflate",
-	9:             "deflate64",
-	10:            "PKWARE implode",
-	methodBzip2:   "bzip2",
-	methodLZMA:    "lzma",
-	16:            "CMPSC",
-	18:            "terse",
-	19:            "LZ77",
-	methodOldZstd: "zstd",
-	methodZstd:    "zstd",
-	94:            "MP3",
-	methodXz:      "xz",
-	96:            "JPEG",
-	97:            "WavPack",
-	98:            "PPMd",
-	methodAES:     "AES",
+	1:               "shrink",
+	2:               "reduce",
+	3:               "reduce",
+	4:               "reduce",
+	5:               "reduce",
+	6:               "implode",
+	zip.Deflate:     "deflate",
+	methodDeflate64: "deflate64",
+	10:              "PKWARE implode",
+	methodBzip2:     "bzip2",
+	methodLZMA:      "lzma",
+	16:              "CMPSC",
+	18:              "terse",
+	19:              "LZ77",
+	methodOldZstd:   "zstd",
+	methodZstd:      "zstd",
+	94:              "MP3",
+	methodXz:        "xz",
+	96:              "JPEG",
+	97:              "WavPack",
+	98:              "PPMd",
+	methodAES:       "AES",
 }
 
 func methodName(method uint16) string {
@@ -65,11 +67,12 @@ func methodName(method uint16) string {
 
 // A toolkit holds the decoders that are costly to make, from one entry to the next.
 type toolkit struct {
-	in      *bufio.Reader
-	deflate io.Reader
-	zstd    *zstd.Decoder
-	xz      *xz.Reader
-	// windowLimit is the lowest that either of the two was made with.
+	in        *bufio.Reader
+	deflate   io.Reader
+	deflate64 *deflate.Reader
+	zstd      *zstd.Decoder
+	xz        *xz.Reader
+	// windowLimit is the lowest that either of the last two was made with.
 	windowLimit int64
 }
 
@@ -84,13 +87,14 @@ func (t *toolkit) limitWindow() int64 {
 
 // decoders has the methods that harc reads. Each function returns a decoder of t.in.
 var decoders = map[uint16]func(t *toolkit, f *zipdir.Entry) (io.Reader, error){
-	zip.Store:     func(t *toolkit, _ *zipdir.Entry) (io.Reader, error) { return t.in, nil },
-	zip.Deflate:   (*toolkit).openDeflate,
-	methodBzip2:   func(t *toolkit, _ *zipdir.Entry) (io.Reader, error) { return bzip2.NewReader(t.in), nil },
-	methodLZMA:    (*toolkit).openLZMA,
-	methodOldZstd: (*toolkit).openZstd,
-	methodZstd:    (*toolkit).openZstd,
-	methodXz:      (*toolkit).openXz,
+	zip.Store:       func(t *toolkit, _ *zipdir.Entry) (io.Reader, error) { return t.in, nil },
+	zip.Deflate:     (*toolkit).openDeflate,
+	methodDeflate64: (*toolkit).openDeflate64,
+	methodBzip2:     func(t *toolkit, _ *zipdir.Entry) (io.Reader, error) { return bzip2.NewReader(t.in), nil },
+	methodLZMA:      (*toolkit).openLZMA,
+	methodOldZstd:   (*toolkit).openZstd,
+	methodZstd:      (*toolkit).openZstd,
+	methodXz:        (*toolkit).openXz,
 }
 
 func (t *toolkit) openDeflate(*zipdir.Entry) (io.Reader, error) {
@@ -99,6 +103,14 @@ func (t *toolkit) openDeflate(*zipdir.Entry) (io.Reader, error) {
 	}
 	t.deflate = flate.NewReader(t.in)
 	return t.deflate, nil
+}
+
+func (t *toolkit) openDeflate64(*zipdir.Entry) (io.Reader, error) {
+	if t.deflate64 == nil {
+		t.deflate64 = deflate.NewReader(nil, deflate.Deflate64)
+	}
+	t.deflate64.Reset(t.in)
+	return t.deflate64, nil
 }
 
 func (t *toolkit) openZstd(*zipdir.Entry) (io.Reader, error) {

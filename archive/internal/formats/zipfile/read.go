@@ -29,6 +29,8 @@ type Archive struct {
 	files       []*zipdir.Entry
 	size        int64
 	charset     encoding.Encoding
+	lock        *lock
+	listing     bool
 	arena       load.Arena
 	hasUnlisted bool // it starts with an entry that its directory does not list
 }
@@ -49,7 +51,10 @@ func Open(ctx context.Context, in *storage.Input, opts driver.ReadOptions) (entr
 	if err != nil {
 		return nil, driver.Fault("zip", "", err)
 	}
-	return &Archive{files: d.Entries, size: file.Size(), charset: opts.Charset, hasUnlisted: d.HasUnlisted}, nil
+	return &Archive{
+		files: d.Entries, size: file.Size(), charset: opts.Charset, hasUnlisted: d.HasUnlisted,
+		lock: newLock(d.Entries, opts), listing: opts.Listing,
+	}, nil
 }
 
 // marked returns a file whose failures cannot be taken for damage.
@@ -83,28 +88,48 @@ func (a *Archive) Scan(ctx context.Context, to entry.Consumer) error {
 func (a *Archive) offer(ctx context.Context, f *zipdir.Entry, to *entry.Consumer) error {
 	p, err := a.describe(f, to.Report)
 	if err != nil {
-		return to.Faults.Note(driver.Fault("zip", p.Path, err))
+		return to.Faults.Note(err)
 	}
 	if ok, err := to.Accept(&p); err != nil || !ok {
+		return err
+	}
+	if err := a.unlock(f, &p); err != nil {
 		return err
 	}
 	switch {
 	case p.Type != format.File, to.NoContent, p.Err != nil:
 		return to.Take(&p)
 	case p.Length <= maxWhole:
-		p.Span = load.Span{Content: &member{Entry: f, path: p.Path}}
+		p.Span = load.Span{Content: &member{Entry: f, path: p.Path, key: a.lock.key}}
 		return to.Take(&p)
 	}
 	return a.pour(ctx, f, &p, to)
 }
 
+// unlock finds the key for an entry that is wanted, or leaves the entry out if there is no
+// password. It does so in a survey too, so that a wrong one is told before anything is written.
+func (a *Archive) unlock(f *zipdir.Entry, p *entry.Piece) error {
+	if !p.Encrypted || p.Err != nil || a.listing {
+		return nil
+	}
+	err := a.lock.open(f)
+	if errors.Is(err, problem.ErrNoKey) {
+		p.Err = problem.LeftOut(p.Path, err)
+		return nil
+	}
+	if errors.Is(err, driver.ErrWrongPassword) {
+		return &problem.FileError{Path: p.Path, Err: err}
+	}
+	return err
+}
+
 // pour decodes a large file, and passes it on in pieces.
 func (a *Archive) pour(ctx context.Context, f *zipdir.Entry, p *entry.Piece, to *entry.Consumer) error {
-	content := openContent(f)
+	content := openContent(f, a.lock.key)
 	defer content.close()
-	explain := func(err error) error { return driver.Fault("zip", p.Path, err) }
+	explain := func(err error) error { return content.explain(p.Path, err) }
 	lost, err := driver.Pour(&a.arena, p.Unstarted(), byteio.Cancellable(ctx, driver.ClaimAsRead(content)), explain, to.Take)
-	if err != nil {
+	if err != nil || errors.Is(lost, problem.ErrLeftOut) {
 		return err
 	}
 	return to.Faults.Note(lost)

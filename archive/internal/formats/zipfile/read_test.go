@@ -147,7 +147,7 @@ func TestWhatCannotBeReadIsLeftOutWhateverItsSize(t *testing.T) {
 	for why, h := range map[string]zip.FileHeader{
 		"compressed with PPMd":      {Method: 98},
 		"compressed with method 77": {Method: 77},
-		"encrypted with ZipCrypto":  {Flags: flagEncrypted},
+		"with a password, and none": {Flags: flagEncrypted},
 		"encrypted with AES":        {Flags: flagEncrypted, Method: methodAES},
 		"strong encryption":         {Flags: flagEncrypted | flagStrong},
 	} {
