@@ -12,6 +12,7 @@ import (
 	"harc/archive/internal/core/deliver"
 	"harc/archive/internal/core/entry"
 	"harc/archive/internal/core/problem"
+	"harc/archive/internal/formats"
 	"harc/archive/internal/stages/pick"
 	"harc/format"
 	"harc/internal/escape"
@@ -28,6 +29,8 @@ type CatOptions struct {
 	Keys      Keys
 	// ZipCharset is as in [ConvertOptions].
 	ZipCharset string
+	// OnlySingleFile refuses an archive with [ErrOptions], and so takes only a single compressed file.
+	OnlySingleFile bool
 }
 
 // Cat writes the contents of the selected files to w, path by path. From a
@@ -48,12 +51,15 @@ func Cat(ctx context.Context, w io.Writer, r io.Reader, opts CatOptions) (err er
 		}
 	}
 	report := newReport(Callbacks{OnWarning: opts.OnWarning})
-	how := reading{Selection: opts.Selection, keys: opts.Keys, zipCharset: opts.ZipCharset, jobs: opts.Jobs}
+	how := reading{Selection: opts.Selection, keys: opts.Keys, zipCharset: opts.ZipCharset, jobs: opts.Jobs, preferSingleFile: true}
 	in, err := openInput(ctx, r, how, report)
 	if err != nil {
 		return err
 	}
 	defer in.close()
+	if opts.OnlySingleFile && !in.format.Has(formats.SingleFile) {
+		return problem.BadOptions("the input is a " + in.format.Name + " archive, so a path in it is needed")
+	}
 	entries, err := in.pick(ctx, pick.Needs{Survey: pick.IfPossible, Final: true})
 	if err != nil {
 		return err

@@ -30,13 +30,18 @@ type ContainerInfo struct {
 	// Endings are those of its file names, in lower case and with the dot.
 	Endings            []string
 	Readable, Writable bool
+	// SingleFile marks one compressed file, such as notes.txt.gz. It is read as an archive of one entry.
+	SingleFile bool
 }
 
 // Containers returns all that this version knows, also those that it can only name.
 func Containers() []ContainerInfo {
 	var all []ContainerInfo
 	for _, f := range formats.All {
-		all = append(all, ContainerInfo{Container(f.Name), slices.Clone(f.Endings), f.Open != nil, f.Write != nil})
+		all = append(all, ContainerInfo{
+			Container: Container(f.Name), Endings: slices.Clone(f.Endings),
+			Readable: f.Open != nil, Writable: f.Write != nil, SingleFile: f.Has(formats.SingleFile),
+		})
 	}
 	return all
 }

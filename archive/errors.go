@@ -4,6 +4,7 @@ import (
 	"errors"
 
 	"harc/archive/internal/core/problem"
+	"harc/format"
 	"harc/internal/memory"
 )
 
@@ -32,6 +33,8 @@ var (
 	ErrParityFile = problem.ErrParityFile
 	// ErrWouldLose means that an archive was left as it is, since replacing it would lose more than was likely meant.
 	ErrWouldLose = problem.ErrWouldLose
+	// ErrSingleFile means that [Unpack] was given one compressed file that holds no tar. It wraps [format.ErrNotArchive].
+	ErrSingleFile = problem.Phrase(format.ErrNotArchive, "not an archive: it is a single compressed file, and holds no tar")
 	// ErrMemory means that the work does not fit into the memory that is left, even on one worker.
 	ErrMemory = memory.ErrShort
 

@@ -40,6 +40,8 @@ type reading struct {
 	parents bool
 	// secret keeps content out of temporary files in the clear, even if the archive is not encrypted.
 	secret bool
+	// These are as in driver.ReadOptions.
+	sizesAhead, preferSingleFile bool
 }
 
 // An input is an archive of any format, opened through all three layers.
@@ -85,6 +87,7 @@ func (in *input) open(ctx context.Context) (err error) {
 	in.password = driver.NewPassword(in.how.keys.Passphrase, &in.spill)
 	opts := driver.ReadOptions{
 		OnDamage: in.how.onDamage, Spill: &in.spill, Password: in.password, Listing: in.how.listing, Workers: in.how.jobs,
+		Label: in.stored.Label, SizesAhead: in.how.sizesAhead, PreferSingleFile: in.how.preferSingleFile,
 	}
 	if opts.Charset, err = driver.Charset(in.how.zipCharset); err != nil {
 		return err

@@ -8,6 +8,7 @@ import (
 
 	"harc/archive/internal/core/entry"
 	"harc/archive/internal/core/problem"
+	"harc/archive/internal/formats"
 	"harc/archive/internal/stages/pick"
 	"harc/format"
 	"harc/internal/memory"
@@ -50,6 +51,8 @@ type Info struct {
 	// Parity is the percentage of recovery data, or 0. That of an encrypted archive
 	// is found only if the reader has a Name, as an [os.File] has.
 	Parity int
+	// SingleFile is as in [ContainerInfo].
+	SingleFile bool
 }
 
 // Inspect calls visit for each entry that [List] would yield, and then describes
@@ -85,9 +88,10 @@ func Inspect(ctx context.Context, r io.Reader, opts ListOptions, visit func(Entr
 	})
 	_, err = report.Finish(0, err)
 	return Info{
-		Container: Container(in.format.Name),
-		Size:      in.stored.Size(),
-		Encrypted: in.keyring != nil,
-		Parity:    in.parityPercent(),
+		Container:  Container(in.format.Name),
+		Size:       in.stored.Size(),
+		Encrypted:  in.keyring != nil,
+		Parity:     in.parityPercent(),
+		SingleFile: in.format.Has(formats.SingleFile),
 	}, err
 }

@@ -81,6 +81,9 @@ func Unpack(ctx context.Context, r io.Reader, dir string, opts UnpackOptions) (_
 		return Summary{}, err
 	}
 	defer in.close()
+	if in.format.Has(formats.SingleFile) && !opts.Salvage {
+		return Summary{}, ErrSingleFile
+	}
 	dest, err := restore.Open(dir, opts.restoring(r, in))
 	if err != nil {
 		return Summary{}, err

@@ -14,9 +14,10 @@ func catCommand() *cli.Command {
 		ArgsUsage: "ARCHIVE PATH...",
 		Usage:     "print files from an archive",
 		Description: "From a harc or zip file, it reads only what holds those files. They come in the order named, " +
-			"or from a pipe in the archive's order.\n" + aboutPaths,
+			"or from a pipe in the archive's order. A single compressed file needs no PATH.\n" + aboutPaths,
 		UsageText: "harc cat project.harc README.md\n" +
-			"harc cat logs.tar.gz '**/*.log' | grep error",
+			"harc cat logs.tar.gz '**/*.log' | grep error\n" +
+			"harc cat notes.txt.gz",
 		Flags:  slices.Concat(selectionFlags(), []cli.Flag{nullSwitch()}, readingFlags(), []cli.Flag{jobsOption()}),
 		Action: cat,
 	}
@@ -24,6 +25,11 @@ func catCommand() *cli.Command {
 
 func cat(c *cli.Context) error {
 	args, err := archiveAndPaths(c)
+	// A single compressed file needs no path. If the name does not rule that out, only reading can tell.
+	mayBeSingleFile := err != nil && c.NArg() == 1 && !namedLikeArchive(c.Args().First())
+	if mayBeSingleFile {
+		args, err = arguments(c, 1, 1)
+	}
 	if err != nil {
 		return err
 	}
@@ -31,7 +37,7 @@ func cat(c *cli.Context) error {
 	if err != nil {
 		return err
 	}
-	opts := archive.CatOptions{Jobs: workers(c)}
+	opts := archive.CatOptions{Jobs: workers(c), OnlySingleFile: mayBeSingleFile}
 	return request.read(c, func(in *openArchive) error {
 		return archive.Cat(c.Context, newStdout(), in.Reader, in.catOptions(opts))
 	})

@@ -23,9 +23,6 @@ const extension = ".harc"
 // otherEndings also make a name an archive's, though no container of package archive has them.
 var otherEndings = []string{".zipx", ".jar", ".cpio", ".tar.zstd", ".tar.lzo", ".tar.br"}
 
-// compressedExtensions are those of a single compressed file.
-var compressedExtensions = []string{".gz", ".xz", ".zst", ".bz2"}
-
 // documentExtensions are those of files that are zips inside, though nobody thinks of them as archives.
 var documentExtensions = []string{".docx", ".xlsx", ".pptx", ".odt", ".ods", ".odp", ".odg", ".epub"}
 
@@ -37,6 +34,9 @@ func hasExtension(name string, extensions ...string) bool {
 // returns the format that harc writes for it. The ending is empty if there is none.
 func splitEnding(name string) (stem, ending string, format archive.Container) {
 	for _, info := range archive.Containers() {
+		if info.SingleFile {
+			continue
+		}
 		stem, ending = cutEnding(name, info.Endings)
 		if ending != "" && info.Writable {
 			return stem, ending, info.Container
@@ -59,10 +59,10 @@ func cutEnding(name string, endings []string) (stem, ending string) {
 	return name, ""
 }
 
-// formatNames returns the names of the formats that harc reads, and of those that it writes.
+// formatNames returns the names of the archives that harc reads, and of those that it writes.
 func formatNames() (readable, writable []string) {
 	for _, info := range archive.Containers() {
-		if info.Readable {
+		if info.Readable && !info.SingleFile {
 			readable = append(readable, string(info.Container))
 		}
 		if info.Writable {
@@ -96,6 +96,13 @@ func namedLikeArchive(name string) bool {
 	return ending != ""
 }
 
+// namedLikeSingleFile reports whether a name ends as that of a compressed file does.
+func namedLikeSingleFile(name string) bool {
+	return slices.ContainsFunc(archive.Containers(), func(info archive.ContainerInfo) bool {
+		return info.SingleFile && hasExtension(name, info.Endings...)
+	})
+}
+
 // container reads the name of a format, also in a short form such as tgz.
 // It passes an unknown name on, for package archive to refuse.
 func container(name string) archive.Container {
@@ -121,7 +128,7 @@ func outputFormat(c *cli.Context, name string) archive.Container {
 
 // warnIfMisnamed is for a new harc archive whose name is not harc's. It warns if the name promises another format.
 func warnIfMisnamed(name string) {
-	if namedLikeArchive(name) || hasExtension(name, compressedExtensions...) {
+	if namedLikeArchive(name) || namedLikeSingleFile(name) {
 		err := onFile(name, errors.New("will be a harc archive, whatever its name says"))
 		printError(withHint(err, "for other programs, end the name in "+foreignEndings()))
 	}
@@ -168,10 +175,9 @@ func holdsArchive(c *cli.Context, name string) bool {
 
 // startsWithEntry tells a compressed tar from any other compressed file. A tar without entries counts too.
 func startsWithEntry(ctx context.Context, front io.Reader) bool {
-	for _, err := range archive.List(ctx, front, archive.ListOptions{}) {
-		return err == nil
-	}
-	return true
+	found := errors.New("an entry was found")
+	info, err := archive.Inspect(ctx, front, archive.ListOptions{}, func(archive.Entry) error { return found })
+	return !info.SingleFile && (err == nil || errors.Is(err, found))
 }
 
 // sniffSize is how many bytes tell a file's format.

@@ -48,6 +48,8 @@ func TestTheDestinationIsNamedAfterTheArchiveButNeverLikeIt(t *testing.T) {
 		"in/photos.harc": "photos",
 		"v1.2.tar.gz":    "v1.2",
 		"a.harc.age":     "a",
+		"a.tgz.xz":       "a",
+		"a.tar.gz.gz":    "a",
 		"a.backup":       "a",
 		"backup":         "backup.unpacked",
 		".harc":          ".harc.unpacked",

@@ -141,6 +141,10 @@ func destination(c *cli.Context, archivePath string) (string, error) {
 func folderFor(archivePath string) string {
 	name := filepath.Base(archivePath)
 	stem, ending, _ := splitEnding(name)
+	for outer := name; ending == "" && namedLikeSingleFile(outer); { // It may have been compressed twice.
+		outer = strings.TrimSuffix(outer, filepath.Ext(outer))
+		stem, ending, _ = splitEnding(outer)
+	}
 	if ending == "" {
 		stem = strings.TrimSuffix(name, filepath.Ext(name))
 	}

@@ -97,7 +97,7 @@ func TestANameThatDoesNotFitGetsTheChoices(t *testing.T) {
 
 func TestWhatCannotBeOpenedIsNamed(t *testing.T) {
 	for start, text := range map[string]string{
-		"Rar!\x1a\x07\x00": "it is a RAR file", "LZIP": "it is an lzip file", "plain text of some length": "not a harc archive",
+		"Rar!\x1a\x07\x00": "it is a RAR file", "\x1f\x9d": "it is a compress file", "plain text of some length": "not a harc archive",
 	} {
 		_, err := read(t, []byte(start), driver.Stop)
 		check.Error(t, err, format.ErrNotArchive, text)
@@ -113,7 +113,7 @@ func TestAFormatIsSearchedForIfItsStartIsUnknown(t *testing.T) {
 }
 
 func TestOnlySalvageLooksForHarcBehindAnotherStart(t *testing.T) {
-	for start, kind := range map[string]error{"LZIP": format.ErrNotArchive, "PK\x03\x04": format.ErrDamaged} {
+	for start, kind := range map[string]error{"\x1f\x9d": format.ErrNotArchive, "LZIP": driver.ErrLimit, "PK\x03\x04": format.ErrDamaged} {
 		archive := written(t, "harc")
 		copy(archive, start)
 		got, err := read(t, archive, driver.Salvage)

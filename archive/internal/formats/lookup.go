@@ -7,6 +7,7 @@ import (
 
 	"harc/archive/internal/core/entry"
 	"harc/archive/internal/core/problem"
+	"harc/archive/internal/formats/compressor"
 	"harc/archive/internal/formats/driver"
 	"harc/archive/internal/formats/harcfile"
 	"harc/archive/internal/storage"
@@ -54,6 +55,12 @@ func Open(ctx context.Context, in *storage.Input, opts driver.ReadOptions) (entr
 	if err != nil {
 		return nil, nil, err
 	}
+	if f.compressor != nil && opts.OnDamage == driver.Salvage && mayHideHarc(f, in) {
+		f = Harc // A compressed file opens whatever it holds, so there is no failure to wait for.
+	}
+	if f.compressor != nil {
+		return openCompressed(ctx, f, in, opts)
+	}
 	archive, err := f.open(ctx, in, opts)
 	if err != nil && opts.OnDamage == driver.Salvage && mayHideHarc(f, in) {
 		f = Harc
@@ -81,6 +88,9 @@ func mayHideHarc(f *Format, in *storage.Input) bool {
 // identify goes by the start of an input if it can, and otherwise lets each format search.
 func identify(in *storage.Input, opts driver.ReadOptions) (*Format, error) {
 	start, err := in.Peek(driver.StartSize)
+	if err == nil && compressor.StartsSkippable(start) {
+		start, err = in.Peek(storage.MaxPeek)
+	}
 	if err != nil {
 		return nil, err
 	}

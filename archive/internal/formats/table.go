@@ -8,6 +8,7 @@ import (
 	"harc/archive/internal/formats/compressor"
 	"harc/archive/internal/formats/driver"
 	"harc/archive/internal/formats/harcfile"
+	"harc/archive/internal/formats/singlefile"
 	"harc/archive/internal/formats/tarfile"
 	"harc/archive/internal/formats/zipfile"
 	"harc/archive/internal/storage"
@@ -29,6 +30,8 @@ type Format struct {
 	Write driver.Writer
 
 	Features Feature
+
+	compressor *compressor.Compressor // that of a compressed tar or a single file
 }
 
 // A Feature is something that a format can hold, or that its writer can do.
@@ -55,6 +58,8 @@ const (
 	Charsets
 	// Extras are deduplication, the best compression, encryption, parity and changes.
 	Extras
+	// SingleFile means that the format is no archive, but one compressed file.
+	SingleFile
 )
 
 // Has reports whether the format has a feature.
@@ -80,6 +85,9 @@ var All = []*Format{
 	compressedTar(compressor.Zstd, 0, ".tzst"),
 	compressedTar(compressor.Xz, 0, ".txz"),
 	compressedTar(compressor.Bzip2, 0, ".tbz2", ".tbz"),
+	compressedTar(compressor.Lz4, 0),
+	compressedTar(compressor.Lzip, 0, ".tlz"),
+	compressedTar(compressor.Lzma, 0),
 	{
 		Name: "zip", Endings: []string{".zip"},
 		Starts: zipfile.Starts, Search: zipfile.Search, Open: zipfile.Open, Write: zipfile.Write,
@@ -87,21 +95,36 @@ var All = []*Format{
 	},
 	{Name: "7z", Endings: []string{".7z"}, Called: "a 7z file", Starts: driver.Magic("7z\xbc\xaf\x27\x1c")},
 	{Name: "rar", Endings: []string{".rar"}, Called: "a RAR file", Starts: driver.Magic("Rar!\x1a\x07")},
-	{Name: "tar.lz4", Endings: []string{".tar.lz4"}, Called: "an lz4 file", Starts: driver.Magic("\x04\x22\x4d\x18")},
-	{Name: "tar.lz", Endings: []string{".tar.lz"}, Called: "an lzip file", Starts: driver.Magic("LZIP")},
-	{Name: "tar.lzma", Endings: []string{".tar.lzma"}, Called: "an lzma file", Starts: driver.Magic("\x5d\x00\x00")},
 	{Name: "tar.z", Endings: []string{".tar.z"}, Called: "a compress file", Starts: driver.Magic("\x1f\x9d")},
+
+	// These start as the compressed tars do, and Open tells them apart.
+	singleFile(compressor.Gzip),
+	singleFile(compressor.Zstd),
+	singleFile(compressor.Xz),
+	singleFile(compressor.Bzip2),
+	singleFile(compressor.Lz4),
+	singleFile(compressor.Lzip),
+	singleFile(compressor.Lzma),
 }
 
 // compressedTar returns the row for a tar inside a compressor, with features beyond those that all such rows have.
 func compressedTar(c *compressor.Compressor, features Feature, shortEndings ...string) *Format {
 	f := &Format{
 		Name: "tar" + c.Ending, Endings: append([]string{".tar" + c.Ending}, shortEndings...),
-		Starts: c.Starts, Open: tarfile.Opener(c),
+		Starts: c.Starts, Open: tarfile.Opener(c), compressor: c,
 		Features: HardLinks | Repeats | Levels | Solid | features,
 	}
 	if c.Write != nil {
 		f.Write = tarfile.Writer(c)
 	}
 	return f
+}
+
+// singleFile returns the row for one file inside a compressor.
+func singleFile(c *compressor.Compressor) *Format {
+	return &Format{
+		Name: c.Ending[len("."):], Endings: []string{c.Ending},
+		Starts: c.Starts, Open: singlefile.Opener(c), compressor: c,
+		Features: SingleFile | StrictRules | ExactTimes,
+	}
 }

@@ -17,6 +17,8 @@ type Input struct {
 	Decrypted bool
 	// Gaps is nil unless the bytes can be read past those that are lost.
 	Gaps *Gaps
+	// Label is empty unless the bytes are those of a file.
+	Label Label
 
 	stream *bufio.Reader
 	tap    tap
@@ -24,7 +26,7 @@ type Input struct {
 
 // NewInput returns the rest of r as an Input. It reads nothing yet.
 func NewInput(r io.Reader) *Input {
-	in := &Input{Blob: AsBlob(r)}
+	in := &Input{Blob: AsBlob(r), Label: labelOf(r)}
 	if in.Blob == nil {
 		in.tap.r = r
 		in.stream = bufio.NewReaderSize(&in.tap, MaxPeek)

@@ -14,6 +14,8 @@ type Piece struct {
 	Packing
 
 	First bool // it starts its entry
+	// Growing says that more of the file follows, and that nobody knows how much. See Grow.
+	Growing bool
 	// Implied marks a folder that comes only because something in it is selected.
 	Implied bool
 	// StatusChanged marks a file on disk that may be another than it was, although its size and time are the same.
@@ -81,6 +83,17 @@ func (p *Piece) Advance(hole, length int64) {
 	p.Hole = hole
 	p.Length = length
 	p.Rest -= hole + length
+}
+
+// Grow is Advance for a file whose size is not known yet. While more follows, Rest is 1, so Size is the least
+// that the file can have. Only a single compressed file grows, and never for a sink that writes an archive.
+func (p *Piece) Grow(length int64, more bool) {
+	p.Advance(0, length)
+	p.Growing = more
+	p.Rest = 0
+	if more {
+		p.Rest = 1
+	}
 }
 
 // Load returns the bytes of the piece. They are valid until l is used again.

@@ -1,4 +1,4 @@
-// Package compressor reads and writes the compressed streams that other programs put around a tar.
+// Package compressor reads and writes the compressed streams that other programs put around a tar, or around any one file.
 //
 // Each compressor has a file of its own. A compressed file may hold several streams
 // one after another: join.go reads them as one, and split.go writes them in parallel.
@@ -25,6 +25,19 @@ type Compressor struct {
 	NewReader func(*bufio.Reader) (io.ReadCloser, error)
 	// Write compresses what fill writes. It is nil if the format is only read.
 	Write func(ctx context.Context, w io.Writer, opts driver.WriteOptions, fill Fill) error
+}
+
+// All is in the order of detection. Lzma is last, since it has no magic.
+var All = []*Compressor{Gzip, Zstd, Xz, Bzip2, Lz4, Lzip, Lzma}
+
+// Detect returns the compressor of a file that starts so, or nil.
+func Detect(start []byte) *Compressor {
+	for _, c := range All {
+		if c.Starts(start) {
+			return c
+		}
+	}
+	return nil
 }
 
 // A Fill writes the plain bytes.

@@ -33,12 +33,13 @@ func openGzip(in *bufio.Reader) (io.ReadCloser, error) {
 		if !errors.Is(ended, io.EOF) {
 			return ended
 		}
-		if magic, _ := in.Peek(len(gzipMagic)); string(magic) != gzipMagic {
-			return skipPadding(in)
+		follows, err := comesNext(in, len(gzipMagic), driver.Magic(gzipMagic))
+		if !follows {
+			return err
 		}
-		err := z.Reset(in)
+		err = z.Reset(in)
 		z.Multistream(false)
-		return err
+		return noEOF(err)
 	}
 	return &joinedReader{decoder: z, next: next}, nil
 }

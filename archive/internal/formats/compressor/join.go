@@ -2,6 +2,7 @@ package compressor
 
 import (
 	"bufio"
+	"errors"
 	"io"
 
 	"harc/archive/internal/core/byteio"
@@ -50,4 +51,16 @@ func skipPadding(in *bufio.Reader) error {
 		}
 		_, _ = in.Discard(len(data)) // What has been peeked cannot fail.
 	}
+}
+
+// comesNext reports whether another stream follows, by its first size bytes. If none does, the error is that of skipPadding.
+func comesNext(in *bufio.Reader, size int, starts func([]byte) bool) (bool, error) {
+	start, err := in.Peek(size)
+	switch {
+	case starts(start):
+		return true, nil
+	case err != nil && !errors.Is(err, io.EOF):
+		return false, err
+	}
+	return false, skipPadding(in)
 }

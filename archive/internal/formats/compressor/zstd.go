@@ -3,7 +3,6 @@ package compressor
 import (
 	"bufio"
 	"context"
-	"encoding/binary"
 	"errors"
 	"io"
 	"sync/atomic"
@@ -21,18 +20,12 @@ var Zstd = &Compressor{
 	Starts: startsZstd, NewReader: openZstd, Write: writeZstd,
 }
 
-// startsZstd also knows the frames that a decoder skips, since pzstd writes one of those first.
+// startsZstd also takes a skippable frame, since pzstd writes one of those first, unless lz4 is seen to follow.
 func startsZstd(start []byte) bool {
-	const (
-		frameMagic     = 0xFD2FB528
-		skippableMagic = 0x184D2A50 // Its lowest four bits may be anything.
-	)
-	if len(start) < 4 {
-		return false
-	}
-	magic := binary.LittleEndian.Uint32(start)
-	return magic == frameMagic || magic&^0xF == skippableMagic
+	return driver.Magic("\x28\xb5\x2f\xfd")(start) || StartsSkippable(start) && !startsLz4(start)
 }
+
+var errZstdDictionary = driver.Limit("it needs the dictionary file that it was made with; pipe it through zstd -d -D FILE")
 
 func openZstd(in *bufio.Reader) (io.ReadCloser, error) {
 	// More goroutines would only take turns with the workers that write the files.
@@ -45,6 +38,8 @@ func openZstd(in *bufio.Reader) (io.ReadCloser, error) {
 		switch {
 		case errors.Is(ended, zstd.ErrWindowSizeExceeded), errors.Is(ended, zstd.ErrDecoderSizeExceeded):
 			return driver.ErrWindow
+		case errors.Is(ended, zstd.ErrUnknownDictionary):
+			return errZstdDictionary
 		case errors.Is(ended, io.EOF):
 			return skipPadding(in)
 		}
@@ -91,7 +86,7 @@ func (r *frameReader) measureNext() error {
 
 // measureHeader counts all of a skippable frame as its header.
 func (r *frameReader) measureHeader(next []byte) error {
-	if !startsZstd(next) {
+	if !startsZstd(next) && !StartsSkippable(next) {
 		return io.EOF
 	}
 	var h zstd.Header

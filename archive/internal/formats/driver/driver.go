@@ -32,6 +32,13 @@ type ReadOptions struct {
 	Listing bool
 	// Workers is how many goroutines may decode at once, or 0 for one per core.
 	Workers int
+
+	// Label is that of the input's file, before any decryption.
+	Label storage.Label
+	// SizesAhead says that no file may grow, even if it has to be read twice to learn its size.
+	SizesAhead bool
+	// PreferSingleFile settles the case of an input that could also be a compressed tar, such as one of zeros.
+	PreferSingleFile bool
 }
 
 // A DamagePolicy says how far to go for what lies behind damage.

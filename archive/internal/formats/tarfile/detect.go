@@ -2,6 +2,7 @@ package tarfile
 
 import (
 	"bytes"
+	"slices"
 	"strconv"
 
 	"harc/archive/internal/core/byteio"
@@ -29,4 +30,23 @@ func Search(in *storage.Input, _ driver.ReadOptions) (bool, error) {
 	wholeBlocks := len(start) > 0 && len(start) < storage.MaxPeek && len(start)%blockSize == 0
 	isEmpty := wholeBlocks && byteio.AllZeros(start)
 	return hasMagic(start) || isEmpty, err
+}
+
+// TraceSize is how many bytes HasTraces and IsEmpty want to see.
+const TraceSize = 64 << 10
+
+// HasTraces reports whether bytes that do not start with a header may be a tar whose start is damaged.
+func HasTraces(front []byte) bool {
+	hasWholeMagic := hasMagic(front) && driver.Magic("ustar\x00", "ustar  \x00")(front[magicAt:])
+	for block := range slices.Chunk(front, blockSize) {
+		if hasMagic(block) && Starts(block) {
+			return true
+		}
+	}
+	return hasWholeMagic
+}
+
+// IsEmpty reports whether data is what tar programs write for no entries: the two end blocks, or one record of twenty.
+func IsEmpty(data []byte) bool {
+	return (len(data) == 2*blockSize || len(data) == 20*blockSize) && byteio.AllZeros(data)
 }

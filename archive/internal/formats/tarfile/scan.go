@@ -11,6 +11,7 @@ import (
 	"harc/archive/internal/core/entry"
 	"harc/archive/internal/core/load"
 	"harc/archive/internal/core/problem"
+	"harc/archive/internal/formats/compressor"
 	"harc/archive/internal/formats/driver"
 	"harc/format"
 )
@@ -33,7 +34,7 @@ func (s *scanner) fault(path string, err error) error {
 // next reads one entry, and reports whether more may follow.
 func (s *scanner) next() (more bool, err error) {
 	block, err := s.in.buffered.Peek(blockSize)
-	if err != nil && !isEnd(err) {
+	if err != nil && !compressor.IsEnd(err) {
 		return false, s.fault("", err)
 	}
 	atStart := s.in.position == 0
@@ -42,7 +43,7 @@ func (s *scanner) next() (more bool, err error) {
 		return false, s.finish(len(block) > 0)
 	}
 	if atStart && s.compressed() && !resemblesHeader(block) {
-		text := fmt.Sprintf("not an archive: it is %s, but holds no tar", s.compressor.Called)
+		text := fmt.Sprintf("not an archive: it is %s, but holds no tar, or one whose start is damaged", s.Compressor.Called)
 		return false, problem.Phrase(format.ErrNotArchive, text)
 	}
 	return s.readEntry()
@@ -85,7 +86,7 @@ func (s *scanner) offer(h *tar.Header, content io.Reader, stored int64) (lost, e
 	if !s.compressed() {
 		p.Stored = min(stored, p.Length)
 	} else if p.Length > 0 {
-		p.ForeignMethod = s.compressor.Name
+		p.ForeignMethod = s.Compressor.Name
 	}
 	if ok, err := s.to.Accept(&p); err != nil || !ok {
 		return nil, err

@@ -25,25 +25,18 @@ type stream struct {
 
 const (
 	headerBufferSize = 16 << 10 // It is small, since each jump throws it away.
-	inputBufferSize  = 256 << 10
 	plainBufferSize  = 64 << 10
 )
 
-func (a *Archive) openStream(ctx context.Context) (*stream, error) {
-	if a.input.Blob != nil && !a.compressed() {
-		s := &stream{file: a.input.Blob}
-		s.readFrom = func(position int64) io.Reader { return a.readFrom(ctx, position) }
+func (a *Archive) openStream(ctx context.Context) *stream {
+	if a.Stored.Blob != nil && !a.compressed() {
+		s := &stream{file: a.Stored.Blob}
+		s.readFrom = func(position int64) io.Reader { return a.StoredFrom(ctx, position) }
 		s.buffered = bufio.NewReaderSize(s.readFrom(0), headerBufferSize)
-		return s, nil
+		return s
 	}
-	plain, err := a.compressor.NewReader(bufio.NewReaderSize(a.readFrom(ctx, 0), inputBufferSize))
-	if err != nil {
-		return nil, err
-	}
-	if a.input.Blob != nil { // Reading ahead in a pipe could block, and Close would wait for that.
-		plain = readAhead(plain)
-	}
-	return &stream{buffered: bufio.NewReaderSize(plain, plainBufferSize), decompressor: plain}, nil
+	plain := a.Open(ctx)
+	return &stream{buffered: bufio.NewReaderSize(plain, plainBufferSize), decompressor: plain}
 }
 
 func (s *stream) close() {
@@ -52,13 +45,10 @@ func (s *stream) close() {
 	}
 }
 
-// isEnd reports whether an error says no more than that the stream has ended.
-func isEnd(err error) bool { return errors.Is(err, io.EOF) || errors.Is(err, compressor.ErrTrailing) }
-
 func (s *stream) Read(buf []byte) (int, error) {
 	n, err := s.buffered.Read(buf)
 	s.position += int64(n)
-	if isEnd(err) {
+	if compressor.IsEnd(err) {
 		return n, io.EOF
 	}
 	return n, err
@@ -78,7 +68,7 @@ func (s *stream) skipTo(position int64) error {
 	for s.position < position {
 		n, err := s.buffered.Discard(int(min(position-s.position, maxStep)))
 		s.position += int64(n)
-		if isEnd(err) {
+		if compressor.IsEnd(err) {
 			return io.EOF
 		}
 		if err != nil {
@@ -95,7 +85,7 @@ func (s *stream) drain() (hadData bool, err error) {
 		if !byteio.AllZeros(data) || errors.Is(err, compressor.ErrTrailing) {
 			hadData = true
 		}
-		if isEnd(err) {
+		if compressor.IsEnd(err) {
 			return hadData, nil
 		}
 		if err != nil {

@@ -25,8 +25,9 @@ type largeOutput struct {
 	err  error // of creating it
 
 	// These belong to the commit stage.
-	intact int64 // bytes, holes included, that have arrived
-	size   int64
+	intact  int64 // bytes, holes included, that have arrived
+	size    int64
+	growing bool // so that size is only a lower bound
 }
 
 func (w *writer) writeLarge(p *delivery, content []byte) error {
@@ -58,6 +59,7 @@ func (r *restorer) startLarge(dir disk.Dir, out *largeOutput) (err error) {
 func (r *restorer) commitLarge(p *delivery) error {
 	out := p.State.large
 	out.size = p.Size()
+	out.growing = p.Growing
 	if !p.Lost {
 		out.intact += p.Hole + p.Length
 	}
@@ -97,7 +99,11 @@ func (r *restorer) keepPartials() error {
 		if err != nil {
 			return r.onPath(out.path, err)
 		}
-		loss := fmt.Errorf("%w: %d of its %d bytes are in %s", format.ErrDamaged, out.intact, out.size, escape.Name(name))
+		share := fmt.Sprintf("%d of its %d", out.intact, out.size)
+		if out.growing {
+			share = fmt.Sprintf("its first %d", out.intact)
+		}
+		loss := fmt.Errorf("%w: %s bytes are in %s", format.ErrDamaged, share, escape.Name(name))
 		r.report.Warn(&problem.FileError{Path: disk.Shown(r.path, out.path), Err: loss})
 	}
 	return nil

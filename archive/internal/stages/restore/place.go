@@ -113,11 +113,9 @@ func (p *placer) placeLeaf(path string, first *entry.Piece) (t target, ok bool, 
 			return target{}, false, err
 		}
 	}
-	if p.MaxSize > 0 && first.Size() > p.MaxSize-p.size {
-		tooLarge := fmt.Errorf("%w of %d bytes", problem.ErrTooLarge, p.MaxSize)
-		return target{}, false, &problem.FileError{Path: first.Path, Err: tooLarge}
+	if err := p.charge(first.Path, first.Size()); err != nil {
+		return target{}, false, err
 	}
-	p.size += first.Size()
 	return t, true, nil
 }
 

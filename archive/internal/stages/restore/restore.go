@@ -101,7 +101,7 @@ func (d *Destination) Restore(ctx context.Context, source entry.Source, how deli
 	}
 	defer r.closeCursors()
 	sink := deliver.Sink[target]{Accept: r.accept, NewWorker: r.newWriter, Commit: r.commit, Withdraw: r.withdraw}
-	err = deliver.Run(ctx, source, sink, how)
+	err = deliver.Run(ctx, r.chargeGrowth(source), sink, how)
 	// A selected path that matched nothing is no reason to leave the others unfinished.
 	if err != nil && !errors.Is(err, problem.ErrNoMatch) {
 		return r.abandon(err)

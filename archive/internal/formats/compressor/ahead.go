@@ -1,4 +1,4 @@
-package tarfile
+package compressor
 
 import (
 	"io"
