@@ -159,7 +159,7 @@ func TestWhatCannotBeReadIsNamed(t *testing.T) {
 	_, err = unpacked(t, asFile(archive), UnpackOptions{DryRun: true})
 	check.Error(t, err, ErrIncomplete, "")
 
-	for start, name := range map[string]string{"7z\xbc\xaf\x27\x1c": "7z", "Rar!\x1a\x07\x01\x00": "RAR"} {
+	for start, name := range map[string]string{"7z\xbc\xaf\x27\x1c": "7z"} {
 		_, err := unpacked(t, asPipe([]byte(start+prose(600))), UnpackOptions{})
 		check.Error(t, err, format.ErrNotArchive, name)
 	}

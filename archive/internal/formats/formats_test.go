@@ -91,13 +91,13 @@ func TestANameThatDoesNotFitGetsTheChoices(t *testing.T) {
 	check.Strings(t, []string{f.Name}, "tar.bz2")
 	_, err = ForWriting("tar.bz2")
 	check.Error(t, err, problem.ErrOptions, `"tar.bz2": choose from harc, tar, tar.gz, tar.zst, tar.xz, zip`)
-	_, err = ForReading("rar")
-	check.Error(t, err, problem.ErrOptions, `unknown format "rar": choose from harc, tar,`)
+	_, err = ForReading("arj")
+	check.Error(t, err, problem.ErrOptions, `unknown format "arj": choose from harc, tar,`)
 }
 
 func TestWhatCannotBeOpenedIsNamed(t *testing.T) {
 	for start, text := range map[string]string{
-		"Rar!\x1a\x07\x00": "it is a RAR file", "\x1f\x9d": "it is a compress file", "plain text of some length": "not a harc archive",
+		"\x1f\x9d": "it is a compress file", "plain text of some length": "not a harc archive",
 	} {
 		_, err := read(t, []byte(start), driver.Stop)
 		check.Error(t, err, format.ErrNotArchive, text)

@@ -8,6 +8,7 @@ import (
 	"harc/archive/internal/formats/compressor"
 	"harc/archive/internal/formats/driver"
 	"harc/archive/internal/formats/harcfile"
+	"harc/archive/internal/formats/rarfile"
 	"harc/archive/internal/formats/singlefile"
 	"harc/archive/internal/formats/tarfile"
 	"harc/archive/internal/formats/zipfile"
@@ -94,7 +95,11 @@ var All = []*Format{
 		Features: Levels | Storing | Charsets,
 	},
 	{Name: "7z", Endings: []string{".7z"}, Called: "a 7z file", Starts: driver.Magic("7z\xbc\xaf\x27\x1c")},
-	{Name: "rar", Endings: []string{".rar"}, Called: "a RAR file", Starts: driver.Magic("Rar!\x1a\x07")},
+	{
+		Name: "rar", Endings: []string{".rar"}, Called: "a RAR file",
+		Starts: rarfile.Starts, Search: rarfile.Search, Open: rarfile.Open,
+		Features: Charsets,
+	},
 	{Name: "tar.z", Endings: []string{".tar.z"}, Called: "a compress file", Starts: driver.Magic("\x1f\x9d")},
 
 	// These start as the compressed tars do, and Open tells them apart.
