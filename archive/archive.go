@@ -85,12 +85,16 @@ type Encryption struct {
 }
 
 // Keys open an encrypted archive. They are not used for any other.
+//
+// Passphrase also gives the password of a zip, 7z or RAR. If it is nil or returns
+// [ErrNoKey], their encrypted entries are left out, each with a warning that wraps that error.
 type Keys struct {
 	// Identities are secret keys as age-keygen writes them, or each the whole text of an SSH
 	// private key. Those of age's plugins are passed over.
 	Identities []string
 	// Passphrase, if not nil, is called once, and only if the archive needs one.
-	// It opens the archive whether its accents are composed or decomposed.
+	// It opens the archive whether its accents are composed or decomposed. For a zip,
+	// 7z or RAR with a password inside an age file, it is called once for each.
 	Passphrase func() (string, error)
 	// IdentityPassphrase, if not nil, gives the passphrase of the SSH key Identities[index]. It is
 	// called only if the archive is encrypted to that key, and no key without a passphrase fits.

@@ -35,6 +35,9 @@ type ConvertOptions struct {
 	Keys       Keys
 	Encryption Encryption
 	Parity     int
+	// MustDecrypt refuses, with [ErrOptions], an input that needs no key. It is for
+	// a passphrase of which the caller cannot tell whether it was meant for the output.
+	MustDecrypt bool
 
 	system disk.System
 }
@@ -70,8 +73,12 @@ var errWouldDrop = problem.Phrase(ErrWouldLose,
 
 // A conversion joins an input to an output.
 type conversion struct {
-	in  *input
-	out *output
+	in          *input
+	out         *output
+	inPlace     bool // the output replaces the input
+	mustDecrypt bool
+	// decrypts says that the input is known to be encrypted. An entry with a password may show that only late.
+	decrypts bool
 }
 
 func convert(ctx context.Context, to target, r io.Reader, opts *ConvertOptions) (_ Summary, err error) {
@@ -95,11 +102,10 @@ func convert(ctx context.Context, to target, r io.Reader, opts *ConvertOptions) 
 		return Summary{}, err
 	}
 	defer in.close()
-	out.decrypted = in.keyring != nil
 
-	c := conversion{in, out}
 	inPlace := to.stream == nil && disk.IsAt(r, to.file.Path)
-	if err := c.guardProtection(inPlace, opts.Encryption); err != nil {
+	c := &conversion{in: in, out: out, inPlace: inPlace, mustDecrypt: opts.MustDecrypt}
+	if err := c.guardProtection(opts.Encryption); err != nil {
 		return Summary{}, err
 	}
 	out.warnIfPlain(to)
@@ -122,33 +128,8 @@ func convert(ctx context.Context, to target, r io.Reader, opts *ConvertOptions) 
 	return finish(report, out.stored, err)
 }
 
-// guardProtection warns of encryption and parity that the output will lack. An
-// archive that replaces itself loses neither.
-func (c conversion) guardProtection(inPlace bool, asked Encryption) error {
-	if c.in.keyring != nil && c.out.lock == nil {
-		if inPlace {
-			return problem.BadOptions("the archive is encrypted, and would be replaced by one that is not; " +
-				"encrypt the output or give it another name")
-		}
-		c.in.report.Warn(problem.Remark("the input is encrypted, but the output is not"))
-	}
-	if inPlace && c.in.keyring != nil && !c.in.keyring.Confirms(asked.Passphrase, asked.Recipients) {
-		c.in.report.Warn(problem.Remark(newReaders))
-	}
-	if c.out.parity > 0 || c.in.stored.Blob == nil { // A stream shows its parity only at its end.
-		return nil
-	}
-	percent := c.in.parityPercent()
-	if inPlace && c.out.format.Has(formats.Extras) {
-		c.out.parity = percent
-	} else if percent > 0 {
-		c.in.report.Warn(problem.Remark("the input has parity, but the output does not"))
-	}
-	return nil
-}
-
-func (c conversion) write(ctx context.Context, draft storage.Draft) error {
-	revisable, canStartOver := draft.(storage.Revisable)
+func (c *conversion) write(ctx context.Context, draft storage.Draft) error {
+	_, canStartOver := draft.(storage.Revisable)
 
 	// A survey tells which entries are replaced later, and which have hard links.
 	// It is worth decompressing everything twice only if the output cannot do without.
@@ -157,11 +138,18 @@ func (c conversion) write(ctx context.Context, draft storage.Draft) error {
 	if c.out.format.Has(formats.HardLinks) && (keepsRepeats || canStartOver) {
 		needs.Survey = pick.IfCheap
 	}
-	entries, err := c.in.pick(ctx, needs)
+	entries, err := c.pickGuarded(ctx, needs)
 	if err != nil {
 		return err
 	}
+	if err := c.writeEntries(ctx, draft, entries); err != nil {
+		return err
+	}
+	return c.settleEncryption()
+}
 
+func (c *conversion) writeEntries(ctx context.Context, draft storage.Draft, entries *pick.Picker) error {
+	revisable, canStartOver := draft.(storage.Revisable)
 	switch {
 	case c.out.options.Dedup:
 		arranged, err := c.out.arranged(ctx, entries.Scan, c.in.spill.Keep)
@@ -169,7 +157,7 @@ func (c conversion) write(ctx context.Context, draft storage.Draft) error {
 			return err
 		}
 		return c.out.write(ctx, draft, arranged.Scan)
-	case canStartOver && !keepsRepeats:
+	case canStartOver && !c.out.format.Has(formats.Repeats):
 		return c.out.writeLastWins(ctx, revisable, entries.Scan)
 	}
 	return c.out.write(ctx, draft, entries.Scan)

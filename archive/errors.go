@@ -4,6 +4,7 @@ import (
 	"errors"
 
 	"harc/archive/internal/core/problem"
+	"harc/archive/internal/formats/driver"
 	"harc/format"
 	"harc/internal/memory"
 )
@@ -25,6 +26,8 @@ var (
 	ErrNoKey = problem.ErrNoKey
 	// ErrWrongKey means that no key or passphrase that was given fits.
 	ErrWrongKey = problem.ErrWrongKey
+	// ErrWrongPassword is the ErrWrongKey of a zip, 7z or RAR that has a password of its own.
+	ErrWrongPassword = driver.ErrWrongPassword
 	// ErrRepairable comes with damage that [Repair] can undo completely. To know
 	// that, a call that meets damage in a file with parity reads all of it before it returns.
 	ErrRepairable = problem.ErrRepairable

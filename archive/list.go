@@ -47,6 +47,7 @@ var errStopped = errors.New("the caller left the loop")
 type Info struct {
 	Container Container
 	Size      int64
+	// Encrypted says that it is an age file. For the passwords of other formats, see [Entry.Encrypted].
 	Encrypted bool
 	// Parity is the percentage of recovery data, or 0. That of an encrypted archive
 	// is found only if the reader has a Name, as an [os.File] has.

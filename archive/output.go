@@ -76,20 +76,26 @@ func newOutput(how writing, report *reporting.Report) (_ *output, err error) {
 
 func (o *output) check() error {
 	opts := o.options
-	wantsExtras := opts.Dedup || o.parity > 0 || o.lock != nil
+	wantsExtras := opts.Dedup || o.parity > 0
 	switch {
 	case o.parity < 0 || o.parity > parity.MaxPercent:
 		return problem.BadOptions(fmt.Sprintf("parity must be from 1 to %d percent, not %d", parity.MaxPercent, o.parity))
 	case opts.Best && (opts.Method != codec.LZ || opts.Level != 0):
 		return problem.BadOptions("the best compression picks its own methods, so it takes no method or level")
+	case o.lock != nil && !o.format.Has(formats.Extras):
+		return problem.BadOptions(cannotEncrypt(o.format))
 	case wantsExtras && !o.format.Has(formats.Extras):
 		return problem.BadOptions(fmt.Sprintf(
-			"a %s cannot be encrypted, deduplicated, given parity or the best compression; write a harc archive", o.format.Name))
+			"a %s cannot be deduplicated, or given parity or the best compression; write a harc archive", o.format.Name))
 	}
 	if _, err := codec.NewEncoder(opts.Method, opts.Level); err != nil {
 		return problem.BadOptions(err.Error())
 	}
 	return nil
+}
+
+func cannotEncrypt(f *formats.Format) string {
+	return fmt.Sprintf("a %s cannot be encrypted by harc; to encrypt, write a harc archive", f.Name)
 }
 
 // checkTarget refuses what only a regular file allows, before any work and also in a dry run.

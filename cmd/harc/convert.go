@@ -17,7 +17,9 @@ func convertCommand() *cli.Command {
 		Usage:     "write an archive in another format, or compress it anew",
 		Description: "Reads " + enumerate(readableFormats, "and") + ", " +
 			"and tells them by their content. The name of OUT says what to write. Nothing is unpacked to disk. " +
-			"Modes, times and links are kept, and a warning tells of anything that the output cannot hold.",
+			"Modes, times and links are kept, and a warning tells of anything that the output cannot hold.\n" +
+			"--passphrase-file opens an input that needs it. " +
+			"It also encrypts a harc output, unless the input is a harc archive with a passphrase.",
 		UsageText: "harc convert old.tar.xz new.harc\n" +
 			"harc convert photos.harc photos.zip\n" +
 			"harc convert --best --parity 5 quick.harc keep.harc",
@@ -76,15 +78,18 @@ func convertOptions(c *cli.Context, target string) (opts archive.ConvertOptions,
 }
 
 func convertArchive(c *cli.Context, in *openArchive, target string, opts archive.ConvertOptions) (err error) {
-	// Peeking at a pipe may block, so it is done only where the answer matters.
-	inputHasPassphrase := c.IsSet(passphraseFlag) && archive.NeedsPassphrase(in.peek())
-	opts.Encryption, err = encryption(c, inputHasPassphrase)
+	role := roleOfPassphraseFile(c, in, opts.To)
+	opts.MustDecrypt = role == mustOpenInput
+	opts.Encryption, err = encryption(c, role != locksOutput)
 	if err != nil {
 		return err
 	}
 	out := stdoutFor(target)
 	status := startStatus(c, out)
 	opts = in.convertOptions(opts, status)
+	if opts.Encryption.Passphrase != "" && !asksToEncrypt(c) {
+		status.remark = "encrypted with the passphrase"
+	}
 	var sum archive.Summary
 	if out != nil {
 		sum, err = archive.Convert(c.Context, out, in.Reader, opts)
@@ -93,4 +98,38 @@ func convertArchive(c *cli.Context, in *openArchive, target string, opts archive
 	}
 	err = status.finish("converted", sum, err)
 	return hintForce(err)
+}
+
+// A passphraseRole is what convert does with --passphrase-file, unless --encrypt asks for a passphrase in any case.
+type passphraseRole uint8
+
+const (
+	// locksOutput also lets it open a zip, 7z or RAR.
+	locksOutput passphraseRole = iota
+	opensInput
+	// mustOpenInput is for an output that cannot take it. If the input
+	// does not need it either, it was a request to encrypt, and is refused.
+	mustOpenInput
+)
+
+func roleOfPassphraseFile(c *cli.Context, in *openArchive, to archive.Container) passphraseRole {
+	// Peeking at a pipe may block, so it is done only where the answer matters.
+	if !c.IsSet(passphraseFlag) || asksForPassphrase(c) {
+		return locksOutput
+	}
+	start := in.peek()
+	outputCanTakeIt := to == archive.Harc && !namesRecipients(c)
+	switch {
+	case archive.NeedsPassphrase(start):
+		return opensInput
+	case outputCanTakeIt || !mayHavePassword(start):
+		return locksOutput
+	}
+	return mustOpenInput
+}
+
+// mayHavePassword is false for the formats that are known to have none. A zip may start with anything.
+func mayHavePassword(start []byte) bool {
+	container, isAge := archive.Detect(start)
+	return !isAge && container != archive.Harc && !strings.HasPrefix(string(container), string(archive.Tar))
 }

@@ -151,6 +151,7 @@ func onArchive(name string, err error) error {
 		hint string
 	}{
 		{archive.ErrNoKey, "-i FILE gives secret keys, and --passphrase-file FILE a passphrase"},
+		{archive.ErrWrongPassword, "check the password, with its capitals and any spaces at its ends, or ask the sender for it"},
 		{archive.ErrWrongKey, "check the key or passphrase; if it is right, the start of the file is damaged"},
 		{format.ErrNewer, "upgrade harc to read it"},
 		{archive.ErrSingleFile, `"harc open" makes a file of it, and "harc cat" prints it`},

@@ -71,6 +71,9 @@ type infoJSON struct {
 	Parity     int    `json:"parity_percent"`
 	Copies     int    `json:"copies"`
 	CopiedSize int64  `json:"deduplicated_size"`
+
+	EncryptedEntries int `json:"encrypted_entries,omitempty"`
+	isAge            bool
 }
 
 // gatherInfo returns a result also with archive.ErrIncomplete.
@@ -95,7 +98,8 @@ func gatherInfo(ctx context.Context, in *openArchive) (*infoJSON, error) {
 		info.Version = format.Version
 	}
 	info.ArchiveSize = whole.Size
-	info.Encrypted = whole.Encrypted
+	info.isAge = whole.Encrypted
+	info.Encrypted = whole.Encrypted || info.EncryptedEntries > 0
 	info.Parity = whole.Parity
 	info.Methods = byMethod.largestFirst()
 	info.Extensions = byExtension.largestFirst()
@@ -113,6 +117,9 @@ func (info *infoJSON) count(e *archive.Entry) {
 		info.Symlinks++
 	case format.Hardlink:
 		info.Hardlinks++
+	}
+	if e.Encrypted {
+		info.EncryptedEntries++
 	}
 	if e.CopyOf != "" {
 		info.Copies++
@@ -155,8 +162,11 @@ func (info *infoJSON) overview() (rows [][]string) {
 	} else {
 		row("format version", fmt.Sprint(info.Version))
 	}
-	if info.Encrypted {
+	if info.isAge {
 		row("encrypted", "yes, with age")
+	}
+	if info.EncryptedEntries > 0 {
+		row("encrypted", counted(info.EncryptedEntries, "entry", "entries")+", with a password")
 	}
 	if info.Parity > 0 {
 		row("parity", fmt.Sprintf("%d%%", info.Parity))

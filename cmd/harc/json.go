@@ -53,6 +53,7 @@ type entryJSON struct {
 	User        string  `json:"user,omitempty"`
 	Group       string  `json:"group,omitempty"`
 	CopyOf      string  `json:"copy_of,omitempty"`
+	Encrypted   bool    `json:"encrypted,omitempty"`
 }
 
 func newEntryJSON(e *archive.Entry) *entryJSON {
@@ -68,6 +69,7 @@ func newEntryJSON(e *archive.Entry) *entryJSON {
 		Target:      e.Target,
 		TargetBytes: bytesUnlessUTF8(e.Target),
 		CopyOf:      e.CopyOf,
+		Encrypted:   e.Encrypted,
 	}
 	if e.Owner != nil {
 		j.UID = &e.Owner.UID

@@ -26,7 +26,7 @@ const (
 func keyFlags() []cli.Flag {
 	return []cli.Flag{
 		cmdline.List("identity i", "open an encrypted archive with the secret keys in `FILE`, from age-keygen or ssh-keygen"),
-		cmdline.Text(passphraseFlag, "take the passphrase from the first line of `FILE`, and do not ask"),
+		cmdline.Text(passphraseFlag, "take the passphrase or password from the first line of `FILE`, and do not ask"),
 	}
 }
 
@@ -65,6 +65,15 @@ func withPublicKey(identity, file string) string {
 
 func knownPassphrase(passphrase string) func() (string, error) {
 	return func() (string, error) { return passphrase, nil }
+}
+
+// noteUnanswered returns a form of ask that notes if there was nobody to ask.
+func noteUnanswered(ask func() (string, error), unanswered *bool) func() (string, error) {
+	return func() (string, error) {
+		passphrase, err := ask()
+		*unanswered = errors.Is(err, errNoTerminal)
+		return passphrase, err
+	}
 }
 
 func passphraseFromFile(c *cli.Context) (string, error) {

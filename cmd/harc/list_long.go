@@ -15,6 +15,8 @@ const (
 	maxHeld = 100_000
 	// terabyteDigits is the width of the columns of sizes if they could not be fitted.
 	terabyteDigits = 13
+	// encryptedMark follows the method, and so adds no column.
+	encryptedMark = "*"
 )
 
 // A longListing prints the table of list --long.
@@ -27,7 +29,7 @@ type longListing struct {
 	held      []archive.Entry
 
 	sizeWidth, storedWidth int
-	entries                int
+	entries, encrypted     int
 	total                  fileTotals
 }
 
@@ -37,6 +39,9 @@ func newLongListing(w *bufio.Writer) *longListing {
 
 func (l *longListing) add(e *archive.Entry) error {
 	l.entries++
+	if e.Encrypted {
+		l.encrypted++
+	}
 	l.total.add(e)
 	l.held = append(l.held, *e)
 	if l.measuring && l.entries < maxHeld {
@@ -56,12 +61,20 @@ func (l *longListing) finish(readErr error) error {
 	printErr := l.printHeld()
 	if printErr == nil && workFinished(readErr) {
 		l.startRow("total", fmt.Sprint(l.total.Size), fmt.Sprint(l.total.Stored), l.total.percent(), "", "")
-		fmt.Fprintln(l.w, counted(l.entries, "entry", "entries"))
+		fmt.Fprintln(l.w, l.counts())
 	}
 	if readErr != nil {
 		return readErr
 	}
 	return printErr
+}
+
+func (l *longListing) counts() string {
+	text := counted(l.entries, "entry", "entries")
+	if l.encrypted > 0 {
+		text += fmt.Sprintf(", %s encrypted (%s)", withCommas(l.encrypted), encryptedMark)
+	}
+	return text
 }
 
 func (l *longListing) printHeld() error {
@@ -82,9 +95,14 @@ func (l *longListing) printEntry(e *archive.Entry) error {
 	case format.File:
 		method = methodName(e)
 	case format.Symlink:
-		name += " -> " + escape.Name(e.Target)
+		if e.Target != "" { // A listing does not decrypt it.
+			name += " -> " + escape.Name(e.Target)
+		}
 	case format.Hardlink:
 		name += " link to " + escape.Name(e.Target)
+	}
+	if e.Encrypted {
+		method += encryptedMark
 	}
 	var alone fileTotals
 	alone.add(e)

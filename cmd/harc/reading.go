@@ -3,6 +3,7 @@ package main
 // This file reads the flags of the commands that read an archive, and hands them to package archive.
 
 import (
+	"errors"
 	"os"
 
 	"github.com/urfave/cli/v2"
@@ -56,7 +57,12 @@ func (r readRequest) openAndUse(c *cli.Context, use func(*openArchive) error) er
 	if err != nil {
 		return err
 	}
+	var unanswered bool
+	keys.Passphrase = noteUnanswered(keys.Passphrase, &unanswered)
 	err = use(&openArchive{input: in, selection: r.selection, keys: keys, zipCharset: c.String(charsetFlag)})
+	if unanswered && !errors.Is(err, archive.ErrNoKey) {
+		printHint("to get the encrypted entries too, give the password with --passphrase-file FILE")
+	}
 	return onArchive(name, err)
 }
 
@@ -85,21 +91,21 @@ func (a *openArchive) catOptions(opts archive.CatOptions) archive.CatOptions {
 
 func (a *openArchive) unpackOptions(opts archive.UnpackOptions, status *status) archive.UnpackOptions {
 	opts.Selection = a.selection
-	opts.Keys = a.keys
+	opts.Keys = status.withRoomToAsk(a.keys)
 	opts.ZipCharset = a.zipCharset
 	opts.Callbacks = status.callbacks()
 	return opts
 }
 
 func (a *openArchive) testOptions(opts archive.TestOptions, status *status) archive.TestOptions {
-	opts.Keys = a.keys
+	opts.Keys = status.withRoomToAsk(a.keys)
 	opts.ZipCharset = a.zipCharset
 	opts.Callbacks = status.callbacks()
 	return opts
 }
 
 func (a *openArchive) convertOptions(opts archive.ConvertOptions, status *status) archive.ConvertOptions {
-	opts.Keys = a.keys
+	opts.Keys = status.withRoomToAsk(a.keys)
 	opts.ZipCharset = a.zipCharset
 	opts.Callbacks = status.callbacks()
 	return opts

@@ -59,6 +59,21 @@ func (s *status) callbacks() archive.Callbacks {
 	return callbacks
 }
 
+// withRoomToAsk returns keys that take the bar off the screen while they ask.
+// The password of an entry may be needed when the work is well under way.
+func (s *status) withRoomToAsk(keys archive.Keys) archive.Keys {
+	if s.bar == nil {
+		return keys
+	}
+	ask := keys.Passphrase
+	keys.Passphrase = func() (string, error) {
+		resume := s.bar.Pause()
+		defer resume()
+		return ask()
+	}
+	return keys
+}
+
 func (s *status) warn(err error) {
 	if s.subject != "" {
 		err = named(s.subject, err)

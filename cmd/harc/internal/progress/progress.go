@@ -99,6 +99,17 @@ func (b *Bar) write(text string) { _, _ = io.WriteString(b.terminal, text) }
 func (b *Bar) Print(lines string) {
 	b.mu.Lock()
 	defer b.mu.Unlock()
+	b.print(lines)
+}
+
+// Pause erases the bar, and makes all drawing and printing wait until resume is called.
+func (b *Bar) Pause() (resume func()) {
+	b.mu.Lock()
+	b.print("")
+	return b.mu.Unlock
+}
+
+func (b *Bar) print(lines string) {
 	if b.anyBarIsShown() && mayDraw(b.terminal) {
 		erase := fmt.Sprintf("\r%*s\r", b.width(), "")
 		lines = erase + lines

@@ -90,6 +90,24 @@ func TestPrintedLinesTakeThePlaceOfTheBar(t *testing.T) {
 	checkScreen(t, pty, "before\n"+quarter+erase+"one\ntwo\n"+quarter)
 }
 
+func TestAPauseClearsTheLineAndHoldsBackWhatIsPrinted(t *testing.T) {
+	pty := openTerminal(t, narrow)
+	b := manualBar(pty)
+	b.Set(25, 100)
+	b.draw()
+	resume := b.Pause()
+	printed := make(chan struct{})
+	go func() {
+		b.Print("warning\n")
+		close(printed)
+	}()
+	b.write("prompt\n")
+	resume()
+	<-printed
+	b.draw()
+	checkScreen(t, pty, quarter+erase+"prompt\nwarning\n"+quarter)
+}
+
 func TestTheBarWaitsUntilItIsReady(t *testing.T) {
 	pty := openTerminal(t, narrow)
 	ready := false
