@@ -61,6 +61,9 @@ func verifyDraft(ctx context.Context, draft storage.Revisable, how reading, work
 	if err == nil || ctx.Err() != nil {
 		return cmp.Or(ctx.Err(), err)
 	}
+	if errors.Is(err, ErrMemory) {
+		return err
+	}
 	// The cause is not wrapped: what is damaged is no archive that the caller has, or could salvage.
 	return errors.New("the new archive did not read back as it was written, so it is thrown away: " + err.Error())
 }

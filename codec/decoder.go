@@ -10,9 +10,10 @@ import (
 	"harc/codec/internal/lz"
 	"harc/codec/internal/lz2"
 	"harc/codec/internal/static"
+	"harc/internal/memory"
 )
 
-// ErrCorrupt is wrapped by every error of [Decoder.Decode].
+// ErrCorrupt is wrapped by every error of [Decoder.Decode], except one for a lack of memory.
 var ErrCorrupt = errors.New("corrupt compressed data")
 
 // A Decoder decompresses blocks of every method. The zero value is ready. It is
@@ -32,7 +33,8 @@ type Decoder struct {
 //
 // Decode is safe on any input, but blocks hold no checksum: damage can also
 // give wrong bytes without an error.
-func (d *Decoder) Decode(buf []byte, b Block) ([]byte, error) {
+func (d *Decoder) Decode(buf []byte, b Block) (_ []byte, err error) {
+	defer memory.Recover(&err)
 	out, rest, pad, err := d.decode(buf[:0], b)
 	switch {
 	case err != nil:

@@ -8,6 +8,7 @@ import (
 	"harc/codec/internal/fgk"
 	"harc/codec/internal/lz"
 	"harc/codec/internal/static"
+	"harc/internal/memory"
 )
 
 // An Encoder compresses with one method and level, or with the best for each input. It is not safe for concurrent use.
@@ -78,14 +79,21 @@ func newAdaptive(*Encoder, int) compressor {
 //
 // The block's data starts at buf[0] if buf has the capacity, for which
 // [Capacity] of len(src) is enough. buf may be nil and must not overlap src.
+//
+// It panics if the process has too little memory left, where [Encoder.EncodeContext] returns an error.
 func (e *Encoder) Encode(buf, src []byte) Block {
-	block, _ := e.EncodeContext(context.Background(), buf, src) // fails only by its context
+	block, _ := e.encode(context.Background(), buf, src) // fails only by its context
 	return block
 }
 
 // EncodeContext is [Encoder.Encode] that gives up soon after ctx is done. That
 // matters at the highest levels, where a large input takes seconds.
-func (e *Encoder) EncodeContext(ctx context.Context, buf, src []byte) (Block, error) {
+func (e *Encoder) EncodeContext(ctx context.Context, buf, src []byte) (_ Block, err error) {
+	defer memory.Recover(&err)
+	return e.encode(ctx, buf, src)
+}
+
+func (e *Encoder) encode(ctx context.Context, buf, src []byte) (Block, error) {
 	if e.compress != nil {
 		block := e.compress(ctx, buf[:0], src)
 		if err := ctx.Err(); err != nil {

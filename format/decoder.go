@@ -1,6 +1,7 @@
 package format
 
 import (
+	"errors"
 	"fmt"
 	"slices"
 
@@ -52,8 +53,8 @@ func (d *Decoder) Body(s *Section) (Body, error) {
 
 // blame adds to err the offset of s, and its path if it has just one. It passes nil through.
 func (s *Section) blame(err error) error {
-	if err == nil {
-		return nil
+	if err == nil || isShortage(err) {
+		return err
 	}
 	fault := at(s.Offset, err)
 	if len(s.Parts) == 1 {
@@ -134,8 +135,8 @@ func (d *Decoder) decode(buf []byte, b codec.Block) ([]byte, error) {
 		return b.Data, nil
 	}
 	content, err := d.codec.Decode(buf, b)
-	if err != nil {
+	if errors.Is(err, codec.ErrCorrupt) {
 		return nil, fmt.Errorf("%w: %w", ErrDamaged, err)
 	}
-	return content, nil
+	return content, err
 }

@@ -5,6 +5,7 @@ import (
 	"fmt"
 
 	"harc/internal/escape"
+	"harc/internal/memory"
 )
 
 // The kinds of bad archive, for use with [errors.Is].
@@ -50,6 +51,17 @@ var (
 	errRestLost  = fmt.Errorf("%w: the rest of the archive is lost, and with it the names of the entries that were there",
 		ErrTruncated)
 )
+
+// isShortage reports whether memory was lacking. That is no fault of the archive, so it must not become an [Error].
+func isShortage(err error) bool { return errors.Is(err, memory.ErrShort) }
+
+// atUnlessShortage is at for the error of a step that decodes.
+func atUnlessShortage(offset int64, err error) error {
+	if isShortage(err) {
+		return err
+	}
+	return at(offset, err)
+}
 
 // at returns err as an Error at offset. It keeps a path that err already names.
 func at(offset int64, err error) *Error {

@@ -66,7 +66,7 @@ func (x *Index) Sections(wanted func(low, high string) bool) iter.Seq2[*Section,
 			}
 			sections, err := decoder.readPage(p.page)
 			if err != nil {
-				yield(nil, at(p.offset, err))
+				yield(nil, atUnlessShortage(p.offset, err))
 				return
 			}
 			for i := range sections {

@@ -87,7 +87,7 @@ func (r *Reader) step() (*Section, error) {
 
 	s := &Section{Offset: offset, Length: len(raw), Method: h.Coding.Method(), Raw: raw, kind: h.Kind}
 	if err = r.take(s, f); err != nil {
-		return nil, at(offset, err)
+		return nil, atUnlessShortage(offset, err)
 	}
 	switch {
 	case h.Kind.HoldsEntries():

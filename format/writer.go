@@ -107,7 +107,7 @@ func (w *Writer) WriteSection(parts []Part, body Body) error {
 	}
 	ahead := w.records
 	if s.kind == frame.Solid {
-		table := w.encoder.Encode(nil, w.records)
+		table := w.compress(w.records)
 		w.ahead = append(w.ahead[:0], byte(frame.CodingOf(table)))
 		w.ahead = appendNumber(w.ahead, table.Size)
 		w.ahead = appendBytes(w.ahead, table.Data)
@@ -154,13 +154,22 @@ func (w *Writer) describe(s *Section) {
 }
 
 func (w *Writer) closePage() {
-	w.page.body = w.encoder.Encode(nil, w.descriptions)
+	w.page.body = w.compress(w.descriptions)
 	w.page.sum = frame.Sum(w.descriptions)
 	w.closed = append(w.closed, w.page)
 
 	w.page = page{start: w.page.start + w.page.span}
 	w.descriptions = w.descriptions[:0]
 	w.described = recordList{}
+}
+
+// compress compresses a table or a page. A failure ends all writing.
+func (w *Writer) compress(table []byte) codec.Block {
+	block, err := w.encoder.EncodeContext(context.Background(), nil, table)
+	if w.err == nil {
+		w.err = err
+	}
+	return block
 }
 
 // writeFrame writes a section whose payload is ahead and then the body.

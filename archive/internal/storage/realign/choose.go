@@ -1,30 +1,36 @@
 package realign
 
 import (
+	"errors"
+
 	"harc/archive/internal/storage"
 	"harc/format"
 	"harc/internal/frame"
 	"harc/internal/hugepage"
+	"harc/internal/memory"
 )
 
 // chooseByIndex returns the segments that the index in the last one vouches for.
 // It returns nil if there is no such index, or if that belongs to another archive.
-func chooseByIndex(file storage.Reader, segments []segment) []segment {
+func chooseByIndex(file storage.Reader, segments []segment) ([]segment, error) {
 	first := segments[0]
 	last := segments[len(segments)-1]
 	if !last.hasIndex || !last.endsInTrailer || mayBeInnerArchive(last, file.Size()) {
-		return nil
+		return nil, nil
 	}
 	listed, err := findListed(file, segments)
+	if errors.Is(err, memory.ErrShort) {
+		return nil, err
+	}
 	if err != nil {
-		return nil
+		return nil, nil //nolint:nilerr // A damaged index vouches for nothing.
 	}
 	if first.home == 0 {
 		// The file starts with a header, so the index must agree with what follows that.
 		hasUnlistedSections := first.size > headerSize && !listed[0]
 		reachesPastIndex := first.claimed > last.homeEnd()
 		if hasUnlistedSections || reachesPastIndex {
-			return nil
+			return nil, nil
 		}
 		listed[0] = true
 	}
@@ -39,9 +45,9 @@ func chooseByIndex(file storage.Reader, segments []segment) []segment {
 		}
 	}
 	if own[len(own)-1] != last {
-		return nil
+		return nil, nil
 	}
-	return own
+	return own, nil
 }
 
 // mayBeInnerArchive reports whether a segment that ends in a trailer is a whole archive
@@ -79,6 +85,9 @@ func findListed(file storage.Reader, segments []segment) ([]bool, error) {
 			}
 			section.Raw = raw
 			_, err := decoder.Body(section)
+			if errors.Is(err, memory.ErrShort) {
+				return nil, err
+			}
 			listed[i] = err == nil
 		}
 	}

@@ -46,7 +46,10 @@ func View(ctx context.Context, file storage.Reader) (_ storage.Reader, missing i
 		return storage.FromStart(file), 0, nil
 	}
 	segments = dropRepeats(file, segments)
-	own := chooseByIndex(file, segments)
+	own, err := chooseByIndex(file, segments)
+	if err != nil {
+		return nil, 0, err
+	}
 	if own == nil {
 		own = chooseByShifts(segments)
 	}
