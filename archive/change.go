@@ -105,7 +105,7 @@ func (e *editing) makePlan(ctx context.Context) error {
 		return fmt.Errorf("%w: it is a %s, and only harc archives can be changed", format.ErrNotArchive, e.in.format.Name)
 	}
 	if err := e.in.requireIndex(); err != nil {
-		return err
+		return problem.OnFile(e.path, err)
 	}
 	if err := e.inheritProtection(ctx); err != nil {
 		return err

@@ -87,6 +87,10 @@ func TestAgeAndHarcOpenEachOther(t *testing.T) {
 			filetree.Same(t, unpackedTree(t, open(byAge), UnpackOptions{Keys: key}), filetree.Read(t, src))
 		})
 	}
+
+	tool.Run(t, dir, "age", "--armor", "-r", lock.Recipients[0], "-o", "text", "plain")
+	_, err := Add(t.Context(), dir+"/text", []string{src}, EditOptions{Keys: key})
+	check.ErrorText(t, err, "text: is armored")
 }
 
 func TestEncryptedArchivesStayRandomAccess(t *testing.T) {

@@ -4,20 +4,28 @@ import (
 	"path/filepath"
 	"slices"
 	"strings"
+
+	"harc/archive/internal/core/reporting"
 )
 
 // encryptedEndings make whoever sees a file's name think that it is encrypted.
 var encryptedEndings = []string{".age", ".aes", ".enc", ".encrypted", ".gpg", ".pgp"}
 
-// warnIfPlain tells of an output without encryption whose name, or the file that it replaces, promises some.
 func (o *output) warnIfPlain(to target) {
-	path := to.file.Path
+	if o.lock == nil {
+		to.warnOfPlain(o.options.Report)
+	}
+}
+
+// warnOfPlain is for an archive without encryption. It warns if the name, or the file that it replaces, promises some.
+func (t target) warnOfPlain(report *reporting.Report) {
+	path := t.file.Path
 	switch {
-	case o.lock != nil || to.isStream():
-	case to.file.Force && startsEncrypted(path):
-		o.options.Report.Remark(path, "was encrypted, but the archive that replaces it is not")
+	case t.isStream():
+	case t.file.Force && startsEncrypted(path):
+		report.Remark(path, "was encrypted, but the archive that replaces it is not")
 	case slices.Contains(encryptedEndings, strings.ToLower(filepath.Ext(path))):
-		o.options.Report.Remark(path, "is not encrypted, whatever its name says")
+		report.Remark(path, "is not encrypted, whatever its name says")
 	}
 }
 

@@ -70,6 +70,9 @@ func Repair(ctx context.Context, damaged, repaired string, opts RepairOptions) (
 		if protected == nil {
 			return noParity
 		}
+		if !protected.Beside { // Only an encrypted archive has its parity beside it.
+			r.to.warnOfPlain(r.report)
+		}
 		return r.to.write(ctx, r.report, func(draft storage.Draft) error {
 			file, ok := draft.(storage.Revisable)
 			if !ok {

@@ -97,7 +97,7 @@ func convertArchive(c *cli.Context, in *openArchive, target string, opts archive
 		sum, err = archive.ConvertFile(c.Context, target, in.Reader, opts)
 	}
 	err = status.finish("converted", sum, err)
-	return hintForce(err)
+	return hintForce(c, err)
 }
 
 // A passphraseRole is what convert does with --passphrase-file, unless --encrypt asks for a passphrase in any case.

@@ -11,10 +11,11 @@ import (
 var flagRules = cmdline.Rules{
 	// With only the last value, a folder would pass for checked, or files would replace others in the wrong folder.
 	Once: []string{"against", "into"},
+	// With one input for two of these, the first name of a list would become the passphrase.
+	Files: []string{filesFromFlag, "exclude-from", passphraseFlag, identityFlag, recipientsFileFlag},
 	Idle: []cmdline.Idle{
 		{Commands: []string{"test"}, Flags: append(namesOf(sourceFlags()), "keep-root"), Without: "against"},
 		{Commands: []string{"unpack", "cat", "remove"}, Flags: []string{nullFlag}, Without: filesFromFlag},
-		{Commands: []string{"pack"}, Flags: []string{identityFlag}, Without: "update"},
 		{Commands: []string{"list"}, Flags: []string{verboseFlag}, With: jsonFlag},
 		{Commands: []string{"list"}, Flags: []string{verboseFlag}, With: nullFlag},
 		{Commands: []string{"encode"}, Flags: []string{"queue"}, With: "adaptive"},

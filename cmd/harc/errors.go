@@ -8,6 +8,8 @@ import (
 	"path"
 	"strings"
 
+	"github.com/urfave/cli/v2"
+
 	"harc/archive"
 	"harc/cmd/harc/internal/cmdline"
 	"harc/format"
@@ -71,7 +73,14 @@ func hintIf(err, kind error, hint string) error {
 	return err
 }
 
-func hintForce(err error) error { return hintIf(err, fs.ErrExist, "use --force to replace it") }
+func hintForce(c *cli.Context, err error) error {
+	if c.Bool(forceFlag) {
+		return hintIf(err, fs.ErrExist, "--force does not replace that; rename or remove it first")
+	}
+	return hintIf(err, fs.ErrExist, forceHint)
+}
+
+const forceHint = "use --force to replace it"
 
 // hintWriteProtected says how to lift the protection of a file, which --force does not.
 func hintWriteProtected(err error) error {
@@ -135,7 +144,7 @@ func onFile(path string, err error) error {
 		return nil
 	}
 	if errors.Is(err, fs.ErrExist) {
-		return hintForce(named(path, fs.ErrExist))
+		return withHint(named(path, fs.ErrExist), forceHint)
 	}
 	return &archive.FileError{Path: path, Err: disk.Cause(err)}
 }

@@ -1,6 +1,7 @@
 package main
 
 import (
+	"errors"
 	"os"
 	"path/filepath"
 	"slices"
@@ -79,7 +80,7 @@ func pack(c *cli.Context) error {
 		err = packAfresh(c, sources, target, opts)
 	}
 	err = hintArchiveLast(err, c.Args().Slice())
-	return hintForce(err)
+	return hintForce(c, err)
 }
 
 func update(c *cli.Context, sources []string, target string, opts archive.PackOptions) error {
@@ -139,8 +140,11 @@ func packAfresh(c *cli.Context, sources []string, target string, opts archive.Pa
 	if err := guardForce(c, target); err != nil {
 		return err
 	}
-	if c.IsSet(identityFlag) && !asksToEncrypt(c) {
-		return usage("--identity only opens an archive; to encrypt a new one, give public keys with -r or -R")
+	if c.IsSet(identityFlag) {
+		if !asksToEncrypt(c) {
+			return usage("--identity only opens an archive; to encrypt a new one, give public keys with -r or -R")
+		}
+		printError(errors.New("--identity has no effect without --update"))
 	}
 	// Packing would find this out too, but only after the user has typed a passphrase twice.
 	if asksToEncrypt(c) && isInTheWay(target, opts) {

@@ -57,7 +57,7 @@ func repair(c *cli.Context) error {
 	if workFinished(err) && !c.Bool(quietFlag) {
 		fmt.Fprintln(os.Stderr, repairSummary(repaired, sum, whole)+wroteParityFile(sum.ParityFile))
 	}
-	err = hintForce(err)
+	err = hintForce(c, err)
 	testHint := fmt.Sprintf(`"%s", with the key, tells whether the archive itself is intact`, commandLine("test", damaged))
 	err = hintIf(err, archive.ErrParityFile, testHint)
 	return hintIf(err, format.ErrDamaged, salvageHint(damaged))

@@ -11,7 +11,9 @@ import (
 type Rules struct {
 	// Once names the flags for which it would mislead to let the last of several values win.
 	Once []string
-	Idle []Idle
+	// Files names the flags that read a file, which may be standard input for only one of them.
+	Files []string
+	Idle  []Idle
 }
 
 // An Idle names flags that have no effect in some commands, With another flag or Without it.
@@ -23,6 +25,9 @@ type Idle struct {
 
 // Dropped returns a warning for each flag of the line whose value will not be used, or a UsageError.
 func (l *Line) Dropped(rules Rules) (warnings []error, err error) {
+	if readers := l.readersOfStdin(rules.Files); len(readers) > 1 {
+		return nil, &UsageError{Text: fmt.Sprintf("standard input cannot serve both --%s and --%s", readers[0], readers[1])}
+	}
 	for _, o := range l.ownOptions() {
 		if l.hasRivalValues(o) {
 			if slices.Contains(rules.Once, o.long) {
@@ -38,6 +43,16 @@ func (l *Line) Dropped(rules Rules) (warnings []error, err error) {
 		}
 	}
 	return warnings, nil
+}
+
+// readersOfStdin returns those of the flags that were given "-".
+func (l *Line) readersOfStdin(flags []string) (readers []string) {
+	for _, name := range flags {
+		if slices.Contains(l.values[name], "-") {
+			readers = append(readers, name)
+		}
+	}
+	return readers
 }
 
 // hasRivalValues reports whether a flag that holds one value was given different ones.

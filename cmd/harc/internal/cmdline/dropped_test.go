@@ -15,7 +15,7 @@ func TestNoValueIsDroppedWithoutAWord(t *testing.T) {
 	program := &cli.Command{Name: "tool", Subcommands: []*cli.Command{
 		{Name: "pack", Aliases: []string{"c"}, Flags: flags}, {Name: "list", Flags: flags},
 	}}
-	rules := Rules{Once: []string{"to"}, Idle: []Idle{
+	rules := Rules{Once: []string{"to"}, Files: []string{"exclude", "to"}, Idle: []Idle{
 		{Commands: []string{"pack"}, Flags: []string{"exclude", "all"}, Without: "to"},
 		{Commands: []string{"pack"}, Flags: []string{"jobs"}, With: "quiet"},
 	}}
@@ -27,6 +27,8 @@ func TestNoValueIsDroppedWithoutAWord(t *testing.T) {
 		"list --to a --to b":          "usage: --to can be given only once",
 		"c -x a -x b --all":           "--all has no effect without --to\n--exclude has no effect without --to",
 		"pack -x a --to false -j1":    "",
+		"pack -x a -x - --to -":       "usage: standard input cannot serve both --exclude and --to",
+		"pack -x - -x - --to a -":     "",
 		"pack -qj1":                   "--jobs has no effect with --quiet",
 		"pack --quiet=false -j1":      "",
 		"pack -q --all=false -- -x a": "",
