@@ -6,7 +6,6 @@ import (
 	"io"
 
 	"harc/archive/internal/core/problem"
-	"harc/archive/internal/storage"
 	"harc/archive/internal/storage/parity"
 	"harc/format"
 )
@@ -17,8 +16,9 @@ func pointToRepair(ctx context.Context, r io.Reader, err *error) {
 	if *err == nil {
 		return
 	}
-	if blob := storage.AsBlob(r); blob != nil {
-		*err = parity.Advise(ctx, blob, *err)
+	blob, explained := storedBytes(ctx, r, *err)
+	if blob != nil {
+		*err = parity.Advise(ctx, blob, explained)
 	}
 }
 

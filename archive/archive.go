@@ -15,6 +15,8 @@
 // it can also seek and read at offsets, as a regular [os.File] can, they use the
 // archive's index and read only what they need. Otherwise they read front to back.
 //
+// An [os.File] that is the first volume of a split archive, NAME.001, stands for all its volumes.
+//
 // # Errors and warnings
 //
 // A fault in a harc archive is a [*format.Error]. One with a file on disk, or
@@ -121,6 +123,8 @@ type Summary struct {
 	Warnings int   // calls of OnWarning, other than for [ErrApproximated]
 	// ParityFile is the path of the parity file that was written beside an encrypted archive, if any.
 	ParityFile string
+	// Volumes is how many were written, or 0 if the archive is not split.
+	Volumes int
 }
 
 // Selection picks entries of an archive. The zero value picks all.

@@ -51,6 +51,9 @@ func change(ctx context.Context, path string, opts *EditOptions, decide func(*ed
 		return Summary{}, problem.BadOptions("only a harc archive can be changed, not a " + out.format.Name)
 	}
 	out.options.Reuse = true
+	if err := refuseSplit(ctx, path, opts); err != nil {
+		return Summary{}, err
+	}
 
 	replacement, old, err := replace.BeginChange(ctx, replace.Target{System: orOS(opts.system), Path: path}, report)
 	if err != nil {

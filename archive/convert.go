@@ -29,8 +29,9 @@ type ConvertOptions struct {
 	ZipCharset string
 	// Force lets [ConvertFile] replace an existing file.
 	Force bool
-	// Verify is as in [PackOptions].
+	// Verify and Split are as in [PackOptions].
 	Verify bool
+	Split  int64
 	// Keys are for the input. Encryption and Parity are for the output, as in [PackOptions].
 	Keys       Keys
 	Encryption Encryption
@@ -92,6 +93,9 @@ func convert(ctx context.Context, to target, r io.Reader, opts *ConvertOptions) 
 	}
 	out.options.FindHoles = true
 	out.options.ExactTimes = true
+	if err := to.splitInto(ctx, opts.Split); err != nil {
+		return Summary{}, err
+	}
 	if err := out.checkTarget(to); err != nil {
 		return Summary{}, err
 	}
@@ -103,7 +107,7 @@ func convert(ctx context.Context, to target, r io.Reader, opts *ConvertOptions) 
 	}
 	defer in.close()
 
-	inPlace := to.stream == nil && disk.IsAt(r, to.file.Path)
+	inPlace := to.replaces(r)
 	c := &conversion{in: in, out: out, inPlace: inPlace, mustDecrypt: opts.MustDecrypt}
 	if err := c.guardProtection(opts.Encryption); err != nil {
 		return Summary{}, err
@@ -114,7 +118,7 @@ func convert(ctx context.Context, to target, r io.Reader, opts *ConvertOptions) 
 	}
 	err = to.write(ctx, report, out.verified(ctx, func(draft storage.Draft) error {
 		// The input was opened before the lock was taken, so a change may have come in between.
-		if inPlace && !disk.IsAt(r, to.file.Path) {
+		if inPlace && !to.replaces(r) {
 			return problem.OnFile(to.file.Path, disk.ErrChangedMeanwhile)
 		}
 		if err := c.write(ctx, draft); err != nil {

@@ -119,6 +119,9 @@ func Update(ctx context.Context, path string, sources []string, opts EditOptions
 	if opts.Into != "" {
 		return Summary{}, problem.BadOptions("only Add takes Into")
 	}
+	if err := refuseSplit(ctx, path, &opts); err != nil {
+		return Summary{}, exported(err)
+	}
 	if _, err := os.Lstat(path); errors.Is(err, fs.ErrNotExist) && cmp.Or(opts.To, Harc) == Harc {
 		encrypts := len(opts.Encryption.Recipients) > 0 || opts.Encryption.Passphrase != ""
 		if len(opts.Keys.Identities) > 0 && !encrypts {

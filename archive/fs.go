@@ -4,6 +4,7 @@ import (
 	"context"
 	"io"
 	"io/fs"
+	"os"
 
 	"harc/archive/internal/core/entry"
 	"harc/archive/internal/core/reporting"
@@ -30,7 +31,7 @@ func OpenEncrypted(r io.ReaderAt, size int64, keys Keys) (_ *FS, err error) {
 	defer export(&err)
 	defer memory.Recover(&err)
 	ctx := context.Background()
-	in, err := openInput(ctx, io.NewSectionReader(r, 0, size), reading{keys: keys, from: Harc}, new(reporting.Report))
+	in, err := openInput(ctx, firstBytesOf(r, size), reading{keys: keys, from: Harc}, new(reporting.Report))
 	if err != nil {
 		return nil, err
 	}
@@ -48,6 +49,26 @@ func OpenEncrypted(r io.ReaderAt, size int64, keys Keys) (_ *FS, err error) {
 	}
 	return &FS{v}, nil
 }
+
+// firstBytesOf keeps the name of a file that is wanted whole, since further volumes are found by it.
+func firstBytesOf(r io.ReaderAt, size int64) io.Reader {
+	section := io.NewSectionReader(r, 0, size)
+	if file, ok := r.(*os.File); ok {
+		if info, err := file.Stat(); err == nil && info.Mode().IsRegular() && info.Size() == size {
+			return wholeFile{section, file}
+		}
+	}
+	return section
+}
+
+// A wholeFile reads a file without regard to its position.
+type wholeFile struct {
+	*io.SectionReader
+	file *os.File
+}
+
+func (f wholeFile) Name() string               { return f.file.Name() }
+func (f wholeFile) Stat() (fs.FileInfo, error) { return f.file.Stat() }
 
 // Open implements [fs.FS].
 func (fsys *FS) Open(name string) (fs.File, error) { return fsys.view.Open(name) }

@@ -60,6 +60,13 @@ type input struct {
 }
 
 func openInput(ctx context.Context, r io.Reader, how reading, report *reporting.Report) (*input, error) {
+	volumes, err := splitInput(ctx, r)
+	if err != nil {
+		return nil, err
+	}
+	if volumes != nil {
+		return openVolumes(ctx, volumes, how, report)
+	}
 	return openStored(ctx, storage.NewInput(r), how, report)
 }
 

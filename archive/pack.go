@@ -34,6 +34,10 @@ type PackOptions struct {
 	// Verify reads the finished file back from the disk and decodes it, before it gets its
 	// name. If that fails, any old file stays. It needs no key, and does not work for a stream.
 	Verify bool
+	// Split, unless 0, has [PackFile] write volumes of that many bytes, at least 1,000, named as the
+	// archive plus ".001", ".002" and so on. They appear together or not at all. With Force, they replace
+	// all earlier volumes, and an unsplit archive of that name.
+	Split int64
 	// DryRun writes nothing, and only tells OnEntry and the Summary what would be stored.
 	DryRun bool
 
@@ -131,6 +135,9 @@ func pack(ctx context.Context, to target, sources []string, opts *PackOptions) (
 	if err != nil {
 		return Summary{}, err
 	}
+	if err := to.splitInto(ctx, opts.Split); err != nil {
+		return Summary{}, err
+	}
 	if err := out.checkTarget(to); err != nil {
 		return Summary{}, err
 	}
@@ -145,7 +152,7 @@ func pack(ctx context.Context, to target, sources []string, opts *PackOptions) (
 	}
 	out.warnIfPlain(to)
 	if opts.DryRun {
-		tree.Own = disk.OwnPath(to.file.Path)
+		tree.Own = to.own()
 		return finish(report, 0, dryRun(ctx, tree.Scan, report))
 	}
 
@@ -155,6 +162,9 @@ func pack(ctx context.Context, to target, sources []string, opts *PackOptions) (
 		}
 		return packTree(ctx, tree, out, draft)
 	}))
+	if err == nil {
+		to.warnOfOldVolumes(report)
+	}
 	return finish(report, out.stored, err)
 }
 

@@ -22,7 +22,7 @@ func (t target) warnOfPlain(report *reporting.Report) {
 	path := t.file.Path
 	switch {
 	case t.isStream():
-	case t.file.Force && startsEncrypted(path):
+	case t.file.Force && (startsEncrypted(path) || startsEncrypted(t.file.First())):
 		report.Remark(path, "was encrypted, but the archive that replaces it is not")
 	case slices.Contains(encryptedEndings, strings.ToLower(filepath.Ext(path))):
 		report.Remark(path, "is not encrypted, whatever its name says")

@@ -37,7 +37,7 @@ type RepairSummary struct {
 
 // Repair writes to the path repaired the archive at damaged, as it was when its
 // parity was made. It needs no key, and never changes the damaged archive.
-// The repaired one gets its permissions and extended attributes.
+// The repaired one is a single file, even if that was split, and gets its permissions and extended attributes.
 //
 // If the damage is too great, it mends what it can, warns of what is lost, and returns [ErrIncomplete].
 // So it does, with a warning of [ErrParityFile], if the archive is whole but its new parity file cannot be written.
@@ -49,12 +49,20 @@ func Repair(ctx context.Context, damaged, repaired string, opts RepairOptions) (
 		return RepairSummary{}, problem.OnFile(damaged, err)
 	}
 	defer func() { _ = file.Close() }() // only read
-	if wouldOverwrite(repaired, damaged) {
+	volumes, err := splitInput(ctx, file)
+	if err != nil {
+		return RepairSummary{}, err
+	}
+	isParityOfVolumes := volumes != nil && disk.SameFile(repaired, volumes.SiblingPath(parity.FileName))
+	if wouldOverwrite(repaired, damaged) || isParityOfVolumes {
 		return RepairSummary{}, problem.BadOptions(
 			"the repaired archive needs a name of its own, so that the damaged one stays as it is")
 	}
-	noParity := problem.OnFile(damaged, problem.Phrase(format.ErrDamaged, "has no recovery data, or none that is intact"))
-	blob := storage.AsBlob(file)
+	if err := refuseVolume(ctx, repaired); err != nil {
+		return RepairSummary{}, err
+	}
+	blob, noParity := storedBytes(ctx, file, problem.Phrase(format.ErrDamaged, "has no recovery data, or none that is intact"))
+	noParity = problem.OnFile(damaged, noParity)
 	if blob == nil {
 		return RepairSummary{}, noParity
 	}
@@ -79,6 +87,9 @@ func Repair(ctx context.Context, damaged, repaired string, opts RepairOptions) (
 				return problem.BadOptions("the repaired archive must be a regular file")
 			}
 			err := r.mend(ctx, protected, file)
+			if err == nil && volumes != nil {
+				r.remark(volumes.Shortfall(file.Size()))
+			}
 			if err != nil || !r.isWhole || !opts.Verify {
 				return err
 			}
@@ -123,6 +134,12 @@ func (r *repairing) mend(ctx context.Context, protected *parity.Protected, file 
 		return r.addParityFile(ctx, file, protected.Percent)
 	}
 	return nil
+}
+
+func (r *repairing) remark(text string) {
+	if text != "" {
+		r.report.Warn(problem.Remark(text))
+	}
 }
 
 // addParityFile only warns of a failure, which must not cost the archive that has just been mended.

@@ -84,7 +84,7 @@ func Unpack(ctx context.Context, r io.Reader, dir string, opts UnpackOptions) (_
 	if in.format.Has(formats.SingleFile) && !opts.Salvage {
 		return Summary{}, ErrSingleFile
 	}
-	dest, err := restore.Open(dir, opts.restoring(r, in))
+	dest, err := restore.Open(dir, opts.restoring(ownFiles(ctx, r), in))
 	if err != nil {
 		return Summary{}, err
 	}
@@ -101,8 +101,7 @@ func (opts *UnpackOptions) reading() reading {
 	return how
 }
 
-func (opts *UnpackOptions) restoring(archive io.Reader, in *input) restore.Options {
-	file, _ := archive.(disk.Stream)
+func (opts *UnpackOptions) restoring(own disk.OwnFiles, in *input) restore.Options {
 	return restore.Options{
 		System:          orOS(opts.system),
 		Overwrite:       opts.Existing == Overwrite,
@@ -113,7 +112,7 @@ func (opts *UnpackOptions) restoring(archive io.Reader, in *input) restore.Optio
 		OwnerNames:      opts.OwnerNames,
 		Xattrs:          opts.Xattrs,
 		Foreign:         in.format != formats.Harc,
-		Own:             disk.OwnStream(file),
+		Own:             own,
 	}
 }
 

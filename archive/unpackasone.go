@@ -37,7 +37,7 @@ func UnpackAsOne(ctx context.Context, r io.Reader, dir, folder string, opts Unpa
 		return "", Summary{}, err
 	}
 	defer in.close()
-	parent, err := restore.Open(dir, opts.restoring(r, in))
+	parent, err := restore.Open(dir, opts.restoring(ownFiles(ctx, r), in))
 	if err != nil {
 		return "", Summary{}, err
 	}

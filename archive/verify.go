@@ -73,7 +73,8 @@ func Test(ctx context.Context, r io.Reader, opts TestOptions) (_ Summary, err er
 
 // reviewParity leaves the verdict on a stream as it is, since parity needs a second pass.
 func reviewParity(ctx context.Context, r io.Reader, verdict error) error {
-	if blob := storage.AsBlob(r); blob != nil {
+	blob, verdict := storedBytes(ctx, r, verdict)
+	if blob != nil {
 		return parity.Review(ctx, blob, verdict)
 	}
 	return verdict
@@ -128,7 +129,7 @@ func testAgainst(ctx context.Context, in *input, r io.Reader, opts *TestOptions)
 		Withdraws:      in.entries.Traits().Withdraws,
 		CoarseTimes:    !in.format.Has(formats.ExactTimes),
 		OnDifference:   differs,
-		Listing:        func(keepRoot bool) (entry.Source, error) { return opts.listing(r, keepRoot, in.report.Warn) },
+		Listing:        func(keepRoot bool) (entry.Source, error) { return opts.listing(ctx, r, keepRoot, in.report.Warn) },
 	}
 	findExtras, err := compare.Compare(ctx, entries.Scan, how, in.delivery(opts.Jobs))
 	if err != nil {
@@ -145,7 +146,7 @@ func testAgainst(ctx context.Context, in *input, r io.Reader, opts *TestOptions)
 }
 
 // listing returns what Pack would find at Against. It warns of the archive itself, if that lies there.
-func (opts *TestOptions) listing(archive io.Reader, keepRoot bool, warn func(error)) (entry.Source, error) {
+func (opts *TestOptions) listing(ctx context.Context, r io.Reader, keepRoot bool, warn func(error)) (entry.Source, error) {
 	tree, err := walk.Open([]string{opts.Against}, walk.Options{
 		System:         orOS(opts.system),
 		KeepRoot:       keepRoot,
@@ -159,9 +160,8 @@ func (opts *TestOptions) listing(archive io.Reader, keepRoot bool, warn func(err
 	if err != nil {
 		return nil, err
 	}
-	file, _ := archive.(disk.Stream)
-	tree.Own = disk.OwnStream(file)
-	if named, ok := archive.(interface{ Name() string }); ok {
+	tree.Own = ownFiles(ctx, r)
+	if named, ok := r.(interface{ Name() string }); ok {
 		tree.Own = append(tree.Own, disk.OwnPath(storage.SiblingPath(named.Name(), parity.FileName))...)
 	}
 	tree.OnOwn = func(shown, _ string) { warn(&problem.FileError{Path: shown, Err: compare.ErrInside}) }

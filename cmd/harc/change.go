@@ -32,7 +32,7 @@ func change(c *cli.Context, name string, packing archive.PackOptions, edit editF
 		// Secret keys were given, so what is missing is most likely a way to encrypt the new archive.
 		err = hintIf(err, archive.ErrNoKey, "-r KEY and -R FILE give public keys, and --passphrase-file FILE a passphrase")
 	}
-	return onArchive(name, err)
+	return onArchive(name, hintSplit(err))
 }
 
 // editOptions adds the keys that open the old archive, and the encryption of the new one.

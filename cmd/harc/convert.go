@@ -8,6 +8,7 @@ import (
 
 	"harc/archive"
 	"harc/cmd/harc/internal/cmdline"
+	"harc/internal/volumename"
 )
 
 func convertCommand() *cli.Command {
@@ -27,6 +28,7 @@ func convertCommand() *cli.Command {
 			[]cli.Flag{
 				cmdline.Text("from", "read IN as `"+strings.Join(readableFormats, "|")+"`"),
 				toOption(),
+				splitOption(),
 				forceSwitch(),
 			},
 			compressionFlags(), protectionFlags(), readingFlags(), workFlags(),
@@ -48,7 +50,7 @@ func convert(c *cli.Context) error {
 	if err := refuseTerminal(target); err != nil {
 		return err
 	}
-	if err := guardForce(c, target); err != nil {
+	if err := guardForce(c, firstWritten(c, target)); err != nil {
 		return err
 	}
 	return wholeArchive(source).read(c, func(in *openArchive) error {
@@ -65,11 +67,18 @@ func convertOptions(c *cli.Context, target string) (opts archive.ConvertOptions,
 		From:   container(c.String("from")),
 		To:     outputFormat(c, target),
 	}
+	if _, _, numbered := volumename.Parse(target); numbered && opts.To == "" {
+		opts.To = outputFormat(c, withoutVolumeNumber(target)) // so that a volume is refused as such
+	}
 	if opts.To == "" {
 		return opts, usagef(
 			"%q does not name a format that harc can write; use --to %s", target, enumerate(writableFormats, "or"))
 	}
 	opts.Compression, err = compression(c)
+	if err != nil {
+		return opts, err
+	}
+	opts.Split, err = volumeSize(c)
 	if err != nil {
 		return opts, err
 	}
@@ -97,6 +106,9 @@ func convertArchive(c *cli.Context, in *openArchive, target string, opts archive
 		sum, err = archive.ConvertFile(c.Context, target, in.Reader, opts)
 	}
 	err = status.finish("converted", sum, err)
+	if source := in.file.Name(); !isLaterVolume(source) {
+		err = hintSplit(err)
+	}
 	return hintForce(c, err)
 }
 

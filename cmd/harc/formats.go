@@ -139,11 +139,14 @@ func guardForce(c *cli.Context, name string) error {
 	if !c.Bool(forceFlag) || name == stdio || !isFileWithContent(name) {
 		return nil
 	}
-	if namedLikeArchive(name) {
+	if namedLikeArchive(name) || c.IsSet(splitFlag) && namedLikeArchive(withoutFirstNumber(name)) {
 		return nil
 	}
 	if !hasExtension(name, documentExtensions...) && holdsArchive(c, name) {
 		return nil
+	}
+	if looksLikeVolume(c, name) {
+		return withSplitHint(onFile(name, errors.New("looks like a volume of a split archive, which cannot be changed")), name)
 	}
 	err := onFile(name, errors.New("is not an archive, so --force will not replace it"))
 	return withHint(err, "the last argument names the archive to write; if you do mean this file, remove it first")

@@ -35,6 +35,7 @@ func packCommand() *cli.Command {
 			[]cli.Flag{
 				forceSwitch(),
 				toOption(),
+				splitOption(),
 				cmdline.Switch("update",
 					"make an existing archive match the sources, removing what they lack and compressing only what is new; "+
 						"exclusions must be given again"),
@@ -69,6 +70,10 @@ func pack(c *cli.Context) error {
 	if len(sources) == 0 {
 		sources = []string{listedFolder(opts.Files)}
 	}
+	opts.Split, err = volumeSize(c)
+	if err != nil {
+		return err
+	}
 	opts.To = outputFormat(c, target)
 	if opts.To == "" {
 		warnIfMisnamed(target)
@@ -80,7 +85,7 @@ func pack(c *cli.Context) error {
 		err = packAfresh(c, sources, target, opts)
 	}
 	err = hintArchiveLast(err, c.Args().Slice())
-	return hintForce(c, err)
+	return hintForce(c, hintSplit(err))
 }
 
 func update(c *cli.Context, sources []string, target string, opts archive.PackOptions) error {
@@ -137,7 +142,7 @@ func packOptions(c *cli.Context) (archive.PackOptions, error) {
 
 // packAfresh writes a new archive, whereas --update changes one.
 func packAfresh(c *cli.Context, sources []string, target string, opts archive.PackOptions) (err error) {
-	if err := guardForce(c, target); err != nil {
+	if err := guardForce(c, firstWritten(c, target)); err != nil {
 		return err
 	}
 	if c.IsSet(identityFlag) {
@@ -147,8 +152,8 @@ func packAfresh(c *cli.Context, sources []string, target string, opts archive.Pa
 		printError(errors.New("--identity has no effect without --update"))
 	}
 	// Packing would find this out too, but only after the user has typed a passphrase twice.
-	if asksToEncrypt(c) && isInTheWay(target, opts) {
-		return &archive.FileError{Path: target, Err: os.ErrExist}
+	if first := firstWritten(c, target); asksToEncrypt(c) && isInTheWay(first, opts) {
+		return &archive.FileError{Path: first, Err: os.ErrExist}
 	}
 	opts.Encryption, err = encryption(c, false)
 	if err != nil {

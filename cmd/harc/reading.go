@@ -44,7 +44,7 @@ func (r readRequest) read(c *cli.Context, use func(*openArchive) error) error {
 }
 
 func (r readRequest) openAndUse(c *cli.Context, use func(*openArchive) error) error {
-	name := r.args[0]
+	name := archiveFile(r.args[0])
 	if name == stdio && isTerminal(os.Stdin) {
 		return usage("will not read an archive from a terminal; pipe one in or name a file")
 	}

@@ -31,7 +31,7 @@ func repair(c *cli.Context) error {
 	if err != nil {
 		return err
 	}
-	damaged, repaired := args[0], args[1]
+	damaged, repaired := archiveFile(args[0]), args[1]
 	if damaged == stdio || repaired == stdio {
 		return usage("repair works on files, not on pipes")
 	}

@@ -139,7 +139,7 @@ func (s *status) summary(verb string, sum archive.Summary, took time.Duration) s
 	if s.remark != "" {
 		line += "; " + s.remark
 	}
-	line += wroteParityFile(sum.ParityFile)
+	line += wroteVolumes(sum.Volumes) + wroteParityFile(sum.ParityFile)
 	if sum.Skipped > 0 {
 		line += fmt.Sprintf("; skipped %s that existed", withCommas(sum.Skipped))
 	}

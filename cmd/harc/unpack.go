@@ -140,13 +140,14 @@ func destination(c *cli.Context, archivePath string) (string, error) {
 // leave the archive's own name, or nothing but dots, it adds an ending instead.
 func folderFor(archivePath string) string {
 	name := filepath.Base(archivePath)
-	stem, ending, _ := splitEnding(name)
-	for outer := name; ending == "" && namedLikeSingleFile(outer); { // It may have been compressed twice.
+	whole := withoutVolumeNumber(name)
+	stem, ending, _ := splitEnding(whole)
+	for outer := whole; ending == "" && namedLikeSingleFile(outer); { // It may have been compressed twice.
 		outer = strings.TrimSuffix(outer, filepath.Ext(outer))
 		stem, ending, _ = splitEnding(outer)
 	}
 	if ending == "" {
-		stem = strings.TrimSuffix(name, filepath.Ext(name))
+		stem = strings.TrimSuffix(whole, filepath.Ext(whole))
 	}
 	if stem == name || strings.Trim(stem, ".") == "" {
 		return name + ".unpacked"

@@ -101,7 +101,7 @@ func (o Output) Create(ctx context.Context) (*Draft, error) {
 		return nil, o.blame(err)
 	}
 	d.Writer = blamedWriter{io.NewOffsetWriter(d.File, 0), o}
-	d.removeIfCancelled(ctx)
+	d.disarm = whenCancelled(ctx, func() { _ = d.dir.Remove(d.temp) }) // Close tries again and reports.
 	return d, nil
 }
 
@@ -128,7 +128,7 @@ func (d *Draft) createFile() error {
 	case exists && !d.output.Replace:
 		return fs.ErrExist
 	case exists:
-		d.Own = OwnFiles{{d.name, old.ID}}
+		d.Own = OwnFiles{{name: d.name, id: old.ID}}
 	}
 	access := d.output.Like
 	if exists && old.Mode.IsRegular() {
@@ -139,13 +139,15 @@ func (d *Draft) createFile() error {
 	return d.createWith(access)
 }
 
+const hadAnotherName = "had another name (a hard link), which keeps the old content"
+
 // succeed returns the Access with which the draft may take the place of an old file.
 func (d *Draft) succeed(old Info) (*Access, error) {
 	if err := CheckWritable(d.output.Path); err != nil {
 		return nil, err
 	}
 	if old.Linked {
-		d.Caveats = append(d.Caveats, "had another name (a hard link), which keeps the old content")
+		d.Caveats = append(d.Caveats, hadAnotherName)
 	}
 	access, err := accessIn(d.dir, d.name, old)
 	if like := d.output.Like; like != nil {
@@ -174,21 +176,23 @@ func (d *Draft) createWith(access *Access) (err error) {
 		Release(d.File)
 		return Discard(d.dir, d.temp, err)
 	}
-	d.Own = append(d.Own, ownFile{d.temp, info.ID})
+	d.Own = append(d.Own, ownFile{name: d.temp, id: info.ID})
 	return nil
 }
 
-// removeIfCancelled removes the file as soon as ctx ends. It does not wait for
-// the writer, since a sync can take long and cannot be interrupted.
-func (d *Draft) removeIfCancelled(ctx context.Context) {
+// whenCancelled calls remove as soon as ctx ends. It does not wait for the writer, since a sync can take
+// long and cannot be interrupted. disarm ends the watch, and the first time returns an error if remove was called.
+func whenCancelled(ctx context.Context, remove func()) (disarm func() error) {
 	removed := make(chan struct{})
 	stop := context.AfterFunc(ctx, func() {
 		defer close(removed)
-		_ = d.dir.Remove(d.temp) // Close tries again and reports.
+		remove()
 	})
-	d.disarm = func() error {
-		d.disarm = func() error { return nil }
-		if stop() {
+	armed := true
+	return func() error {
+		wasArmed := armed
+		armed = false
+		if !wasArmed || stop() {
 			return nil
 		}
 		<-removed
@@ -196,11 +200,13 @@ func (d *Draft) removeIfCancelled(ctx context.Context) {
 	}
 }
 
+func (d *Draft) keep() error { return d.disarm() }
+
 func (d *Draft) commit() error {
 	if err := d.Finish(); err != nil {
 		return err
 	}
-	if err := Together([]*Draft{d}, d.Publish); err != nil {
+	if err := Together([]Pending{d}, d.Publish); err != nil {
 		return err
 	}
 	return d.SyncFolder()
@@ -208,6 +214,21 @@ func (d *Draft) commit() error {
 
 // Path returns the path of the output.
 func (d *Draft) Path() string { return d.output.Path }
+
+// ReadAt implements io.ReaderAt.
+func (d *Draft) ReadAt(buf []byte, offset int64) (int, error) { return d.File.ReadAt(buf, offset) }
+
+// WriteAt implements io.WriterAt.
+func (d *Draft) WriteAt(data []byte, offset int64) (int, error) { return d.File.WriteAt(data, offset) }
+
+// OwnFiles returns Own.
+func (d *Draft) OwnFiles() OwnFiles { return d.Own }
+
+// Remarks returns Caveats.
+func (d *Draft) Remarks() []string { return d.Caveats }
+
+// Access returns that of the temporary file.
+func (d *Draft) Access() (Access, error) { return AccessOf(d.File) }
 
 // Evict syncs the file and asks the system to drop it from its cache, so that
 // reading it shows what the disk really holds. It returns the file's size.
@@ -247,11 +268,7 @@ func (d *Draft) SyncFolder() error {
 // that the work ended in, together with any failure to remove it.
 func (d *Draft) Close(cause error) error {
 	defer Release(d.dir)
-	cancelled := d.disarm()
-	// Work that is cancelled can fail in any way. But a cause that already says so may also name a file that is left over.
-	if cancelled != nil && cause != nil && !errors.Is(cause, cancelled) {
-		cause = cancelled
-	}
+	cause = orCancelled(cause, d.disarm())
 	if d.File != nil {
 		Release(d.File)
 	}
@@ -259,4 +276,13 @@ func (d *Draft) Close(cause error) error {
 		return cause
 	}
 	return Discard(d.dir, d.temp, cause)
+}
+
+// orCancelled returns cancelled in place of a failure, since work that is cancelled can fail
+// in any way. But a cause that already says so may also name a file that is left over.
+func orCancelled(cause, cancelled error) error {
+	if cancelled != nil && cause != nil && !errors.Is(cause, cancelled) {
+		return cancelled
+	}
+	return cause
 }

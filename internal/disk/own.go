@@ -5,6 +5,7 @@ import (
 	"io/fs"
 	"os"
 	"path/filepath"
+	"strings"
 )
 
 // OwnFiles are the files of the archive being written or read, which a walk passes over.
@@ -13,12 +14,17 @@ type OwnFiles []ownFile
 type ownFile struct {
 	name string // empty if unknown
 	id   ID
+	// isPrefix makes it stand for all temporary files whose names start so.
+	isPrefix bool
 }
 
 // Include reports whether a file is among them. The name counts where it is known, so
 // that another hard link to the same file is still packed. Without IDs, it alone decides.
 func (files OwnFiles) Include(name string, id ID) bool {
 	for _, own := range files {
+		if own.isPrefix && strings.HasPrefix(name, own.name) {
+			return true
+		}
 		idAloneDecides := own.name == "" && id != ID{}
 		if own.id == id && (own.name == name || idAloneDecides) {
 			return true
@@ -61,7 +67,7 @@ func OwnPath(path string) OwnFiles {
 	if err != nil || !info.Mode.IsRegular() {
 		return nil
 	}
-	return OwnFiles{{name, info.ID}}
+	return OwnFiles{{name: name, id: info.ID}}
 }
 
 // SameFile reports whether two paths lead to one file that exists.

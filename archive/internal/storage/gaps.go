@@ -8,7 +8,7 @@ import (
 )
 
 // ErrGap is the result of reading bytes that are lost, while others after them may be intact.
-// So far, only decryption can know that.
+// Decryption can know that, and so can a set of volumes.
 var ErrGap = fmt.Errorf("%w: its encryption does not check out", format.ErrDamaged)
 
 // Gaps says how the lost bytes of an Input read: as ErrGap, until they are filled with zeros.

@@ -62,7 +62,7 @@ func (in *Input) Peek(n int) ([]byte, error) {
 
 // StartsWithGap reports whether the first byte is known to be lost.
 func (in *Input) StartsWithGap() bool {
-	if !in.Decrypted {
+	if !in.Decrypted && in.Gaps == nil {
 		return false // There is no need to read.
 	}
 	_, err := in.peek(1)

@@ -26,6 +26,7 @@ type Summary struct {
 	Warnings int
 
 	ParityFile string
+	Volumes    int
 }
 
 // A Report keeps the Summary, and calls the Callbacks one at a time. It is safe
@@ -102,6 +103,13 @@ func (r *Report) WroteParityFile(path string) {
 	r.mu.Lock()
 	defer r.mu.Unlock()
 	r.summary.ParityFile = path
+}
+
+// WroteVolumes notes into how many volumes the archive was split.
+func (r *Report) WroteVolumes(count int) {
+	r.mu.Lock()
+	defer r.mu.Unlock()
+	r.summary.Volumes = count
 }
 
 // Expect sets the total of the progress.

@@ -59,6 +59,7 @@ func Open(ctx context.Context, in *storage.Input, opts driver.ReadOptions) (entr
 
 // openRealigned salvages from a view in which every section is back at the offset where it was written.
 func openRealigned(ctx context.Context, in *storage.Input, opts driver.ReadOptions) (entry.Archive, error) {
+	in.Gaps.Fill()
 	file, err := opts.Spill.RandomAccess(ctx, in)
 	if err != nil {
 		return nil, err

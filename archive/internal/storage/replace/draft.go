@@ -19,10 +19,10 @@ type draft struct {
 	replacement *Replacement
 	ctx         context.Context // that of Write, whose end removes every temporary file
 
-	main      *disk.Draft
+	main      disk.Pending
 	size      int64 // of main
-	siblings  []*disk.Draft
-	abandoned []*disk.Draft // by StartOver and DropSiblings
+	siblings  []disk.Pending
+	abandoned []disk.Pending // by StartOver and DropSiblings
 
 	oldParity    string // the path of the old archive's parity file, or ""
 	renewsParity bool   // one of the siblings is to take its place
@@ -31,7 +31,7 @@ type draft struct {
 }
 
 func (r *Replacement) newDraft(ctx context.Context) (*draft, error) {
-	main, err := r.output().Create(ctx)
+	main, err := r.create(ctx)
 	if err != nil {
 		return nil, err
 	}
@@ -46,16 +46,19 @@ func (r *Replacement) newDraft(ctx context.Context) (*draft, error) {
 
 func (d *draft) Write(data []byte) (int, error) {
 	n, err := d.WriteAt(data, d.size)
+	if d.replacement.target.Split != nil {
+		return n, err // It names the volume.
+	}
 	return n, problem.OnFile(d.replacement.target.Path, err)
 }
 
 func (d *draft) WriteAt(data []byte, offset int64) (int, error) {
-	n, err := d.main.File.WriteAt(data, offset)
+	n, err := d.main.WriteAt(data, offset)
 	d.size = max(d.size, offset+int64(n))
 	return n, err
 }
 
-func (d *draft) ReadAt(buf []byte, offset int64) (int, error) { return d.main.File.ReadAt(buf, offset) }
+func (d *draft) ReadAt(buf []byte, offset int64) (int, error) { return d.main.ReadAt(buf, offset) }
 
 func (d *draft) Size() int64 { return d.size }
 
@@ -63,17 +66,17 @@ func (d *draft) Rewind(bytes int64) { d.size -= bytes }
 
 func (d *draft) Own() disk.OwnFiles {
 	if d.oldParity == "" {
-		return d.main.Own
+		return d.main.OwnFiles()
 	}
-	return slices.Concat(d.main.Own, disk.OwnPath(d.oldParity))
+	return slices.Concat(d.main.OwnFiles(), disk.OwnPath(d.oldParity))
 }
 
 func (d *draft) StartOver() (storage.Reader, error) {
-	fresh, err := d.replacement.output().Create(d.ctx)
+	fresh, err := d.replacement.create(d.ctx)
 	if err != nil {
 		return nil, err
 	}
-	earlier := io.NewSectionReader(d.main.File, 0, d.size)
+	earlier := io.NewSectionReader(d.main, 0, d.size)
 	d.abandoned = append(d.abandoned, d.main)
 	d.main = fresh
 	d.size = 0
@@ -83,7 +86,7 @@ func (d *draft) StartOver() (storage.Reader, error) {
 
 // CheckSibling lets only the old archive's own sibling be replaced.
 func (d *draft) CheckSibling(name storage.Naming) error {
-	path := storage.SiblingPath(d.replacement.target.Path, name)
+	path := d.replacement.siblingPath(name)
 	if !d.mayReplace(path) && disk.Exists(path) {
 		return problem.OnFile(path, fs.ErrExist)
 	}
@@ -100,7 +103,7 @@ func (d *draft) mayReplace(sibling string) bool {
 	if !target.Force || !isRegular(sibling) {
 		return false
 	}
-	old, err := storage.OpenFile(target.Path)
+	old, err := storage.OpenFile(target.First())
 	if err != nil {
 		return false
 	}
@@ -110,8 +113,8 @@ func (d *draft) mayReplace(sibling string) bool {
 
 // AddSibling gives the sibling the archive's permissions.
 func (d *draft) AddSibling(name storage.Naming) (io.Writer, error) {
-	path := storage.SiblingPath(d.replacement.target.Path, name)
-	access, err := disk.AccessOf(d.main.File)
+	path := d.replacement.siblingPath(name)
+	access, err := d.main.Access()
 	if err != nil {
 		return nil, problem.OnFile(d.main.Path(), err)
 	}
@@ -161,7 +164,7 @@ func (d *draft) commit() error {
 	if err := d.finish(); err != nil {
 		return err
 	}
-	files := append([]*disk.Draft{d.main}, d.siblings...)
+	files := append([]disk.Pending{d.main}, d.siblings...)
 	if err := d.replacement.lastCheck(); err != nil {
 		return err
 	}
@@ -186,8 +189,11 @@ func (d *draft) publish() error {
 	if err := d.main.Publish(); err != nil {
 		return err
 	}
-	for _, caveat := range d.main.Caveats {
+	for _, caveat := range d.main.Remarks() {
 		d.remark(d.main.Path(), caveat)
+	}
+	if series, ok := d.main.(*disk.Series); ok {
+		d.tellOfVolumes(series)
 	}
 	for _, sibling := range d.siblings {
 		if err := sibling.Publish(); err != nil {
@@ -226,7 +232,7 @@ func (d *draft) removeOldParity() error {
 
 // discardRest removes the files that have not got their names. It returns cause, and any failure to do so.
 func (d *draft) discardRest(cause error) error {
-	for _, file := range slices.Concat([]*disk.Draft{d.main}, d.siblings, d.abandoned) {
+	for _, file := range slices.Concat([]disk.Pending{d.main}, d.siblings, d.abandoned) {
 		cause = file.Close(cause)
 	}
 	return cause

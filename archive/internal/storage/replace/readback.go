@@ -17,9 +17,9 @@ func (d *draft) ReadBack() (storage.Blob, error) {
 	return draftBlob{main, d}, nil
 }
 
-func readBack(file *disk.Draft) (storage.Reader, error) {
+func readBack(file disk.Pending) (storage.Reader, error) {
 	size, err := file.Evict()
-	return io.NewSectionReader(file.File, 0, size), err
+	return io.NewSectionReader(file, 0, size), err
 }
 
 // A draftBlob is a draft as it will be found once it has its name.
@@ -29,7 +29,7 @@ type draftBlob struct {
 }
 
 func (b draftBlob) Sibling(name storage.Naming) (storage.Blob, error) {
-	path := storage.SiblingPath(b.draft.replacement.target.Path, name)
+	path := b.draft.replacement.siblingPath(name)
 	for _, sibling := range b.draft.siblings {
 		if sibling.Path() == path {
 			stored, err := readBack(sibling)

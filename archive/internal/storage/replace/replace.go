@@ -7,11 +7,13 @@
 package replace
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"io"
 	"io/fs"
 	"os"
+	"slices"
 	"time"
 
 	"harc/archive/internal/core/problem"
@@ -33,30 +35,51 @@ type Target struct {
 	Repairs bool
 	// Like, if not nil, is the access of the archive that the new one is a copy of.
 	Like *disk.Access
+	// Split, if not nil, makes Path the name to which the volumes add their numbers.
+	Split *Split
 }
 
 // A Replacement is the storage.Destination for a Target. No other harc changes that file until it is released.
 type Replacement struct {
-	target Target
-	report *reporting.Report
-	old    *disk.Locked // nil if there is nothing to lock
+	target  Target
+	report  *reporting.Report
+	locks   []lock  // A change has just one.
+	earlier earlier // only for a Split
 	// changes says that the new archive is a change to the old one, which therefore must still be there at the end.
 	changes bool
 }
 
+type lock struct {
+	*disk.Locked
+	path string
+}
+
 // Begin locks the file that is to be replaced, if there is one. It waits for any other program that holds the lock.
-func Begin(ctx context.Context, target Target, report *reporting.Report) (*Replacement, error) {
+func Begin(ctx context.Context, target Target, report *reporting.Report) (_ *Replacement, err error) {
 	r := &Replacement{target: target, report: report}
-	if !target.Force || !isRegular(target.Path) {
-		return r, nil
+	if target.Split != nil {
+		err = r.beginSplit(ctx)
+	} else if target.Force {
+		err = r.lockIfThere(ctx, target.Path)
 	}
-	err := r.lock(ctx)
-	// A file that this user cannot read cannot be locked either, but may still be replaced.
-	cannotBeLocked := errors.Is(err, fs.ErrNotExist) || errors.Is(err, fs.ErrPermission)
-	if err != nil && !cannotBeLocked {
+	if err != nil {
+		r.Release()
 		return nil, err
 	}
 	return r, nil
+}
+
+func (r *Replacement) lockIfThere(ctx context.Context, path string) error {
+	isLocked := slices.ContainsFunc(r.locks, func(l lock) bool { return disk.SameFile(l.path, path) })
+	if isLocked || !isRegular(path) {
+		return nil
+	}
+	err := r.lock(ctx, path)
+	// A file that this user cannot read cannot be locked either, but may still be replaced.
+	if errors.Is(err, fs.ErrNotExist) || errors.Is(err, fs.ErrPermission) {
+		return nil
+	}
+	return err
 }
 
 func isRegular(path string) bool {
@@ -68,24 +91,25 @@ func isRegular(path string) bool {
 func BeginChange(ctx context.Context, target Target, report *reporting.Report) (*Replacement, io.Reader, error) {
 	target.Force = true
 	r := &Replacement{target: target, report: report, changes: true}
-	if err := r.lock(ctx); err != nil {
+	if err := r.lock(ctx, target.Path); err != nil {
 		return nil, nil, err
 	}
-	return r, r.old.File, nil
+	return r, r.locks[0].File, nil
 }
 
-func (r *Replacement) lock(ctx context.Context) (err error) {
-	waiting := func() { r.report.Remark(r.target.Path, "waiting for another program that is changing it") }
-	r.old, err = disk.Lock(ctx, r.target.Path, waiting)
-	if err != nil && ctx.Err() != nil {
-		return ctx.Err()
+func (r *Replacement) lock(ctx context.Context, path string) error {
+	waiting := func() { r.report.Remark(path, "waiting for another program that is changing it") }
+	locked, err := disk.Lock(ctx, path, waiting)
+	if err != nil {
+		return cmp.Or(ctx.Err(), problem.OnFile(path, err))
 	}
-	return problem.OnFile(r.target.Path, err)
+	r.locks = append(r.locks, lock{locked, path})
+	return nil
 }
 
 // Written returns a time at or before which the archive of a change was last written.
 func (r *Replacement) Written() time.Time {
-	written := r.old.ModTime()
+	written := r.locks[0].ModTime()
 	if written.Nanosecond() == 0 {
 		return written.Add(-2 * time.Second) // Its file system may have rounded that up, as FAT does.
 	}
@@ -94,8 +118,8 @@ func (r *Replacement) Written() time.Time {
 
 // Release ends the lock.
 func (r *Replacement) Release() {
-	if r.old != nil {
-		r.old.Release()
+	for _, l := range r.locks {
+		l.Release()
 	}
 }
 
@@ -113,21 +137,25 @@ func (r *Replacement) oldParityFile() string {
 	if !r.target.Force && !r.target.Repairs {
 		return ""
 	}
-	path := storage.SiblingPath(r.target.Path, parity.FileName)
-	file, err := storage.OpenFile(path)
-	if err != nil {
-		return ""
-	}
-	defer file.Close()
-	if !parity.IsFile(file) {
+	path := r.siblingPath(parity.FileName)
+	if !isParityFile(path) || r.siblingsAreOthers() {
 		return ""
 	}
 	return path
 }
 
+func isParityFile(path string) bool {
+	file, err := storage.OpenFile(path)
+	if err != nil {
+		return false
+	}
+	defer file.Close()
+	return parity.IsFile(file)
+}
+
 // Write implements storage.Destination. The draft is a storage.Revisable, unless the target is a device or a FIFO.
 func (r *Replacement) Write(ctx context.Context, fill func(storage.Draft) error) error {
-	if disk.IsDevice(r.target.Path) {
+	if r.target.Split == nil && disk.IsDevice(r.target.Path) {
 		return r.output().Write(ctx, func(w io.Writer) error {
 			return storage.Stream(w).Write(ctx, fill)
 		})
@@ -143,6 +171,14 @@ func (r *Replacement) Write(ctx context.Context, fill func(storage.Draft) error)
 	return d.discardRest(err)
 }
 
+// create starts the temporary file, or files, of the archive itself.
+func (r *Replacement) create(ctx context.Context) (disk.Pending, error) {
+	if r.target.Split != nil {
+		return r.createSeries(ctx)
+	}
+	return r.output().Create(ctx)
+}
+
 func (r *Replacement) output() disk.Output {
 	t := r.target
 	return disk.Output{System: t.System, Path: t.Path, Replace: t.Force, Like: t.Like, Blame: problem.OnFile}
@@ -150,11 +186,16 @@ func (r *Replacement) output() disk.Output {
 
 // lastCheck fails if a program that took no lock has changed the old archive.
 func (r *Replacement) lastCheck() error {
-	if r.old == nil {
-		return nil
+	for _, l := range r.locks {
+		if !r.changes && !disk.Exists(l.path) {
+			continue // Someone has removed it, perhaps to make room, so nothing can be lost.
+		}
+		if err := l.LastCheck(); err != nil {
+			return problem.OnFile(l.path, err)
+		}
 	}
-	if !r.changes && !disk.Exists(r.target.Path) {
-		return nil // Someone has removed it, perhaps to make room, so nothing can be lost.
+	if r.target.Split != nil && !r.earlier.set.Unchanged() {
+		return problem.OnFile(r.target.First(), disk.ErrChangedMeanwhile)
 	}
-	return problem.OnFile(r.target.Path, r.old.LastCheck())
+	return nil
 }
