@@ -196,4 +196,3 @@ func ownFiles(ctx context.Context, r io.Reader) disk.OwnFiles {
 	file, _ := r.(disk.Stream)
 	return disk.OwnStream(file)
 }
-
