@@ -65,7 +65,7 @@ func openInput(ctx context.Context, r io.Reader, how reading, report *reporting.
 		return nil, err
 	}
 	if volumes != nil {
-		return openVolumes(ctx, volumes, how, report)
+		return openVolumes(ctx, volumes, storage.LabelOf(r), how, report)
 	}
 	return openStored(ctx, storage.NewInput(r), how, report)
 }

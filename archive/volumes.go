@@ -136,9 +136,11 @@ func splitInput(ctx context.Context, r io.Reader) (*volume.Set, error) {
 }
 
 // openVolumes is openInput for a split archive.
-func openVolumes(ctx context.Context, set *volume.Set, how reading, report *reporting.Report) (*input, error) {
+func openVolumes(
+	ctx context.Context, set *volume.Set, label storage.Label, how reading, report *reporting.Report,
+) (*input, error) {
 	joined := set.Join()
-	stored := &storage.Input{Blob: joined, Gaps: &joined.Gaps}
+	stored := &storage.Input{Blob: joined, Gaps: &joined.Gaps, Label: label}
 	certain := set.Check()
 	if certain == nil {
 		explainFirstFault(set, report)

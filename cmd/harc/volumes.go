@@ -71,7 +71,7 @@ func withoutFirstNumber(name string) string {
 // withoutVolumeNumber keeps a number that is all the ending a name has, as in backup.2024.
 func withoutVolumeNumber(name string) string {
 	base, _, _ := volumename.Parse(name)
-	if namedLikeArchive(base) || hasExtension(base, compressedExtensions...) {
+	if namedLikeArchive(base) || namedLikeSingleFile(base) {
 		return base
 	}
 	return name

@@ -26,7 +26,7 @@ type Input struct {
 
 // NewInput returns the rest of r as an Input. It reads nothing yet.
 func NewInput(r io.Reader) *Input {
-	in := &Input{Blob: AsBlob(r), Label: labelOf(r)}
+	in := &Input{Blob: AsBlob(r), Label: LabelOf(r)}
 	if in.Blob == nil {
 		in.tap.r = r
 		in.stream = bufio.NewReaderSize(&in.tap, MaxPeek)

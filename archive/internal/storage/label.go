@@ -22,7 +22,8 @@ type Label struct {
 // storageEndings are those of a first volume and of an age file, from the outside in.
 var storageEndings = []string{".001", ".age"}
 
-func labelOf(r io.Reader) (label Label) {
+// LabelOf returns the label of the file that r reads, if it reads one.
+func LabelOf(r io.Reader) (label Label) {
 	if !mayBeRegular(r) {
 		return label // The name of a pipe is not that of what comes through it.
 	}
