@@ -178,6 +178,9 @@ func (e *editing) apply(ctx context.Context) (err error) {
 	if !e.plan.ChangesAnything() && !e.protectionChanges {
 		// Whatever copies or syncs the archive should find nothing to do either.
 		e.out.stored = e.in.stored.Size()
+		if e.out.verify && !e.opts.DryRun {
+			return testAlone(ctx, e.in, e.opts.Jobs) // The old archive is the result, so that is what must decode.
+		}
 		return dryRun(ctx, e.source(true), e.report)
 	}
 	if e.opts.DryRun {

@@ -33,6 +33,7 @@ type PackOptions struct {
 	Encryption Encryption
 	// Verify reads the finished file back from the disk and decodes it, before it gets its
 	// name. If that fails, any old file stays. It needs no key, and does not work for a stream.
+	// A change that finds nothing to do decodes the archive that it leaves.
 	Verify bool
 	// Split, unless 0, has [PackFile] write volumes of that many bytes, at least 1,000, named as the
 	// archive plus ".001", ".002" and so on. They appear together or not at all. With Force, they replace

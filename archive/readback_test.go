@@ -9,6 +9,7 @@ import (
 	"strings"
 	"sync"
 	"testing"
+	"time"
 
 	"harc/internal/testkit/check"
 	"harc/internal/testkit/faultfs"
@@ -104,6 +105,33 @@ func TestEveryWriterOfAFileVerifies(t *testing.T) {
 		}
 	}
 	filetree.Same(t, filetree.Read(t, home), before)
+}
+
+func TestAnUpdateWithNothingToDoVerifiesTheOldArchive(t *testing.T) {
+	t.Parallel()
+	src := files{"a": noise(1, 200_000), "b": "b"}.Build(t)
+	path := packedFile(t, PackOptions{Parity: 5}, src)
+	update := func(verify bool) (Summary, error) {
+		// No file is compared if the archive is newer than all of them.
+		check.Must(t, os.Chtimes(path, time.Time{}, time.Now().Add(time.Hour)))
+		return Update(t.Context(), path, []string{src}, EditOptions{PackOptions: PackOptions{Verify: verify}})
+	}
+	want, err := update(false)
+	check.Must(t, err)
+	got, err := update(true)
+	check.Must(t, err)
+	if got != want {
+		t.Errorf("got %+v, want %+v", got, want)
+	}
+
+	stored, err := os.ReadFile(path)
+	check.Must(t, err)
+	stored[100_000]++
+	check.Must(t, os.WriteFile(path, stored, 0o600))
+	_, err = update(false)
+	check.Must(t, err)
+	_, err = update(true)
+	check.Error(t, err, ErrRepairable, "damaged")
 }
 
 func TestAStreamCannotBeVerified(t *testing.T) {
