@@ -31,6 +31,8 @@ var (
 	// ErrRepairable comes with damage that [Repair] can undo completely. To know
 	// that, a call that meets damage in a file with parity reads all of it before it returns.
 	ErrRepairable = problem.ErrRepairable
+	// ErrUnsalvageable comes with damage that [UnpackOptions.Salvage] cannot get past.
+	ErrUnsalvageable = problem.ErrUnsalvageable
 	// ErrParityFile means that the parity file of an encrypted archive is ruined, or belongs to another.
 	// [Add] with Parity and no sources writes a new one.
 	ErrParityFile = problem.ErrParityFile

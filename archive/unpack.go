@@ -4,6 +4,7 @@ import (
 	"context"
 	"io"
 
+	"harc/archive/internal/core/damage"
 	"harc/archive/internal/core/entry"
 	"harc/archive/internal/core/problem"
 	"harc/archive/internal/core/reporting"
@@ -90,6 +91,9 @@ func Unpack(ctx context.Context, r io.Reader, dir string, opts UnpackOptions) (_
 	}
 	err = unpack(ctx, in, dest, &opts)
 	dest.Close(err != nil)
+	if opts.Salvage && damage.IsFault(err) {
+		err = problem.Also(err, problem.ErrUnsalvageable)
+	}
 	return finish(report, in.stored.Size(), err)
 }
 

@@ -166,6 +166,7 @@ func onArchive(name string, err error) error {
 		{archive.ErrSingleFile, `"harc open" makes a file of it, and "harc cat" prints it`},
 		{format.ErrNotArchive, "harc reads " + enumerate(readableFormats, "and") + ", and single compressed files"},
 		{format.ErrUnsafePath, ""},
+		{archive.ErrUnsalvageable, ""},
 		{format.ErrTruncated, salvageHint(name)},
 		{format.ErrDamaged, salvageHint(name)},
 	}

@@ -122,6 +122,6 @@ func TestOnlySalvageLooksForHarcBehindAnotherStart(t *testing.T) {
 		_, err = read(t, archive, driver.GoOn)
 		check.Error(t, err, kind, "")
 	}
-	_, err := read(t, written(t, "zip")[:40], driver.Salvage)
+	_, err := read(t, written(t, "zip")[:20], driver.Salvage)
 	check.Error(t, err, format.ErrDamaged, "zip")
 }

@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"strings"
 
+	"harc/archive/internal/core/damage"
 	"harc/archive/internal/core/entry"
 	"harc/archive/internal/core/problem"
 	"harc/archive/internal/formats/compressor"
@@ -55,16 +56,15 @@ func Open(ctx context.Context, in *storage.Input, opts driver.ReadOptions) (entr
 	if err != nil {
 		return nil, nil, err
 	}
-	if f.compressor != nil && opts.OnDamage == driver.Salvage && mayHideHarc(f, in) {
-		f = Harc // A compressed file opens whatever it holds, so there is no failure to wait for.
+	if opts.OnDamage == driver.Salvage && mayHideHarc(f, in) {
+		f = Harc
 	}
 	if f.compressor != nil {
 		return openCompressed(ctx, f, in, opts)
 	}
 	archive, err := f.open(ctx, in, opts)
-	if err != nil && opts.OnDamage == driver.Salvage && mayHideHarc(f, in) {
-		f = Harc
-		archive, err = f.open(ctx, in, opts)
+	if damage.IsFault(err) && (opts.OnDamage == driver.Salvage || !f.Has(Searchable)) {
+		err = problem.Also(err, problem.ErrUnsalvageable)
 	}
 	return archive, f, err
 }
@@ -76,7 +76,7 @@ func (f *Format) open(ctx context.Context, in *storage.Input, opts driver.ReadOp
 	return f.Open(ctx, in, opts)
 }
 
-// mayHideHarc reports whether an input that does not open as f is worth salvaging as
+// mayHideHarc reports whether an input that starts as f is better salvaged as
 // a harc archive. One that has lost its front may start with a file that was stored in it.
 func mayHideHarc(f *Format, in *storage.Input) bool {
 	if f == Harc {

@@ -57,6 +57,8 @@ const (
 	Solid
 	// Charsets means that names may be in a character set that the reader must be told.
 	Charsets
+	// Searchable means that a salvage can find entries in an archive that does not open.
+	Searchable
 	// Extras are deduplication, the best compression, encryption, parity and changes.
 	Extras
 	// SingleFile means that the format is no archive, but one compressed file.
@@ -70,7 +72,7 @@ func (f *Format) Has(feature Feature) bool { return f.Features&feature != 0 }
 var Harc = &Format{
 	Name: "harc", Endings: []string{".harc", ".harc.age"},
 	Starts: harcfile.Starts, Search: harcfile.Search, Open: harcfile.Open, Write: harcfile.Write,
-	Features: StrictRules | ExactTimes | HardLinks | Levels | Storing | Methods | Solid | Extras,
+	Features: StrictRules | ExactTimes | HardLinks | Levels | Storing | Methods | Solid | Searchable | Extras,
 }
 
 // All is the table. Formats are tried in its order, so tar stands early: it starts with a name, which can be anything.
@@ -92,7 +94,7 @@ var All = []*Format{
 	{
 		Name: "zip", Endings: []string{".zip"},
 		Starts: zipfile.Starts, Search: zipfile.Search, Open: zipfile.Open, Write: zipfile.Write,
-		Features: Levels | Storing | Charsets,
+		Features: Levels | Storing | Charsets | Searchable,
 	},
 	{Name: "7z", Endings: []string{".7z"}, Called: "a 7z file", Starts: driver.Magic("7z\xbc\xaf\x27\x1c")},
 	{

@@ -34,6 +34,16 @@ type Consumer struct {
 	PieceSize int64
 	// Wanted, if not nil, lets a source pass over entries without offering them.
 	Wanted Interest
+	// Selects, if not nil, says which entries were asked for. Any other that breaks the rules is dropped, and is no fault.
+	Selects func(*format.Entry) bool
+}
+
+// Refuse makes a fault of an entry that breaks the rules, if it was asked for.
+func (c *Consumer) Refuse(e *format.Entry, fault error) error {
+	if c.Selects != nil && !c.Selects(e) {
+		return nil
+	}
+	return c.Faults.Note(fault)
 }
 
 // A Withdrawal names an entry that a later one replaces. What lies in a folder stays.

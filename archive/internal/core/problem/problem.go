@@ -12,19 +12,20 @@ import (
 
 // Package archive exports and explains these.
 var (
-	ErrIncomplete   = errors.New("finished with warnings")
-	ErrOptions      = errors.New("invalid options")
-	ErrNoMatch      = errors.New("not in the archive")
-	ErrTooLarge     = errors.New("the archive would expand past the size limit")
-	ErrDiffers      = errors.New("differs")
-	ErrNoKey        = errors.New("it is encrypted")
-	ErrWrongKey     = errors.New("wrong key")
-	ErrRepairable   = errors.New("its recovery data can repair that")
-	ErrParityFile   = errors.New("its parity file is useless")
-	ErrWouldLose    = errors.New("it would lose data")
-	ErrLeftOut      = errors.New("left out")
-	ErrChanged      = errors.New("changed while being read")
-	ErrApproximated = errors.New("approximated")
+	ErrIncomplete    = errors.New("finished with warnings")
+	ErrOptions       = errors.New("invalid options")
+	ErrNoMatch       = errors.New("not in the archive")
+	ErrTooLarge      = errors.New("the archive would expand past the size limit")
+	ErrDiffers       = errors.New("differs")
+	ErrNoKey         = errors.New("it is encrypted")
+	ErrWrongKey      = errors.New("wrong key")
+	ErrRepairable    = errors.New("its recovery data can repair that")
+	ErrUnsalvageable = errors.New("a salvage would find nothing")
+	ErrParityFile    = errors.New("its parity file is useless")
+	ErrWouldLose     = errors.New("it would lose data")
+	ErrLeftOut       = errors.New("left out")
+	ErrChanged       = errors.New("changed while being read")
+	ErrApproximated  = errors.New("approximated")
 )
 
 // A FileError is trouble with one file.
@@ -66,6 +67,9 @@ type phrased struct {
 
 func (e *phrased) Error() string { return e.text }
 func (e *phrased) Unwrap() error { return e.kind }
+
+// Also returns an error that reads as err, and that errors.Is takes for kind too.
+func Also(err, kind error) error { return Phrase(errors.Join(err, kind), err.Error()) }
 
 // BadOptions returns an ErrOptions.
 func BadOptions(text string) error { return Phrase(ErrOptions, text) }

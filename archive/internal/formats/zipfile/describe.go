@@ -8,7 +8,6 @@ import (
 	"io"
 	"io/fs"
 	"math"
-	"strings"
 	"unicode/utf8"
 
 	"golang.org/x/text/encoding"
@@ -30,7 +29,7 @@ func (a *Archive) describe(f *zipdir.Entry, report entry.Reporter) (entry.Piece,
 		report.RemarkOnce(path, "the zip does not name its character set, so code page 437 is assumed")
 	}
 	mode := f.Mode()
-	isFolder := strings.HasSuffix(path, "/") || (mode.IsDir() && f.UncompressedSize == 0)
+	isFolder := a.isFolder(f, path, report)
 	p := entry.Whole(format.Entry{Path: path, Mode: permissionsOf(f, isFolder), ModTime: f.ModTime(), Owner: ownerOf(f)}, 0)
 	if isFolder {
 		p.Type = format.Folder
@@ -116,7 +115,7 @@ func pathOf(f *zipdir.Entry, charset encoding.Encoding) (path string, guessed bo
 		path, guessed = decodeName(f, f.Name, charset)
 	}
 	if !f.FromUnix() {
-		path = strings.ReplaceAll(path, `\`, "/")
+		path = slashed(f, path, guessed)
 	}
 	return path, guessed
 }

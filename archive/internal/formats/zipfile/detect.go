@@ -11,34 +11,40 @@ import (
 )
 
 // Starts knows a zip's first entry, the end of one without entries, and the two markers of a split one.
-var Starts = driver.Magic(zipdir.LocalSignature, zipdir.EndSignature, "PK\x07\x08", "PK00")
+var Starts = driver.Magic(zipdir.LocalSignature, zipdir.EndSignature, zipdir.SplitMarker, zipdir.UnsplitMarker)
 
 var startsProgram = driver.Magic("MZ", "\x7fELF", "#!")
 
-// Search finds a zip behind a script or a program that unpacks it.
+// Search finds a zip behind a script or a program that unpacks it, and the later parts of a split zip.
 func Search(in *storage.Input, opts driver.ReadOptions) (bool, error) {
-	if opts.OnDamage == driver.Salvage {
-		// Any other is more likely a harc archive without its front, and a zip is stored in that.
-		return in.StartsWithGap() && endsAsZip(in.Blob), nil
-	}
+	ctx := context.Background() // It reads little but the directory.
 	if in.Blob != nil {
-		_, err := zipdir.Read(context.Background(), in.Blob, zipdir.Near)
-		return err == nil, nil
+		if parts, err := findParts(ctx, in.Blob); err == nil && parts != nil {
+			return true, nil
+		}
 	}
 	start, err := in.Peek(storage.MaxPeek)
-	hasEntry := bytes.Contains(start, []byte(zipdir.LocalSignature))
-	insideHarc := bytes.Contains(start, []byte(frame.Marker))
+	hasEntry := bytes.Contains(start, []byte(zipdir.LocalSignature)) && !bytes.Contains(start, []byte(frame.Marker))
+	switch {
+	case opts.OnDamage == driver.Salvage:
+		// Any other is more likely a harc archive without its front, and a zip is stored in that.
+		return endsAsZip(in.Blob) || (hasEntry && startsProgram(start)), err
+	case in.Blob != nil:
+		_, err := zipdir.Read(ctx, in.Blob, zipdir.Near)
+		return err == nil, nil
+	}
 	longProgram := len(start) == storage.MaxPeek && startsProgram(start) // Its zip may lie further on.
-	return longProgram || (hasEntry && !insideHarc), err
+	return longProgram || hasEntry, err
 }
 
 // endsAsZip reports whether the very last bytes are the record that ends a zip without a comment.
 func endsAsZip(file storage.Reader) bool {
 	const recordSize = 22
-	if file == nil || file.Size() < recordSize {
-		return false
-	}
-	magic := make([]byte, len(zipdir.EndSignature))
-	_, err := file.ReadAt(magic, file.Size()-recordSize)
-	return err == nil && string(magic) == zipdir.EndSignature
+	return file != nil && file.Size() >= recordSize && hasAt(file, file.Size()-recordSize, zipdir.EndSignature)
+}
+
+func hasAt(file storage.Reader, offset int64, signature string) bool {
+	found := make([]byte, len(signature))
+	_, err := file.ReadAt(found, offset)
+	return err == nil && string(found) == signature
 }

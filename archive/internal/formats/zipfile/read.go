@@ -4,13 +4,10 @@ package zipfile
 import (
 	"context"
 	"errors"
-	"fmt"
-	"io"
 
 	"golang.org/x/text/encoding"
 
 	"harc/archive/internal/core/byteio"
-	"harc/archive/internal/core/damage"
 	"harc/archive/internal/core/entry"
 	"harc/archive/internal/core/load"
 	"harc/archive/internal/core/problem"
@@ -26,13 +23,13 @@ const maxWhole = 8 << 20
 
 // An Archive is a zip being read.
 type Archive struct {
-	files       []*zipdir.Entry
+	directory   *zipdir.Directory
 	size        int64
 	charset     encoding.Encoding
 	lock        *lock
 	listing     bool
 	arena       load.Arena
-	hasUnlisted bool // it starts with an entry that its directory does not list
+	sortedNames []string // nil until they are needed
 }
 
 // Open is a driver.Opener.
@@ -44,22 +41,18 @@ func Open(ctx context.Context, in *storage.Input, opts driver.ReadOptions) (entr
 	if err != nil {
 		return nil, err
 	}
-	d, err := zipdir.Read(ctx, marked(file), zipdir.Far)
-	if errors.Is(err, zipdir.ErrNoDirectory) {
-		return nil, fmt.Errorf("%w, cut short, or not a zip: %w", format.ErrDamaged, err)
+	blob := in.Blob
+	if blob == nil {
+		blob = storage.Nameless(file)
 	}
+	d, err := readDirectory(ctx, blob, opts.OnDamage)
 	if err != nil {
-		return nil, driver.Fault("zip", "", err)
+		return nil, err
 	}
 	return &Archive{
-		files: d.Entries, size: file.Size(), charset: opts.Charset, hasUnlisted: d.HasUnlisted,
+		directory: d, size: file.Size(), charset: opts.Charset,
 		lock: newLock(d.Entries, opts), listing: opts.Listing,
 	}, nil
-}
-
-// marked returns a file whose failures cannot be taken for damage.
-func marked(file storage.Reader) storage.Reader {
-	return io.NewSectionReader(damage.MarkReaderAt(file), 0, file.Size())
 }
 
 // Traits implements entry.Archive.
@@ -70,11 +63,16 @@ func (a *Archive) Position() (read, size int64) { return a.size, a.size }
 
 // Scan implements entry.Archive.
 func (a *Archive) Scan(ctx context.Context, to entry.Consumer) error {
-	if a.hasUnlisted {
+	if a.directory.HasUnlisted {
 		const text = "the zip starts with data that its directory does not list, which is ignored; it may be an earlier zip"
 		to.Report.Warn(problem.Phrase(problem.ErrLeftOut, text))
 	}
-	for _, f := range a.files {
+	for _, fault := range a.directory.Faults {
+		if err := to.Faults.Note(a.explainFault(fault)); err != nil {
+			return err
+		}
+	}
+	for _, f := range a.directory.Entries {
 		if err := a.offer(ctx, f, &to); err != nil {
 			return err
 		}

@@ -271,14 +271,16 @@ func TestSearchFindsAZipBehindAProgram(t *testing.T) {
 		policy driver.DamagePolicy
 		want   bool
 	}{
-		"a file":          {in: asFile(script), want: true},
-		"a pipe":          {in: asPipe(script), want: true},
-		"a long program":  {in: asPipe(slices.Concat([]byte("MZ"), long)), want: true},
-		"a short program": {in: asPipe([]byte("MZ"))},
-		"no program":      {in: asPipe(long)},
-		"no directory":    {in: asFile(script[:50])},
-		"inside harc":     {in: asPipe(slices.Concat([]byte(frame.Marker), archive))},
-		"while salvaging": {in: asFile(script), policy: driver.Salvage},
+		"a file":                          {in: asFile(script), want: true},
+		"a pipe":                          {in: asPipe(script), want: true},
+		"a long program":                  {in: asPipe(slices.Concat([]byte("MZ"), long)), want: true},
+		"a short program":                 {in: asPipe([]byte("MZ"))},
+		"no program":                      {in: asPipe(long)},
+		"no directory":                    {in: asFile(script[:50])},
+		"inside harc":                     {in: asPipe(slices.Concat([]byte(frame.Marker), archive))},
+		"a cut program":                   {in: asPipe(script[:50]), policy: driver.Salvage, want: true},
+		"a lost front":                    {in: asFile(archive[5:]), policy: driver.Salvage, want: true},
+		"a harc archive without its ends": {in: asFile(slices.Concat(long[:9], archive, long[:9])), policy: driver.Salvage},
 	} {
 		if found, err := Search(c.in, driver.ReadOptions{OnDamage: c.policy}); found != c.want || err != nil {
 			t.Errorf("%s: got %v, %v", name, found, err)

@@ -61,7 +61,7 @@ func (p *pass) accept(first *entry.Piece) (bool, error) {
 		return false, nil
 	}
 	if err := p.admit(&first.Entry); err != nil {
-		return false, p.to.Faults.Note(&format.Error{Offset: first.SectionOffset, Path: first.Path, Err: err})
+		return false, p.to.Refuse(&first.Entry, &format.Error{Offset: first.SectionOffset, Path: first.Path, Err: err})
 	}
 	return p.to.Accept(first)
 }

@@ -103,5 +103,6 @@ func (p *Picker) silentConsumer() entry.Consumer {
 		Faults:    p.Faults.Scratch(),
 		NoContent: true,
 		Wanted:    p.interest(),
+		Selects:   p.Selects,
 	}
 }

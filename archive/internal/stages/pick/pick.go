@@ -68,6 +68,7 @@ func (p *Picker) Scan(ctx context.Context, to entry.Consumer) error {
 	upstream.Withdraw = d.withdraw
 	upstream.Report = p.Report
 	upstream.Faults = p.Faults
+	upstream.Selects = p.Selects
 	if p.survey != nil || to.NoContent { // Otherwise any file may turn out to be that of a hard link.
 		upstream.Wanted = p.interest()
 	}

@@ -5,7 +5,6 @@ import (
 
 	"harc/archive/internal/core/entry"
 	"harc/archive/internal/core/hold"
-	"harc/archive/internal/core/pattern"
 	"harc/format"
 )
 
@@ -26,10 +25,7 @@ type recordedWithdrawal struct {
 func (p *Picker) record(ctx context.Context, withContent bool) *recording {
 	r := &recording{Archive: p.archive}
 	kept := 0
-	to := entry.Consumer{Report: p.Report, Faults: p.Faults, NoContent: !withContent}
-	if withContent && p.paths != nil {
-		to.Wanted = recordingInterest{p.paths}
-	}
+	to := entry.Consumer{Report: p.Report, Faults: p.Faults, NoContent: !withContent, Selects: p.Selects}
 	to.Accept = func(first *entry.Piece) (bool, error) {
 		p.paths.Observe(first.Path)
 		if withContent && !servesOthers(&first.Entry) && !p.Selects(&first.Entry) {
@@ -48,15 +44,6 @@ func (p *Picker) record(ctx context.Context, withContent bool) *recording {
 
 // servesOthers reports whether a selected entry may need this one.
 func servesOthers(e *format.Entry) bool { return e.Linked || e.Type == format.Folder }
-
-// recordingInterest keeps an entry that breaks the rules from blocking others, if it would not be recorded anyway.
-type recordingInterest struct{ paths *pattern.Selection }
-
-func (recordingInterest) Between(_, _ string) bool { return true }
-
-func (in recordingInterest) In(e *format.Entry) bool {
-	return servesOthers(e) || in.paths.Match(e.Path)
-}
 
 func (r *recording) Traits() entry.Traits {
 	traits := r.Archive.Traits()

@@ -92,7 +92,7 @@ func (p *pass) accept(first *entry.Piece) (bool, error) {
 
 	replaced, err := p.admit(first)
 	if err != nil && !p.listing {
-		return false, p.refuse(&first.Entry, err)
+		return false, p.to.Refuse(&first.Entry, &problem.FileError{Path: first.Path, Err: err})
 	}
 	if replaced != nil {
 		if err := p.to.Withdraw(*replaced); err != nil {
@@ -102,14 +102,6 @@ func (p *pass) accept(first *entry.Piece) (bool, error) {
 	p.current = first.Entry
 	p.noContent = first.Err
 	return p.to.Accept(first)
-}
-
-// refuse makes a fault of an entry that does not fit into the tree, unless the consumer has no interest in it.
-func (p *pass) refuse(e *format.Entry, cause error) error {
-	if p.to.Wanted != nil && !p.to.Wanted.In(e) {
-		return nil
-	}
-	return p.to.Faults.Note(&problem.FileError{Path: e.Path, Err: cause})
 }
 
 func (p *pass) take(piece *entry.Piece) error {

@@ -30,13 +30,21 @@ type Directory struct {
 	Entries []*Entry
 	// HasUnlisted says that the file starts with an entry that is not among them, as when two zips have been joined.
 	HasUnlisted bool
+	// Faults are given only by Salvage.
+	Faults []Fault
+
+	end int64 // the offset of its end record
 }
 
 // Read returns the directory of a zip, which may have other bytes before it, and up to reach bytes after it.
 func Read(ctx context.Context, r storage.Reader, reach int64) (_ *Directory, err error) {
 	defer memory.Recover(&err)
 	f := &file{Reader: r, ctx: ctx}
-	d := f.findDirectory(reach)
+	return f.finish(f.findDirectory(reach))
+}
+
+// finish makes the entries ready to be opened. d is nil if none was found.
+func (f *file) finish(d *Directory) (*Directory, error) {
 	switch {
 	case f.err != nil:
 		return nil, f.err
@@ -44,7 +52,7 @@ func Read(ctx context.Context, r storage.Reader, reach int64) (_ *Directory, err
 		return nil, ErrNoDirectory
 	}
 	for _, e := range d.Entries {
-		e.file = r
+		e.file = f.Reader
 	}
 	return d, nil
 }
@@ -53,7 +61,7 @@ func (f *file) findDirectory(reach int64) *Directory {
 	tried := 0
 	for offset := range f.backward(EndSignature, max(f.Size()-reach, 0), f.Size()) {
 		for _, end := range f.endsAt(offset) {
-			if d := f.directoryOf(end); d != nil {
+			if d := f.directoryOf(end, offset); d != nil {
 				return d
 			}
 		}
@@ -65,15 +73,27 @@ func (f *file) findDirectory(reach int64) *Directory {
 	return nil
 }
 
-// directoryOf returns nil if no directory belongs to the end record.
-func (f *file) directoryOf(end end) *Directory {
-	list, ok := f.listOf(end)
+// directoryOf returns nil if no directory belongs to the end record at the offset, or only that of an inner zip.
+func (f *file) directoryOf(end end, offset int64) *Directory {
+	l, ok := f.listOf(end)
 	if !ok {
 		return nil
 	}
-	f.place(list, end)
-	isFirst := func(e *Entry) bool { return e.offset == 0 }
-	return &Directory{Entries: list.entries, HasUnlisted: f.has(0, LocalSignature) && !slices.ContainsFunc(list.entries, isFirst)}
+	f.place(l, end)
+	d := &Directory{Entries: l.entries, HasUnlisted: f.startsUnlisted(l.entries), end: offset}
+	if f.isNested(d, l.start-end.offset) {
+		return nil
+	}
+	return d
+}
+
+func (f *file) startsUnlisted(entries []*Entry) bool {
+	var first int64
+	if f.has(0, SplitMarker) || f.has(0, UnsplitMarker) {
+		first = signatureSize
+	}
+	isFirst := func(e *Entry) bool { return e.offset == first }
+	return f.has(first, LocalSignature) && !slices.ContainsFunc(entries, isFirst)
 }
 
 // A list is an unbroken series of central headers.
@@ -103,10 +123,15 @@ func (f *file) listOf(end end) (list, bool) {
 	if len(counted) > 0 {
 		return counted[0], true
 	}
-	if end.count == 0 && end.size == 0 && !f.has(end.offset, centralSignature) {
+	if end.count == 0 && end.size == 0 && f.mayBeEmpty(end) {
 		return list{start: end.at, stop: end.at}, true
 	}
 	return f.listBefore(end)
+}
+
+// mayBeEmpty tells the end of a zip without entries from one that was overwritten with zeros.
+func (f *file) mayBeEmpty(end end) bool {
+	return end.at == 0 || !f.salvaging && !f.has(0, LocalSignature) && !f.has(end.offset, centralSignature)
 }
 
 // listBefore does without the end record's numbers, and follows the headers back from it.

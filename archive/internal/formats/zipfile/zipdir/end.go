@@ -27,6 +27,7 @@ func (f *file) endsAt(offset int64) []end {
 		size:          int64(le.Uint32(record[12:])),
 		offset:        int64(le.Uint32(record[16:])),
 	}
+	plain.offset += f.startOf(plain.directoryDisk)
 	locator := f.record(offset-locatorSize, locatorSignature, locatorSize)
 	if locator == nil {
 		return []end{plain}
@@ -41,6 +42,12 @@ func (f *file) endsAt(offset int64) []end {
 	return []end{plain}
 }
 
+// endsWith reports whether the end record at the offset, with its comment, is the last thing in the file.
+func (f *file) endsWith(offset int64) bool {
+	record := f.record(offset, EndSignature, endSize)
+	return record != nil && offset+endSize+int64(le.Uint16(record[20:])) >= f.Size()
+}
+
 func (f *file) end64At(offset int64) (end, bool) {
 	record := f.record(offset, end64Signature, end64Size)
 	if record == nil {
@@ -52,7 +59,7 @@ func (f *file) end64At(offset int64) (end, bool) {
 		directoryDisk: le.Uint32(record[20:]),
 		count:         le.Uint64(record[32:]),
 		size:          asOffset(le.Uint64(record[40:])),
-		offset:        asOffset(le.Uint64(record[48:])),
+		offset:        asOffset(le.Uint64(record[48:])) + f.startOf(le.Uint32(record[20:])),
 		isZip64:       true,
 	}, true
 }

@@ -5,12 +5,15 @@ import "math"
 // Extra is a series of extra fields. Each starts with its ID and its size.
 type Extra []byte
 
+const extraHeaderSize = 4
+
 const (
 	extraZip64   = 0x0001
 	extraNTFS    = 0x000a
 	extraUnix    = 0x000d
 	extraTimes   = 0x5455
 	extraOldUnix = 0x5855
+	extraOwner   = 0x7875
 )
 
 // Field returns the data of a field, or nil if it is missing or cut short.
@@ -22,11 +25,10 @@ func (x Extra) Field(id uint16) []byte {
 }
 
 func (x Extra) find(wanted uint16) (data []byte, whole bool) {
-	const headerSize = 4
-	for len(x) >= headerSize {
+	for len(x) >= extraHeaderSize {
 		id := le.Uint16(x)
 		size := int(le.Uint16(x[2:]))
-		x = x[headerSize:]
+		x = x[extraHeaderSize:]
 		data = x[:min(size, len(x))]
 		if id == wanted {
 			return data, len(data) == size
@@ -34,6 +36,18 @@ func (x Extra) find(wanted uint16) (data []byte, whole bool) {
 		x = x[len(data):]
 	}
 	return nil, false
+}
+
+// isSound reports whether no field reaches past the end.
+func (x Extra) isSound() bool {
+	for len(x) >= extraHeaderSize {
+		size := extraHeaderSize + int(le.Uint16(x[2:]))
+		if size > len(x) {
+			return false
+		}
+		x = x[size:]
+	}
+	return true
 }
 
 // A zip64Field has, in their order, those numbers that were too large for the header.

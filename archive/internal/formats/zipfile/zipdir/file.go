@@ -17,6 +17,10 @@ type file struct {
 	storage.Reader
 	ctx context.Context //nolint:containedctx // A file lasts for one call.
 	err error
+	// salvaging says that even the start of the file may be damaged, and so proves nothing.
+	salvaging bool
+	// front is the walk that does without a directory, once it has been needed.
+	front *walk
 }
 
 // ReadAt implements io.ReaderAt.

@@ -23,6 +23,21 @@ func (h *localHeader) nameSize() int  { return int(le.Uint16(h[26:])) }
 func (h *localHeader) extraSize() int { return int(le.Uint16(h[28:])) }
 func (h *localHeader) size() int64    { return int64(len(h) + h.nameSize() + h.extraSize()) }
 
+// isPlausible goes by the version that a reader needs, which has not reached 10.0.
+func (h *localHeader) isPlausible() bool { return h[4] < 100 }
+
+// entry returns what the header says, given the name and the extra fields that follow it.
+func (h *localHeader) entry(rest []byte) *Entry {
+	e := newEntry(h[6:], rest[:h.nameSize()], rest[h.nameSize():])
+	if e.Extra.Field(extraOwner) != nil { // Only the directory names the system.
+		e.system = systemUnix
+	}
+	wide := e.Extra.zip64()
+	wide.widen(&e.UncompressedSize)
+	wide.widen(&e.CompressedSize)
+	return e
+}
+
 // A centralHeader is an entry of the directory. The name, the extra fields and a comment follow it.
 type centralHeader [46]byte
 

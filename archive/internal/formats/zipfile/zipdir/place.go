@@ -8,8 +8,11 @@ func (f *file) place(l list, end end) {
 	if len(l.entries) == 0 {
 		return
 	}
+	for _, e := range l.entries {
+		e.offset += f.startOf(e.disk)
+	}
 	if !end.isZip64 && l.start >= wrap {
-		f.unwrap(l, (l.start-end.offset)%wrap)
+		f.unwrap(l, l.start-end.offset)
 		return
 	}
 	shift := f.shiftOf(l, end)
@@ -38,7 +41,7 @@ func (f *file) unwrap(l list, shift int64) {
 	laps := l.start/wrap + 1
 	var previous int64
 	for _, e := range l.entries {
-		lower := (e.offset + shift) % wrap
+		lower := int64(uint32(e.offset + shift))
 		for i := range laps {
 			lap := (previous/wrap + i) % laps
 			e.offset = lap*wrap + lower

@@ -7,12 +7,22 @@ const firstDOSYear = 1980
 // ModTime returns the time of the last change from the most exact field that has it.
 func (e *Entry) ModTime() time.Time {
 	if t, ok := e.ntfsTime(); ok {
-		return t
+		return e.inWritersZone(t)
 	}
 	if seconds, ok := e.unixSeconds(); ok {
-		return e.unixTime(seconds)
+		return e.inWritersZone(e.unixTime(seconds))
 	}
-	return e.dosTime()
+	return e.dosTime(time.Local)
+}
+
+// inWritersZone returns an exact time in the zone in which it reads like the DOS time, if there is such a zone.
+func (e *Entry) inWritersZone(t time.Time) time.Time {
+	const westmost, eastmost, step = -12 * time.Hour, 14 * time.Hour, 15 * time.Minute
+	offset := e.dosTime(time.UTC).Sub(t).Round(step)
+	if offset < westmost || offset > eastmost {
+		return t
+	}
+	return t.In(time.FixedZone("", int(offset.Seconds())))
 }
 
 // ntfsTime reads a field that has four reserved bytes, and then fields of its own.
@@ -58,7 +68,7 @@ func (e *Entry) unixTime(seconds uint32) time.Time {
 
 // dosTime has no zone, and is local time by custom. What no calendar has, such
 // as the month 0 of a date that was left empty, becomes the nearest that exists.
-func (e *Entry) dosTime() time.Time {
+func (e *Entry) dosTime(zone *time.Location) time.Time {
 	year := firstDOSYear + int(e.DOSDate>>9)
 	month := min(max(time.Month(e.DOSDate>>5&0xf), time.January), time.December)
 	lastDay := time.Date(year, month+1, 0, 0, 0, 0, 0, time.UTC).Day()
@@ -66,5 +76,5 @@ func (e *Entry) dosTime() time.Time {
 	hour := min(int(e.DOSTime>>11), 23)
 	minute := min(int(e.DOSTime>>5&0x3f), 59)
 	second := min(int(e.DOSTime&0x1f)*2, 60) // Some writers round 59 up.
-	return time.Date(year, month, day, hour, minute, second, 0, time.Local)
+	return time.Date(year, month, day, hour, minute, second, 0, zone)
 }
