@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"slices"
 
 	"harc/archive/internal/core/damage"
 	"harc/archive/internal/core/problem"
@@ -42,7 +43,7 @@ func readDirectory(ctx context.Context, file storage.Blob, policy driver.DamageP
 	case err != nil:
 		return nil, driver.Fault("zip", "", err)
 	case missing != nil:
-		d.Faults = append(d.Faults, zipdir.Fault{Err: missing})
+		d.Faults = slices.Insert(d.Faults, 0, zipdir.Fault{Err: missing})
 	}
 	return d, nil
 }

@@ -34,9 +34,8 @@ type Archive struct {
 
 // Open is a driver.Opener.
 func Open(ctx context.Context, in *storage.Input, opts driver.ReadOptions) (entry.Archive, error) {
-	if in.Blob == nil {
-		in.Gaps.Fill() // A gap would stop the copy. The zeros then fail the checksums of the files that they are in.
-	}
+	in.Gaps.Fill() // A gap would stop the search for entries. The zeros fail the checksums of the files that they are in.
+
 	file, err := opts.Spill.RandomAccess(ctx, in) // The directory comes last.
 	if err != nil {
 		return nil, err
