@@ -159,10 +159,8 @@ func TestWhatCannotBeReadIsNamed(t *testing.T) {
 	_, err = unpacked(t, asFile(archive), UnpackOptions{DryRun: true})
 	check.Error(t, err, ErrIncomplete, "")
 
-	for start, name := range map[string]string{"7z\xbc\xaf\x27\x1c": "7z"} {
-		_, err := unpacked(t, asPipe([]byte(start+prose(600))), UnpackOptions{})
-		check.Error(t, err, format.ErrNotArchive, name)
-	}
+	_, err = unpacked(t, asPipe([]byte("\x1f\x9d"+prose(600))), UnpackOptions{})
+	check.Error(t, err, format.ErrNotArchive, "a compress file")
 }
 
 func TestHugeWindowsAreRefused(t *testing.T) {

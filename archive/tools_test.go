@@ -65,6 +65,7 @@ func TestReadsWhatOtherToolsWrite(t *testing.T) {
 		"7zz a -snl -tzip -mm=BZip2 ARCHIVE .",
 		"7zz a -snl -tzip -mm=LZMA ARCHIVE .",
 		"7zz a -snl -tzip -mm=xz ARCHIVE .",
+		"7zz a -snl -t7z ARCHIVE .",
 	} {
 		t.Run(command, func(t *testing.T) {
 			t.Parallel()

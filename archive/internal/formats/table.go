@@ -9,6 +9,7 @@ import (
 	"harc/archive/internal/formats/driver"
 	"harc/archive/internal/formats/harcfile"
 	"harc/archive/internal/formats/rarfile"
+	"harc/archive/internal/formats/sevenzipfile"
 	"harc/archive/internal/formats/singlefile"
 	"harc/archive/internal/formats/tarfile"
 	"harc/archive/internal/formats/zipfile"
@@ -96,7 +97,10 @@ var All = []*Format{
 		Starts: zipfile.Starts, Search: zipfile.Search, Open: zipfile.Open, Write: zipfile.Write,
 		Features: Levels | Storing | Charsets | Searchable,
 	},
-	{Name: "7z", Endings: []string{".7z"}, Called: "a 7z file", Starts: driver.Magic("7z\xbc\xaf\x27\x1c")},
+	{
+		Name: "7z", Endings: []string{".7z"},
+		Starts: sevenzipfile.Starts, Search: sevenzipfile.Search, Open: sevenzipfile.Open,
+	},
 	{
 		Name: "rar", Endings: []string{".rar"}, Called: "a RAR file",
 		Starts: rarfile.Starts, Search: rarfile.Search, Open: rarfile.Open,

@@ -35,12 +35,16 @@ type Consumer struct {
 	// Wanted, if not nil, lets a source pass over entries without offering them.
 	Wanted Interest
 	// Selects, if not nil, says which entries were asked for. Any other that breaks the rules is dropped, and is no fault.
+	// It goes by path and type alone, so a source can ask it in order to work ahead.
 	Selects func(*format.Entry) bool
 }
 
+// MayAccept reports whether an entry was asked for. Of the others, only folders and the files of hard links may be accepted.
+func (c *Consumer) MayAccept(e *format.Entry) bool { return c.Selects == nil || c.Selects(e) }
+
 // Refuse makes a fault of an entry that breaks the rules, if it was asked for.
 func (c *Consumer) Refuse(e *format.Entry, fault error) error {
-	if c.Selects != nil && !c.Selects(e) {
+	if !c.MayAccept(e) {
 		return nil
 	}
 	return c.Faults.Note(fault)

@@ -5,6 +5,7 @@ import (
 
 	"harc/archive/internal/core/entry"
 	"harc/archive/internal/core/reporting"
+	"harc/format"
 )
 
 // Needs say what a sink must know of an archive before it starts. The zero value needs nothing.
@@ -87,6 +88,7 @@ func (p *Picker) resolve(ctx context.Context) error {
 		return nil
 	}
 	to := p.silentConsumer()
+	to.Selects = func(*format.Entry) bool { return false }
 	to.Accept = func(first *entry.Piece) (bool, error) {
 		p.paths.Observe(first.Path)
 		return false, nil

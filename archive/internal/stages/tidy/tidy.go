@@ -43,6 +43,9 @@ func (a *archive) Scan(ctx context.Context, to entry.Consumer) error {
 	upstream.Accept = p.accept
 	upstream.Take = p.take
 	upstream.Wanted = nil // It speaks of tidy paths, and any entry may replace a wanted one.
+	upstream.Selects = func(e *format.Entry) bool {
+		return to.MayAccept(&format.Entry{Type: e.Type, Path: cleanPath(e.Path)})
+	}
 	return a.Archive.Scan(ctx, upstream)
 }
 
