@@ -41,7 +41,7 @@ var (
 	// ErrSingleFile means that [Unpack] was given one compressed file that holds no tar. It wraps [format.ErrNotArchive].
 	ErrSingleFile = problem.Phrase(format.ErrNotArchive, "not an archive: it is a single compressed file, and holds no tar")
 	// ErrSplit means that a volume of a split archive was to be changed or replaced, or a later one read on its own.
-	ErrSplit = errors.New("it is split into volumes")
+	ErrSplit = problem.ErrSplit
 	// ErrMemory means that the work does not fit into the memory that is left, even on one worker.
 	ErrMemory = memory.ErrShort
 

@@ -50,6 +50,7 @@ func TestTheDestinationIsNamedAfterTheArchiveButNeverLikeIt(t *testing.T) {
 		"a.harc.age":     "a",
 		"a.tgz.xz":       "a",
 		"a.tar.gz.gz":    "a",
+		"a.part01.rar":   "a",
 		"a.backup":       "a",
 		"backup":         "backup.unpacked",
 		".harc":          ".harc.unpacked",

@@ -20,7 +20,7 @@ const severalArchives = "ARCHIVE..."
 // forEachArchive goes on after an archive has failed, unless the others would fail for the same
 // reason, and returns the worst outcome. The subject is what tells the messages of one from those of another.
 func forEachArchive(c *cli.Context, names []string, work func(name, subject string) error) error {
-	names = withoutLaterVolumes(names)
+	names = withoutLaterVolumes(c.Context, names)
 	if len(names) == 1 {
 		return work(names[0], "")
 	}

@@ -140,7 +140,7 @@ func destination(c *cli.Context, archivePath string) (string, error) {
 // leave the archive's own name, or nothing but dots, it adds an ending instead.
 func folderFor(archivePath string) string {
 	name := filepath.Base(archivePath)
-	whole := withoutVolumeNumber(name)
+	whole := withoutRARPart(withoutVolumeNumber(name))
 	stem, ending, _ := splitEnding(whole)
 	for outer := whole; ending == "" && namedLikeSingleFile(outer); { // It may have been compressed twice.
 		outer = strings.TrimSuffix(outer, filepath.Ext(outer))

@@ -90,21 +90,6 @@ func looksLikeVolume(c *cli.Context, name string) bool {
 	return isLaterVolume(name) || isFirst && !c.IsSet(splitFlag)
 }
 
-// withoutLaterVolumes drops those whose first volume is named too, as a shell's * names them all.
-func withoutLaterVolumes(names []string) (rest []string) {
-	named := map[string]bool{}
-	for _, name := range names {
-		named[name] = true
-	}
-	for _, name := range names {
-		base, number, _ := volumename.Parse(name)
-		if number <= 1 || !named[volumename.Of(base, 1)] || startsArchive(name) {
-			rest = append(rest, name)
-		}
-	}
-	return rest
-}
-
 // hintSplit tells how to get around the refusal to change a split archive.
 func hintSplit(err error) error {
 	file, found := errors.AsType[*archive.FileError](err)

@@ -23,6 +23,7 @@ var (
 	ErrUnsalvageable = errors.New("a salvage would find nothing")
 	ErrParityFile    = errors.New("its parity file is useless")
 	ErrWouldLose     = errors.New("it would lose data")
+	ErrSplit         = errors.New("it is split into volumes")
 	ErrLeftOut       = errors.New("left out")
 	ErrChanged       = errors.New("changed while being read")
 	ErrApproximated  = errors.New("approximated")

@@ -63,9 +63,9 @@ func (v *volumes) errLater() error {
 	given := v.givenName()
 	first := firstVolumeName(given, v.oldNames)
 	if first == given {
-		return errors.New(text)
+		return problem.Phrase(problem.ErrSplit, text)
 	}
-	return fmt.Errorf("%s, %s", text, escape.Name(first))
+	return problem.Phrase(problem.ErrSplit, text+", "+escape.Name(first))
 }
 
 // A numbering is a name of the new kind, NAME.part01.rar, taken apart.
