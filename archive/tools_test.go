@@ -60,6 +60,7 @@ func TestReadsWhatOtherToolsWrite(t *testing.T) {
 		"tar -cjf ARCHIVE -g ARCHIVE.state .",
 		"tar -cf ARCHIVE --zstd .",
 		"bsdtar -cf ARCHIVE .",
+		"bsdtar -cf ARCHIVE --lzip .",
 		"bsdtar -cf ARCHIVE --format=zip .",
 		"zip -qry ARCHIVE .",
 		"7zz a -snl -tzip -mm=BZip2 ARCHIVE .",
