@@ -128,9 +128,13 @@ func outputFormat(c *cli.Context, name string) archive.Container {
 
 // warnIfMisnamed is for a new harc archive whose name is not harc's. It warns if the name promises another format.
 func warnIfMisnamed(name string) {
-	if namedLikeArchive(name) || namedLikeSingleFile(name) {
-		err := onFile(name, errors.New("will be a harc archive, whatever its name says"))
-		printError(withHint(err, "for other programs, end the name in "+foreignEndings()))
+	hint := "for other programs, end the name in " + foreignEndings()
+	inside, ending := cutEnding(name, []string{".age"})
+	if ending != "" {
+		hint = "harc encrypts only its own format; end the name in .harc.age, or pipe the output of --to into age"
+	}
+	if namedLikeArchive(inside) || namedLikeSingleFile(inside) {
+		printError(withHint(onFile(name, errors.New("will be a harc archive, whatever its name says")), hint))
 	}
 }
 

@@ -1,7 +1,8 @@
 // Package compressor reads and writes the compressed streams that other programs put around a tar, or around any one file.
 //
 // Each compressor has a file of its own. A compressed file may hold several streams
-// one after another: join.go reads them as one, and split.go writes them in parallel.
+// one after another: join.go reads them as one. What is written is always one stream,
+// since some streaming readers stop after the first, and a stream lacks its end if writing fails.
 package compressor
 
 import (

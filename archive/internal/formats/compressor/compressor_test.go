@@ -83,7 +83,7 @@ func TestStreamsAreJoinedAndOnlyZerosMayFollow(t *testing.T) {
 
 func TestEachCompressorKnowsOnlyItsOwnStart(t *testing.T) {
 	for _, writer := range writable {
-		for _, c := range []*Compressor{Gzip, Zstd, Xz, Bzip2} {
+		for _, c := range All {
 			if c.Starts([]byte(compress(t, writer, "text"))) != (c == writer) {
 				t.Errorf("%s is wrong about %s", c.Name, writer.Name)
 			}
@@ -148,7 +148,7 @@ func TestLevelsAreTranslated(t *testing.T) {
 	var speeds, sizes []string
 	for level := range 10 {
 		speeds = append(speeds, zstdSpeed(level).String())
-		sizes = append(sizes, fmt.Sprint(xzStreamSize(level)>>10))
+		sizes = append(sizes, fmt.Sprint(xzBlockSize(level)>>10))
 	}
 	check.Strings(t, speeds,
 		"default", "fastest", "fastest", "default", "default", "default", "better", "better", "better", "best")
@@ -168,8 +168,12 @@ func TestASplitterCutsByItsSizeAloneAndKeepsTheOrder(t *testing.T) {
 	}
 	for writes, want := range map[string]string{"": "", "abcdef": "[abc][def]", "a b cdefghi j": "[abc][def][ghi][j]"} {
 		var out strings.Builder
-		s := splitter{workers: 3, size: 3, compress: bracket}
-		check.Must(t, s.write(t.Context(), &out, func(ctx context.Context, w io.Writer) (err error) {
+		commit := func(_, coded []byte) error {
+			_, err := out.Write(coded)
+			return err
+		}
+		s := splitter{workers: 3, size: 3, compress: bracket, commit: commit}
+		check.Must(t, s.write(t.Context(), func(ctx context.Context, w io.Writer) (err error) {
 			for text := range strings.FieldsSeq(writes) {
 				err = errors.Join(err, fillWith(text)(ctx, w))
 			}
@@ -192,7 +196,7 @@ func TestWritersPassFailuresOn(t *testing.T) {
 	}
 	ctx, cancel := context.WithCancel(t.Context())
 	cancel()
-	_, err := appendXz(ctx, nil, []byte("text"))
+	_, err := appendLzma2(ctx, nil, []byte("text"))
 	check.Error(t, err, context.Canceled, "")
 }
 
@@ -206,7 +210,7 @@ func TestABrokenHeaderOfALaterGzipStreamIsAnError(t *testing.T) {
 }
 
 func TestACutterStopsWhenAJobIsRefused(t *testing.T) {
-	c := cutter{splitter: &splitter{size: 3}, submit: func(*streamJob) error { return io.ErrClosedPipe }}
+	c := cutter{splitter: &splitter{size: 3}, submit: func(*stretch) error { return io.ErrClosedPipe }}
 	_, err := c.Write([]byte("text"))
 	check.Error(t, err, io.ErrClosedPipe, "")
 }

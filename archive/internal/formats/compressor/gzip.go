@@ -2,10 +2,10 @@ package compressor
 
 import (
 	"bufio"
-	"cmp"
 	"context"
 	"errors"
 	"io"
+	"time"
 
 	"github.com/klauspost/compress/gzip"
 	"github.com/klauspost/pgzip"
@@ -47,14 +47,14 @@ func openGzip(in *bufio.Reader) (io.ReadCloser, error) {
 // writeGzip writes one stream, whose blocks are compressed in parallel.
 func writeGzip(ctx context.Context, w io.Writer, opts driver.WriteOptions, fill Fill) error {
 	const blockSize = 1 << 20
-	z, err := pgzip.NewWriterLevel(w, opts.DeflateLevel())
+	out := &valve{w: w}
+	z, err := pgzip.NewWriterLevel(out, opts.DeflateLevel())
 	if err != nil {
 		return err
 	}
+	z.ModTime = time.Unix(0, 0) // This means none. The library would write the zero Time as one in 2042.
 	if err := z.SetConcurrency(blockSize, pipeline.Fit(opts.Workers, 4*blockSize)); err != nil {
 		return err
 	}
-	fillErr := fill(ctx, z)
-	closeErr := z.Close() // also after a failure, to end its goroutines
-	return cmp.Or(fillErr, closeErr)
+	return out.finish(z, fill(ctx, z))
 }

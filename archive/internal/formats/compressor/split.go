@@ -2,50 +2,50 @@ package compressor
 
 import (
 	"context"
-	"io"
 
 	"harc/archive/internal/core/pipeline"
 )
 
-// A splitter cuts its input into stretches of one size, and makes each a stream of
+// A splitter cuts its input into stretches of one size, and compresses each on
 // its own. That uses every core, in memory that does not depend on the input.
 type splitter struct {
 	workers  int
 	size     int
 	compress compressFunc
-	tables   int64 // the memory that compress takes for a stretch of full size
+	commit   func(plain, coded []byte) error // gets the stretches in order
+	tables   int64                           // the memory that compress takes for a stretch of full size
 
 	plainBuffers, codedBuffers pipeline.Buffers
 }
 
-type streamJob struct{ plain, coded []byte }
+type stretch struct{ plain, coded []byte }
 
-// A compressFunc appends plain to dst as one stream. It has no state, so it can be every worker.
+// A compressFunc appends the code of plain to dst. It has no state, so it can be every worker.
 type compressFunc func(ctx context.Context, dst, plain []byte) ([]byte, error)
 
-func (compress compressFunc) Do(ctx context.Context, job *streamJob) (err error) {
+func (compress compressFunc) Do(ctx context.Context, job *stretch) (err error) {
 	job.coded, err = compress(ctx, job.coded, job.plain)
 	return err
 }
 
 func (compressFunc) Close() {}
 
-// write compresses what fill writes, to w.
-func (s *splitter) write(ctx context.Context, w io.Writer, fill Fill) error {
-	return pipeline.Run(ctx, s.workers, pipeline.Stages[*streamJob]{
-		Produce: func(ctx context.Context, queue pipeline.Queue[*streamJob]) error {
+// write compresses what fill writes.
+func (s *splitter) write(ctx context.Context, fill Fill) error {
+	return pipeline.Run(ctx, s.workers, pipeline.Stages[*stretch]{
+		Produce: func(ctx context.Context, queue pipeline.Queue[*stretch]) error {
 			c := &cutter{splitter: s}
-			c.submit = func(job *streamJob) error { return queue.Submit(ctx, job) }
+			c.submit = func(job *stretch) error { return queue.Submit(ctx, job) }
 			if err := fill(ctx, c); err != nil {
 				return err
 			}
 			return c.flush()
 		},
-		NewWorker: func() pipeline.Worker[*streamJob] { return s.compress },
-		Memory:    func(*streamJob) int64 { return s.tables + bufferMemory(s.size) },
-		Commit: func(_ context.Context, job *streamJob) error {
+		NewWorker: func() pipeline.Worker[*stretch] { return s.compress },
+		Memory:    func(*stretch) int64 { return s.tables + bufferMemory(s.size) },
+		Commit: func(_ context.Context, job *stretch) error {
+			err := s.commit(job.plain, job.coded)
 			s.plainBuffers.Put(job.plain)
-			_, err := w.Write(job.coded)
 			s.codedBuffers.Put(job.coded)
 			return err
 		},
@@ -58,7 +58,7 @@ func bufferMemory(size int) int64 { return 7 * int64(size) }
 // A cutter makes jobs of what is written to it.
 type cutter struct {
 	*splitter
-	submit  func(*streamJob) error
+	submit  func(*stretch) error
 	pending []byte
 }
 
@@ -87,5 +87,5 @@ func (c *cutter) flush() error {
 	}
 	c.pending = nil
 	growth := len(plain) / 64 // for bytes that do not compress
-	return c.submit(&streamJob{plain: plain, coded: c.codedBuffers.Get(len(plain) + growth)})
+	return c.submit(&stretch{plain: plain, coded: c.codedBuffers.Get(len(plain) + growth)})
 }

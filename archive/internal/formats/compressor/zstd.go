@@ -5,7 +5,6 @@ import (
 	"context"
 	"errors"
 	"io"
-	"sync/atomic"
 
 	"github.com/klauspost/compress/zstd"
 
@@ -136,38 +135,52 @@ func (r *frameReader) measureBlock(next []byte) error {
 	return nil
 }
 
-// zstdFrameSize is how much of the input goes into one frame, and is also its window.
-const zstdFrameSize = 8 << 20
+// zstdWindow is that of the frame that is written.
+const zstdWindow = 8 << 20
 
 func writeZstd(ctx context.Context, w io.Writer, opts driver.WriteOptions, fill Fill) error {
-	// The library takes turns with all its encoders, so dismissing a worker later would free none.
-	tables := zstdTables(opts.Level)
-	workers := pipeline.Fit(opts.Workers, tables+bufferMemory(zstdFrameSize))
-	z, err := zstd.NewWriter(nil,
-		zstd.WithEncoderLevel(zstdSpeed(opts.Level)), zstd.WithEncoderConcurrency(workers), zstd.WithWindowSize(zstdFrameSize))
+	speed := zstdSpeed(opts.Level)
+	perWorker := zstdWorkerMemory(speed)
+	// With one worker the library would not cut the input into jobs, and so write other bytes.
+	workers := max(pipeline.Fit(opts.Workers, perWorker), 2)
+	total := int64(workers) * perWorker
+	if err := memory.ClaimWindow(total); err != nil {
+		return err
+	}
+	out := &valve{w: w}
+	z, err := zstd.NewWriter(out, zstd.WithEncoderLevel(speed), zstd.WithWindowSize(zstdWindow),
+		zstd.WithEncoderConcurrency(workers), zstd.WithConcurrentBlocks(true))
 	if err != nil {
 		return err
 	}
-	var frames atomic.Int64
-	appendFrame := func(_ context.Context, dst, plain []byte) ([]byte, error) {
-		if frames.Add(1) <= int64(workers) { // This encoder is new.
-			if err := memory.Claim(tables); err != nil {
-				return nil, err
-			}
-		}
-		return z.EncodeAll(plain, dst), nil
-	}
-	s := splitter{workers: workers, size: zstdFrameSize, compress: appendFrame, tables: tables}
-	return s.write(ctx, w, fill)
+	return out.finish(z, fill(ctx, &claimingWriter{encoder: z, unclaimed: total}))
 }
 
-// zstdTables returns what one encoder allocates: twice the window, and its hash tables.
-func zstdTables(level int) int64 {
-	const history = 2 * zstdFrameSize
-	if zstdSpeed(level) == zstd.SpeedBestCompression {
-		return history + 34<<20
+// zstdWorkerMemory returns what the library allocates for each worker: hash tables, and up to three times its job.
+func zstdWorkerMemory(speed zstd.EncoderLevel) int64 {
+	switch speed {
+	case zstd.SpeedBestCompression:
+		return 34<<20 + 3*4*zstdWindow
+	case zstd.SpeedBetterCompression:
+		return 4<<20 + 3*2*zstdWindow
 	}
-	return history + 4<<20
+	return 2<<20 + 3*zstdWindow
+}
+
+// A claimingWriter claims an encoder's memory in step with the input, since a short input touches little of it.
+type claimingWriter struct {
+	encoder   io.Writer
+	unclaimed int64
+}
+
+func (c *claimingWriter) Write(data []byte) (int, error) {
+	const perByte = 3 // as it is, compressed, and in the tables
+	step := min(perByte*int64(len(data)), c.unclaimed)
+	c.unclaimed -= step
+	if err := memory.FillWindow(step); err != nil {
+		return 0, err
+	}
+	return c.encoder.Write(data)
 }
 
 // zstdSpeed maps harc's nine levels to the library's four.

@@ -42,12 +42,29 @@ func write(ctx context.Context, w io.Writer, source entry.Source, opts driver.Wr
 	// Whoever reads a tar lets the later of two entries count, so both can stay.
 	sink := deliver.Sink[struct{}]{Commit: commit, Withdraw: entry.IgnoreWithdrawal}
 	if err := deliver.Run(ctx, driver.Flatten(source), sink, opts.Delivery()); err != nil {
+		breakOff(archive, buffered)
 		return err
 	}
 	if err := archive.Close(); err != nil {
 		return err
 	}
 	return buffered.Flush()
+}
+
+// breakOff ends a tar whose writing has failed. Readers take an end between two entries
+// for the real one, so there it writes a pax header that lacks its records.
+func breakOff(archive *tar.Writer, buffered *bufio.Writer) {
+	betweenEntries := archive.Flush() == nil
+	if betweenEntries {
+		block := make([]byte, blockSize)
+		copy(block, "incomplete")
+		copy(block[magicAt:], "ustar\x0000")
+		block[typeAt] = tar.TypeXHeader
+		setSize(block, blockSize)
+		setChecksum(block)
+		_, _ = buffered.Write(block) // The first error counts.
+	}
+	_ = buffered.Flush()
 }
 
 var typeFlags = map[format.Type]byte{

@@ -73,3 +73,14 @@ func TestWritePassesFailuresOn(t *testing.T) {
 	check.Error(t, write(t.Context(), io.Discard, source.Scan, opts), io.ErrClosedPipe, "")
 	check.ErrorText(t, write(t.Context(), io.Discard, hold.List{entrytest.File("é\x00", "")}.Scan, opts), "PAX")
 }
+
+func TestATarThatFailsBetweenEntriesDoesNotPassForWhole(t *testing.T) {
+	source := entrytest.Archive{Entries: hold.List{entrytest.File("a", "one")}, Failure: io.ErrClosedPipe}
+	var out bytes.Buffer
+	check.Error(t, write(t.Context(), &out, source.Scan, driver.WriteOptions{Report: new(reporting.Report)}), io.ErrClosedPipe, "")
+	r := tar.NewReader(&out)
+	_, err := r.Next()
+	check.Must(t, err)
+	_, err = r.Next()
+	check.Error(t, err, io.ErrUnexpectedEOF, "")
+}

@@ -5,16 +5,17 @@ import (
 	"bufio"
 	"context"
 	"encoding/binary"
+	"errors"
 	"hash/crc32"
 	"io"
 	"math"
-	"slices"
 	"time"
 	"unicode/utf8"
 
 	"harc/archive/internal/core/crc"
 	"harc/archive/internal/core/deliver"
 	"harc/archive/internal/core/entry"
+	"harc/archive/internal/core/problem"
 	"harc/archive/internal/core/reporting"
 	"harc/archive/internal/formats/driver"
 	"harc/format"
@@ -23,30 +24,25 @@ import (
 
 // Write is a driver.Writer. Workers deflate the pieces, and those of each file are joined in order.
 func Write(ctx context.Context, w io.Writer, source entry.Source, opts driver.WriteOptions) error {
-	buffered := bufio.NewWriterSize(w, 256<<10)
-	z := &writer{archive: zip.NewWriter(buffered), report: opts.Report, exactTimes: opts.ExactTimes}
+	z := &writer{report: opts.Report, exactTimes: opts.ExactTimes}
+	z.records.out = bufio.NewWriterSize(w, 256<<10)
 	sink := deliver.Sink[deflated]{
 		NewWorker: func() deliver.Worker[deflated] { return &deflater{level: opts.DeflateLevel()} },
 		Commit:    z.commit,
 		NoLinks:   true,
 	}
 	if err := deliver.Run(ctx, driver.Flatten(source), sink, opts.Delivery()); err != nil {
+		z.records.breakOff(z.current != nil)
 		return err
 	}
-	if err := z.archive.Close(); err != nil {
-		return err
-	}
-	return buffered.Flush()
+	return z.records.finish()
 }
 
 type writer struct {
 	exactTimes bool
-	archive    *zip.Writer
 	report     *reporting.Report
-
-	// The current entry. Package zip reads its header again once it is complete.
-	header  *zip.FileHeader
-	content io.Writer
+	records    recordWriter
+	current    *header // nil between entries
 }
 
 func (z *writer) commit(p *delivery) error {
@@ -58,43 +54,36 @@ func (z *writer) commit(p *delivery) error {
 			return err
 		}
 	} else {
-		count(z.header, p)
+		z.current.count(p)
 	}
-	if _, err := z.content.Write(p.Data); err != nil {
+	if err := z.records.write(p.Data); err != nil || !p.Last() {
 		return err
 	}
-	if p.Last() {
-		z.report.Done(&p.Entry, p.Size())
+	if err := z.records.endEntry(z.current); err != nil {
+		return err
 	}
+	z.current = nil
+	z.report.Done(&p.Entry, p.Size())
 	return nil
 }
 
 // count adds a piece to the CRC and the sizes of its entry.
-func count(h *zip.FileHeader, p *delivery) {
-	h.CRC32 = crc.Polynomial(crc32.IEEE).Join(h.CRC32, p.State.sum, p.Length)
-	h.CompressedSize64 += uint64(len(p.Data))
-	h.UncompressedSize64 += uint64(p.Length) + uint64(len(p.Target))
-	h.CompressedSize = uint32(min(h.CompressedSize64, math.MaxUint32))     //nolint:staticcheck // A raw entry needs both forms.
-	h.UncompressedSize = uint32(min(h.UncompressedSize64, math.MaxUint32)) //nolint:staticcheck // Likewise.
+func (h *header) count(p *delivery) {
+	h.crc = crc.Polynomial(crc32.IEEE).Join(h.crc, p.State.sum, p.Length)
+	h.storedSize += uint64(len(p.Data))
+	h.size += uint64(p.Length) + uint64(len(p.Target))
 }
 
 // startEntry writes the local header, which has the CRC and the sizes if the first piece is the only one.
-func (z *writer) startEntry(first *delivery) (err error) {
+func (z *writer) startEntry(first *delivery) error {
 	z.remarkOnLosses(first)
 	h := headerOf(first)
-	count(h, first)
-	z.header = h
-
-	// Streaming readers learn from a zip64 field in the local header that the sizes after
-	// the content take eight bytes. For the directory, package zip adds a field of its own.
-	directoryExtra := h.Extra
-	if h.ReaderVersion == zip64Version {
-		var unknownSizes [2 * 8]byte
-		h.Extra = appendExtraField(slices.Clip(h.Extra), extraZip64, unknownSizes[:])
+	if len(h.name) > math.MaxUint16 {
+		return &problem.FileError{Path: first.Path, Err: errors.New("its name is too long for a zip")}
 	}
-	z.content, err = z.archive.CreateRaw(h)
-	h.Extra = directoryExtra
-	return err
+	h.count(first)
+	z.current = h
+	return z.records.startEntry(h)
 }
 
 // remarkOnLosses tells what a zip cannot hold of an entry.
@@ -116,25 +105,37 @@ func (z *writer) remarkOnLosses(p *delivery) {
 	}
 }
 
-func headerOf(first *delivery) *zip.FileHeader {
-	h := &zip.FileHeader{
-		Name:           entry.ListedName(&first.Entry),
-		Method:         first.State.method,
-		CreatorVersion: plainVersion,
-		ReaderVersion:  plainVersion,
+func headerOf(first *delivery) *header {
+	unix := zip.FileHeader{CreatorVersion: plainVersion}
+	unix.SetMode(entry.FileMode(&first.Entry))
+	h := &header{
+		name:           entry.ListedName(&first.Entry),
+		method:         first.State.method,
+		creator:        unix.CreatorVersion,
+		attributes:     unix.ExternalAttrs,
+		announcesZip64: exceeds32Bits(first),
 	}
-	h.SetMode(entry.FileMode(&first.Entry))
 	if !first.Last() {
-		h.Flags |= flagDescriptor
-	}
-	if first.Size() >= math.MaxUint32 {
-		h.ReaderVersion = zip64Version
+		h.flags |= flagDescriptor
 	}
 	if needsUTF8Flag(first.Path + "/" + first.Target) { // Readers take the flag to cover a link's target too.
-		h.Flags |= flagUTF8
+		h.flags |= flagUTF8
 	}
 	setTime(h, &first.Entry)
 	return h
+}
+
+// exceeds32Bits foretells whether either size of an entry will. bsdtar goes by what the local header announces
+// and Java by the real sizes, so both read a stream only if this is right. A file just below the limit
+// passes it if it does not compress, which its first piece has to tell.
+func exceeds32Bits(first *delivery) bool {
+	const nearLimit = math.MaxUint32 - 4<<20 // Deflate adds much less than this.
+	size := first.Size()
+	if size < nearLimit || size > math.MaxUint32 {
+		return size > math.MaxUint32
+	}
+	ratio := float64(len(first.Data)) / float64(first.Length)
+	return ratio*float64(size) > math.MaxUint32
 }
 
 func needsUTF8Flag(text string) bool {
@@ -146,18 +147,18 @@ func needsUTF8Flag(text string) bool {
 func unixSeconds(t time.Time) int64 { return min(max(t.Unix(), 0), math.MaxUint32) }
 
 // setTime writes the time twice: in Unix seconds, and in the local time of DOS.
-func setTime(h *zip.FileHeader, e *format.Entry) {
+func setTime(h *header, e *format.Entry) {
 	const hasModTime = 1
 	seconds := unixSeconds(e.ModTime)
 	field := [1 + 4]byte{hasModTime}
 	binary.LittleEndian.PutUint32(field[1:], uint32(seconds))
-	h.Extra = appendExtraField(nil, extraTimes, field[:])
+	h.extra = appendExtraField(nil, extraTimes, field[:])
 
 	local := time.Unix(seconds, 0)
 	if e.Nominal {
 		local = local.UTC() // A reproducible zip must not depend on the machine's zone.
 	}
-	h.ModifiedDate, h.ModifiedTime = dosTime(local) //nolint:staticcheck // A raw entry has no other way.
+	h.date, h.clock = dosTime(local)
 }
 
 // dosTime packs a time into the bit fields of DOS, which start in 1980 and count seconds in twos.

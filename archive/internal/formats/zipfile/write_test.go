@@ -2,9 +2,9 @@ package zipfile
 
 import (
 	"archive/zip"
+	"bufio"
 	"bytes"
 	"context"
-	"encoding/binary"
 	"fmt"
 	"hash/crc32"
 	"io"
@@ -129,18 +129,69 @@ func TestTimesAreWrittenForUnixAndForDOS(t *testing.T) {
 	}
 }
 
-func TestOnlyTheLocalHeaderOfAHugeFileGetsAZip64Field(t *testing.T) {
-	for size, want := range map[int64]string{math.MaxUint32 - 1: "20 9 9", math.MaxUint32: "45 29 9"} {
-		var out bytes.Buffer
-		z := &writer{archive: zip.NewWriter(&out), report: new(reporting.Report)}
-		first := &delivery{Piece: entrytest.File("a", "")[0]}
-		first.Rest = size
-		check.Must(t, z.commit(first))
-		check.Must(t, z.archive.Flush())
-		const versionAt, extraSizeAt = 4, 28
-		local := out.Bytes()
-		got := fmt.Sprint(local[versionAt], binary.LittleEndian.Uint16(local[extraSizeAt:]), len(z.header.Extra))
-		check.Strings(t, []string{got}, want)
+func TestZip64IsAnnouncedIfASizeWillExceed32Bits(t *testing.T) {
+	const limit = math.MaxUint32
+	for _, c := range []struct {
+		size   int64
+		stored int // of the first 10,000 bytes
+		want   bool
+	}{
+		{limit + 1, 10, true}, {limit, 10, false}, {limit - 1000, 10_001, true},
+		{limit - 1_000_000, 10_001, false}, {limit * 3 / 4, 20_000, false},
+	} {
+		first := &delivery{Piece: entrytest.File("a", "")[0], Data: make([]byte, c.stored)}
+		first.Length = 10_000
+		first.Rest = c.size - first.Length
+		if got := headerOf(first).announcesZip64; got != c.want {
+			t.Errorf("%+v: got %v", c, got)
+		}
+	}
+}
+
+func TestTheRecordsOfHugeEntriesFitTogether(t *testing.T) {
+	const huge = 5 << 30
+	var out bytes.Buffer
+	w := recordWriter{out: bufio.NewWriter(&out), offset: huge}
+	h := &header{name: "a", flags: flagDescriptor, announcesZip64: true, size: huge + 1, storedSize: 0}
+	check.Must(t, w.startEntry(h))
+	check.Must(t, w.endEntry(h))
+	check.Must(t, w.finish())
+
+	// 7-Zip wants the local header's own sizes to point to its zip64 field.
+	const sizesAt, extraAt, descriptorAt, directoryAt = 18, 31, 51, 75
+	data := out.Bytes()
+	got := fmt.Sprintf("%x %x %x", data[sizesAt:][:8], data[extraAt:][:4], data[descriptorAt:directoryAt])
+	check.Strings(t, strings.Fields(got), "ffffffffffffffff", "01001000", "504b0708"+"00000000"+"0000000000000000"+"0100004001000000")
+
+	r, err := zip.NewReader(behindZeros{huge, data}, huge+int64(len(data)))
+	check.Must(t, err)
+	offset, err := r.File[0].DataOffset()
+	check.Must(t, err)
+	if r.File[0].UncompressedSize64 != huge+1 || offset != huge+descriptorAt {
+		t.Errorf("got %+v at %d", r.File[0].FileHeader, offset)
+	}
+}
+
+type behindZeros struct {
+	zeros int64
+	data  []byte
+}
+
+func (b behindZeros) ReadAt(buf []byte, offset int64) (int, error) {
+	zeros := min(max(b.zeros-offset, 0), int64(len(buf)))
+	clear(buf[:zeros])
+	n, err := bytes.NewReader(b.data).ReadAt(buf[zeros:], max(offset-b.zeros, 0))
+	return int(zeros) + n, err
+}
+
+func TestAZipThatFailsBetweenEntriesEndsInsideAHeader(t *testing.T) {
+	source := entrytest.Archive{Entries: hold.List{entrytest.File("a", "one")}, Failure: io.ErrClosedPipe}
+	var out bytes.Buffer
+	check.Error(t, Write(t.Context(), &out, source.Scan, driver.WriteOptions{Report: new(reporting.Report)}), io.ErrClosedPipe, "")
+	const headerSize, nameSizeAt = 30, 26
+	_, last, _ := bytes.Cut(out.Bytes(), []byte("one"))
+	if len(last) != headerSize || !bytes.HasPrefix(last, []byte("PK\x03\x04")) || last[nameSizeAt] == 0 {
+		t.Errorf("it ends in %q", last)
 	}
 }
 
