@@ -120,7 +120,9 @@ func (l layout5) keyed(p part, sum []byte) []byte {
 	return fold(mac.Sum(nil), len(sum))
 }
 
-func (l layout5) encrypt(data []byte, password string) []byte { return cbc(data, l.key(password, 0), []byte(iv5)) }
+func (l layout5) encrypt(data []byte, password string) []byte {
+	return cbc(data, l.key(password, 0), []byte(iv5))
+}
 
 func fold(hash []byte, size int) []byte {
 	folded := make([]byte, size)

@@ -91,7 +91,8 @@ func (s *scanner) complete(p *entry.Piece, f *file) error {
 		return nil
 	}
 	needsContent := f.size == unknownSize || f.hasTargetAsContent()
-	if !needsContent || (f.lock != nil && s.listing) {
+	wouldAskInVain := f.lock != nil && s.listing && !s.keys.password.Used()
+	if !needsContent || wouldAskInVain {
 		return nil
 	}
 	if err := s.unlockFor(p, f); err != nil || !hasContent(p) {
