@@ -4,6 +4,7 @@ import (
 	"archive/tar"
 	"archive/zip"
 	"bytes"
+	"fmt"
 	"io"
 	"os"
 	"strings"
@@ -13,6 +14,7 @@ import (
 
 	"harc/format"
 	"harc/internal/testkit/forge"
+	"harc/internal/testkit/rartest"
 	"harc/internal/testkit/sample"
 )
 
@@ -40,12 +42,28 @@ func forgeArchive(ts *testscript.TestScript, _ bool, args []string) {
 		data = forge.Archive(forge.Record{Type: byte(format.File), Path: "../outside"})
 	case "cp866": // a zip with one file, whose name is "да" in that character set
 		data = oldZip(ts, "\xa4\xa0", "yes\n")
+	case "rar": // solid, in the volumes NAME.part1.rar and NAME.part2.rar
+		forgeRAR(ts, args[1])
+		return
 	case "unended": // a tar with the file f, and without the blocks that mark its end
 		data = unendedTar(ts, "f", "text\n")
 	default:
 		ts.Fatalf("unknown kind of archive %q", args[0])
 	}
 	writeFile(ts, args[1], data)
+}
+
+func forgeRAR(ts *testscript.TestScript, name string) {
+	archive := rartest.Archive{Solid: true, VolumeSize: 240, Entries: []rartest.Entry{
+		{Name: "d/a", Content: "first\n", Compress: true},
+		{Name: "d/b", Content: "second\n", Compress: true},
+		{Name: "d/hard", Content: "d/a", Link: rartest.Hardlink},
+		{Name: "d/copy", Content: "d/b", Link: rartest.Copy},
+		{Name: "d/locked", Content: "hidden\n", Password: "sesame"},
+	}}
+	for i, volume := range archive.Volumes() {
+		writeFile(ts, fmt.Sprintf("%s.part%d.rar", name, i+1), volume)
+	}
 }
 
 func oldZip(ts *testscript.TestScript, name, content string) []byte {
