@@ -183,6 +183,12 @@ func (in *input) delivery(workers int) deliver.Options {
 	return deliver.Options{Workers: workers, Report: in.report, Faults: in.faults}
 }
 
+// size returns the bytes of the archive, with any volumes that its format has found. A stream counts as far as it was read.
+func (in *input) size() int64 {
+	_, ofVolumes := in.entries.Position()
+	return max(in.stored.Size(), ofVolumes)
+}
+
 // requireIndex is for work that reads a harc archive in any order.
 func (in *input) requireIndex() error {
 	if in.entries.Traits().Rescan != entry.Cheap {

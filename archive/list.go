@@ -90,7 +90,7 @@ func Inspect(ctx context.Context, r io.Reader, opts ListOptions, visit func(Entr
 	_, err = report.Finish(0, err)
 	return Info{
 		Container:  Container(in.format.Name),
-		Size:       in.stored.Size(),
+		Size:       in.size(),
 		Encrypted:  in.keyring != nil,
 		Parity:     in.parityPercent(),
 		SingleFile: in.format.Has(formats.SingleFile),

@@ -94,7 +94,7 @@ func Unpack(ctx context.Context, r io.Reader, dir string, opts UnpackOptions) (_
 	if opts.Salvage && damage.IsFault(err) {
 		err = problem.Also(err, problem.ErrUnsalvageable)
 	}
-	return finish(report, in.stored.Size(), err)
+	return finish(report, in.size(), err)
 }
 
 func (opts *UnpackOptions) reading() reading {

@@ -46,7 +46,7 @@ func UnpackAsOne(ctx context.Context, r io.Reader, dir, folder string, opts Unpa
 	if name != "" {
 		path = disk.Shown(dir, name)
 	}
-	summary, err := finish(report, in.stored.Size(), err)
+	summary, err := finish(report, in.size(), err)
 	return path, summary, err
 }
 

@@ -68,7 +68,7 @@ func Test(ctx context.Context, r io.Reader, opts TestOptions) (_ Summary, err er
 	} else {
 		pointToRepair(ctx, r, &err)
 	}
-	return finish(report, in.stored.Size(), err)
+	return finish(report, in.size(), err)
 }
 
 // reviewParity leaves the verdict on a stream as it is, since parity needs a second pass.

@@ -60,7 +60,8 @@ func (l layout5) end(_ int, isLast bool) []byte { return l.header(varints(5, 0, 
 
 func (l layout5) file(p part) []byte {
 	hasCRC := p.BLAKE2 == nil || p.continues
-	body := varints(flag(p.Folder, 1)|flag(hasCRC, 4)|flag(p.UnknownSize, 8), flag(!p.UnknownSize, p.size()), uint64(p.attributes()))
+	fileFlags := flag(p.Folder, 1) | flag(hasCRC, 4) | flag(p.UnknownSize, 8)
+	body := varints(fileFlags, flag(!p.UnknownSize, p.size()), uint64(p.attributes()))
 	if hasCRC {
 		body = append(body, l.keyed(p, le.AppendUint32(nil, p.crc))...)
 	}

@@ -23,7 +23,7 @@ const (
 	checkSize    = 8
 )
 
-var errRounds = driver.Limit(fmt.Sprintf("it asks for more than 2^%d rounds of key stretching, which is harc's limit", maxLogRounds))
+var errRounds = driver.Limit(fmt.Sprintf("it asks for over 2^%d rounds of key stretching, which is harc's limit", maxLogRounds))
 
 // A lock says how a file or a header is encrypted.
 type lock struct {

@@ -89,7 +89,8 @@ func (d *directory) tryOut(ctx context.Context, wanted *file, password string) (
 		if err == nil {
 			return nil
 		}
-		if verdict = blamePassword(err); !errors.Is(verdict, driver.ErrWrongPassword) {
+		verdict = blamePassword(err)
+		if !errors.Is(verdict, driver.ErrWrongPassword) {
 			break
 		}
 	}

@@ -1,9 +1,13 @@
 package rarfile
 
 import (
+	"bytes"
 	"encoding/hex"
+	"io"
 	"strings"
 	"testing"
+
+	"github.com/nwaples/rardecode/v2"
 
 	"harc/archive/internal/core/problem"
 	"harc/archive/internal/formats/driver"
@@ -47,6 +51,19 @@ func TestEncryptedNamesInVolumes(t *testing.T) {
 		r = reading{password: "wrong"}
 		check.Error(t, r.readFrom(t, f, firstPart), driver.ErrWrongPassword, "")
 		check.Error(t, new(reading).readFrom(t, f, firstPart), problem.ErrNoKey, "")
+	})
+}
+
+func TestTheLibraryAgreesOnWhatTheTestsEncrypt(t *testing.T) {
+	inBothVersions(t, func(t *testing.T, version rartest.Version) {
+		archive := rartest.Archive{Version: version, NamesPassword: "sécret", Entries: threeFiles("sécret")}
+		r, err := rardecode.NewReader(bytes.NewReader(archive.Bytes()), rardecode.Password("sécret"))
+		check.Must(t, err)
+		header, err := r.Next()
+		check.Must(t, err)
+		content, err := io.ReadAll(r)
+		check.Must(t, err)
+		check.Strings(t, []string{header.Name + ": " + string(content)}, threeLines[0])
 	})
 }
 

@@ -44,7 +44,8 @@ func TestEntriesOfEveryCommonKind(t *testing.T) {
 		}
 		check.Strings(t, modes, "trwxr-x---", "-rw-r--r--", "-rwxrwxrwx", "-rw-r--r--", "-r--r--r--", "-rwxr-xr-x")
 		unix, windows := r.Pieces[1], r.Pieces[4]
-		if !unix.ModTime.Equal(when) || !windows.ModTime.Equal(when) || *unix.Owner != (format.Owner{User: "ann", Group: "staff"}) {
+		owner := format.Owner{User: "ann", Group: "staff"}
+		if !unix.ModTime.Equal(when) || !windows.ModTime.Equal(when) || *unix.Owner != owner {
 			t.Errorf("got the times %v and %v, and the owner %v", unix.ModTime, windows.ModTime, unix.Owner)
 		}
 	})
@@ -78,12 +79,12 @@ func TestLinksCopiesAndVersionsOfRAR5(t *testing.T) {
 
 func TestNamesOfRAR3(t *testing.T) {
 	for raw, want := range map[string]string{
-		"plain":                            "plain",
-		"né":                               "né",
-		"???\x00\x04\x18a\x34\xac\x20":     "aд€",
-		"abc\x10\x11\x00\x04\xf0\x01\x80 ": "abcаб",
-		"ab\x00\x00\xc0\x7f":               "ab",
-		"narrow\x00":                       "narrow",
+		"plain":                               "plain",
+		"né":                                  "né",
+		"???\x00\x04\x18a\x34\xac\x20":        "aд€",
+		"abc\x0f\x10\x00\x04\xf0\x01\x80\x21": "abcаб",
+		"ab\x00\x00\xc0\x7f":                  "ab",
+		"narrow\x00":                          "narrow",
 	} {
 		if got, _ := decodeName3([]byte(raw), true); got != want {
 			t.Errorf("%q gives %q, not %q", raw, got, want)
@@ -230,7 +231,7 @@ func TestAHugeDictionaryCountsOnlyIfTheFileCouldFillIt(t *testing.T) {
 func TestAnArchiveBehindAProgram(t *testing.T) {
 	inBothVersions(t, func(t *testing.T, version rartest.Version) {
 		program := []byte("MZ" + signature3 + "constants" + signature5 + strings.Repeat("code", 100))
-		archive := append(program, rartest.Archive{Version: version, Entries: threeFiles("")}.Bytes()...)
+		archive := slices.Concat(program, rartest.Archive{Version: version, Entries: threeFiles("")}.Bytes())
 		for data, want := range map[string]bool{string(archive): true, string(program): false, string(archive[1:]): false} {
 			found, err := Search(storage.NewInput(bytes.NewBufferString(data)), driver.ReadOptions{})
 			if found != want || err != nil {
@@ -246,7 +247,10 @@ func TestAnArchiveBehindAProgram(t *testing.T) {
 func TestBsdtarAgreesOnWhatTheTestsWrite(t *testing.T) {
 	inBothVersions(t, func(t *testing.T, version rartest.Version) {
 		dir := t.TempDir()
-		archive := rartest.Archive{Version: version, Solid: version == rartest.RAR5, Entries: threeFiles("")}
+		archive := rartest.Archive{Solid: true, Entries: threeFiles("")}
+		if version == rartest.RAR3 { // bsdtar does not take the compression of rartest in that version.
+			archive = rartest.Archive{Version: version, Entries: entries{{Name: "a", Content: "1"}, {Name: "b", Content: "2"}}}
+		}
 		check.Must(t, os.WriteFile(filepath.Join(dir, "x.rar"), archive.Bytes(), 0o600))
 		var want string
 		for _, e := range archive.Entries {

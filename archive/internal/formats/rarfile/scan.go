@@ -64,8 +64,8 @@ func (s *scanner) offer(f *file) error {
 	case !hasContent(&p), s.to.NoContent:
 		return s.to.Take(&p)
 	case source.size == 0, source.standsAlone() && source.size <= maxWhole:
-		// A consumer may load it after the scan and its context have ended.
-		p.Span = load.Span{Content: &member{directory: s.directory, ctx: context.WithoutCancel(s.ctx), file: source, path: p.Path}}
+		lasting := context.WithoutCancel(s.ctx) // A consumer may load it after the scan has ended.
+		p.Span = load.Span{Content: &member{directory: s.directory, ctx: lasting, file: source, path: p.Path}}
 		return s.to.Take(&p)
 	}
 	return s.pour(&p, source)
