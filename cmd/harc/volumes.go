@@ -5,7 +5,6 @@ package main
 import (
 	"errors"
 	"fmt"
-	"os"
 
 	"github.com/urfave/cli/v2"
 
@@ -49,9 +48,12 @@ func archiveFile(name string) string {
 		return name
 	}
 	first := volumename.Of(base, numbers[0])
-	// A later one that is an archive of its own must not be read in place of the one that was asked for.
-	if info, err := os.Stat(first); err != nil || info.IsDir() || startsArchive(first) && (numbers[0] > 1 || base != name) {
+	if !isFileWithContent(first) {
 		return name
+	}
+	standsInForAnother := numbers[0] > 1 || base != name
+	if standsInForAnother && startsArchive(first) {
+		return name // It is likely an archive of its own, and not the one that was asked for.
 	}
 	return first
 }

@@ -20,7 +20,7 @@ type Label struct {
 }
 
 // storageEndings are those of a first volume and of an age file, from the outside in.
-var storageEndings = []string{".001", ".age"}
+var storageEndings = []string{".000", ".001", ".age"}
 
 // LabelOf returns the label of the file that r reads, if it reads one.
 func LabelOf(r io.Reader) (label Label) {
