@@ -76,10 +76,9 @@ var errWouldDrop = problem.Phrase(ErrWouldLose,
 type conversion struct {
 	in          *input
 	out         *output
+	to          target
 	inPlace     bool // the output replaces the input
 	mustDecrypt bool
-	// decrypts says that the input is known to be encrypted. An entry with a password may show that only late.
-	decrypts bool
 }
 
 func convert(ctx context.Context, to target, r io.Reader, opts *ConvertOptions) (_ Summary, err error) {
@@ -108,11 +107,8 @@ func convert(ctx context.Context, to target, r io.Reader, opts *ConvertOptions) 
 	defer in.close()
 
 	inPlace := to.replaces(r)
-	c := &conversion{in: in, out: out, inPlace: inPlace, mustDecrypt: opts.MustDecrypt}
-	if err := c.guardProtection(opts.Encryption); err != nil {
-		return Summary{}, err
-	}
-	out.warnIfPlain(to)
+	c := &conversion{in: in, out: out, to: to, inPlace: inPlace, mustDecrypt: opts.MustDecrypt}
+	c.guardProtection(opts.Encryption)
 	if inPlace {
 		in.checkParityFile(ctx, to.file.Path, out.parity)
 	}
@@ -133,7 +129,7 @@ func convert(ctx context.Context, to target, r io.Reader, opts *ConvertOptions) 
 }
 
 func (c *conversion) write(ctx context.Context, draft storage.Draft) error {
-	_, canStartOver := draft.(storage.Revisable)
+	revisable, canStartOver := draft.(storage.Revisable)
 
 	// A survey tells which entries are replaced later, and which have hard links.
 	// It is worth decompressing everything twice only if the output cannot do without.
@@ -142,18 +138,15 @@ func (c *conversion) write(ctx context.Context, draft storage.Draft) error {
 	if c.out.format.Has(formats.HardLinks) && (keepsRepeats || canStartOver) {
 		needs.Survey = pick.IfCheap
 	}
-	entries, err := c.pickGuarded(ctx, needs)
+	entries, err := c.in.pick(ctx, needs)
 	if err != nil {
 		return err
 	}
-	if err := c.writeEntries(ctx, draft, entries); err != nil {
+	if err := c.guardEncryption(); err != nil {
 		return err
 	}
-	return c.settleEncryption()
-}
+	c.out.warnIfPlain(c.to)
 
-func (c *conversion) writeEntries(ctx context.Context, draft storage.Draft, entries *pick.Picker) error {
-	revisable, canStartOver := draft.(storage.Revisable)
 	switch {
 	case c.out.options.Dedup:
 		arranged, err := c.out.arranged(ctx, entries.Scan, c.in.spill.Keep)
@@ -161,7 +154,7 @@ func (c *conversion) writeEntries(ctx context.Context, draft storage.Draft, entr
 			return err
 		}
 		return c.out.write(ctx, draft, arranged.Scan)
-	case canStartOver && !c.out.format.Has(formats.Repeats):
+	case canStartOver && !keepsRepeats:
 		return c.out.writeLastWins(ctx, revisable, entries.Scan)
 	}
 	return c.out.write(ctx, draft, entries.Scan)

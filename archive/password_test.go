@@ -34,7 +34,8 @@ func TestOpensZipsThatOtherToolsEncrypt(t *testing.T) {
 			src := portable.Build(t)
 			archive := filepath.Join(t.TempDir(), "out.x")
 			runCommand(t, src, command, archive)
-			filetree.Same(t, unpackedTree(t, openFile(t, archive), UnpackOptions{Keys: password("sesame")}), filetree.Read(t, src))
+			got := unpackedTree(t, openFile(t, archive), UnpackOptions{Keys: password("sesame")})
+			filetree.Same(t, got, filetree.Read(t, src))
 		})
 	}
 }

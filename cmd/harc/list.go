@@ -26,7 +26,8 @@ func listCommand() *cli.Command {
 			"harc list --json photos.harc '**/*.jpg'",
 		Flags: slices.Concat(
 			[]cli.Flag{
-				cmdline.Switch("long l", "show mode, size, stored size, ratio, method and time, and totals; * marks what needs a password"),
+				cmdline.Switch("long l",
+					"show mode, size, stored size, ratio, method and time, and totals; * marks what needs a password"),
 				cmdline.Switch(jsonFlag, "print one JSON object a line"),
 				cmdline.Switch("null 0", "print exact names, each ended by NUL"),
 				cmdline.Switch("verbose v", "the same as --long"),

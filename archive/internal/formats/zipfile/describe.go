@@ -16,7 +16,6 @@ import (
 	"harc/archive/internal/core/entry"
 	"harc/archive/internal/core/problem"
 	"harc/archive/internal/formats/driver"
-	"harc/archive/internal/formats/zipfile/zipcrypt"
 	"harc/archive/internal/formats/zipfile/zipdir"
 	"harc/format"
 	"harc/internal/unixmode"
@@ -69,18 +68,22 @@ func (a *Archive) describeSymlink(f *zipdir.Entry, p *entry.Piece) (described bo
 		return true, nil
 	}
 	if p.Encrypted && a.lock.open(f) != nil {
-		return false, nil //nolint:nilerr // See above.
+		return false, nil
 	}
 	content := openContent(f, a.lock.key)
 	defer content.close()
 	// The target is the content. Of one that is too long, just enough is read to show that.
 	raw, err := io.ReadAll(io.LimitReader(content, format.MaxPath+1))
-	if errors.Is(err, zipcrypt.ErrPassword) {
+	err = content.explain(p.Path, err)
+	if errors.Is(err, problem.ErrLeftOut) {
+		p.Err = err
+	}
+	if errors.Is(err, driver.ErrWrongPassword) {
 		return false, nil
 	}
 	p.Type = format.Symlink
 	p.Target, _ = decodeName(f, string(raw), a.charset)
-	return true, content.explain(p.Path, err)
+	return true, err
 }
 
 // permissionsOf makes up the usual permissions where a zip has only the attributes

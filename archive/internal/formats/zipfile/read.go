@@ -110,11 +110,11 @@ func (a *Archive) unlock(f *zipdir.Entry, p *entry.Piece) error {
 		return nil
 	}
 	err := a.lock.open(f)
-	if errors.Is(err, problem.ErrNoKey) {
+	switch {
+	case errors.Is(err, problem.ErrNoKey):
 		p.Err = problem.LeftOut(p.Path, err)
 		return nil
-	}
-	if errors.Is(err, driver.ErrWrongPassword) {
+	case errors.Is(err, driver.ErrWrongPassword):
 		return &problem.FileError{Path: p.Path, Err: err}
 	}
 	return err
