@@ -214,12 +214,13 @@ func TestOnlyForeignModesGoThroughTheUmask(t *testing.T) {
 	defer syscall.Umask(syscall.Umask(0o027))
 	data := tartest.Build(t,
 		withMode(tartest.Folder("./"), 0o777), withMode(tartest.Folder("p"), 0o777), withMode(tartest.File("a", ""), 0o666))
+	asHarc := converted(t, asFile(data), ConvertOptions{})
 	for _, c := range []struct {
 		data  []byte
 		modes map[string]fs.FileMode
 	}{
 		{data, map[string]fs.FileMode{"named": 0o750, "named/p": 0o750, "named/a": 0o640}},
-		{converted(t, asFile(data), ConvertOptions{}), map[string]fs.FileMode{"named": 0o777, "named/p": 0o777, "named/a": 0o666}},
+		{asHarc, map[string]fs.FileMode{"named": 0o777, "named/p": 0o777, "named/a": 0o666}},
 	} {
 		var warned warnings
 		dir := t.TempDir()
