@@ -22,13 +22,13 @@ import (
 )
 
 // describe returns an entry as one piece. It has the path even after an error.
-func (a *Archive) describe(f *zipdir.Entry, report entry.Reporter) (entry.Piece, error) {
+func (a *Archive) describe(f *zipdir.Entry, to *entry.Consumer) (entry.Piece, error) {
 	path, guessed := pathOf(f, a.charset)
 	if guessed {
-		report.RemarkOnce(path, "the zip does not name its character set, so code page 437 is assumed")
+		to.Report.RemarkOnce(path, "the zip does not name its character set, so code page 437 is assumed")
 	}
 	mode := f.Mode()
-	isFolder := a.isFolder(f, path, report)
+	isFolder := a.isFolder(f, path, to.Report)
 	p := entry.Whole(format.Entry{Path: path, Mode: permissionsOf(f, isFolder), ModTime: f.ModTime(), Owner: ownerOf(f)}, 0)
 	if isFolder {
 		p.Type = format.Folder
@@ -41,7 +41,8 @@ func (a *Archive) describe(f *zipdir.Entry, report entry.Reporter) (entry.Piece,
 	p.Encrypted = isEncrypted(f)
 	unreadable := whyUnreadable(f)
 	isSymlink := mode&fs.ModeSymlink != 0 && f.UncompressedSize > 0
-	if isSymlink && unreadable == nil {
+	notWorthAsking := p.Encrypted && !to.MayAccept(&p.Entry)
+	if isSymlink && unreadable == nil && !notWorthAsking {
 		if described, err := a.describeSymlink(f, &p); described {
 			return p, err
 		}

@@ -100,6 +100,9 @@ func TestThePasswordIsAskedOnlyForContentThatIsWanted(t *testing.T) {
 	opts := given("barley")
 	decline := entry.Consumer{Accept: func(*entry.Piece) (bool, error) { return false, nil }}
 	check.Must(t, openWith(t, opts, file).Scan(t.Context(), decline))
+	unselected := decline
+	unselected.Selects = func(*format.Entry) bool { return false }
+	check.Must(t, openWith(t, opts, link).Scan(t.Context(), unselected))
 
 	opts.Listing = true
 	var listed []string

@@ -83,7 +83,7 @@ func (a *Archive) Scan(ctx context.Context, to entry.Consumer) error {
 }
 
 func (a *Archive) offer(ctx context.Context, f *zipdir.Entry, to *entry.Consumer) error {
-	p, err := a.describe(f, to.Report)
+	p, err := a.describe(f, to)
 	if err != nil {
 		return to.Faults.Note(err)
 	}
