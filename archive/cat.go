@@ -51,7 +51,8 @@ func Cat(ctx context.Context, w io.Writer, r io.Reader, opts CatOptions) (err er
 		}
 	}
 	report := newReport(Callbacks{OnWarning: opts.OnWarning})
-	how := reading{Selection: opts.Selection, keys: opts.Keys, zipCharset: opts.ZipCharset, jobs: opts.Jobs, preferSingleFile: true}
+	how := reading{Selection: opts.Selection, keys: opts.Keys, zipCharset: opts.ZipCharset, jobs: opts.Jobs}
+	how.preferSingleFile = true
 	in, err := openInput(ctx, r, how, report)
 	if err != nil {
 		return err

@@ -33,9 +33,11 @@ func startsLz4(start []byte) bool { return startsLz4Frame(pastSkippable(start)) 
 func openLz4(in *bufio.Reader) (io.ReadCloser, error) {
 	frame := &lz4Frame{in: in}
 	z := lz4.NewReader(frame)
-	if err := frame.start(); errors.Is(err, ErrTrailing) {
+	err := frame.start()
+	if errors.Is(err, ErrTrailing) {
 		return nil, lz4.ErrInvalidFrame
-	} else if err != nil {
+	}
+	if err != nil {
 		return nil, err
 	}
 	next := func(ended error) error {
