@@ -60,7 +60,8 @@ func TestATarIsToldFromASingleFile(t *testing.T) {
 
 func TestWhatFollowsASkippableFrameTellsTheFormat(t *testing.T) {
 	const emptyLz4 = "\x04\x22\x4d\x18\x60\x40\x82\x00\x00\x00\x00"
-	got, err := read(t, slices.Concat([]byte("\x50\x2a\x4d\x18\x00\x04\x00\x00"), make([]byte, 1024), []byte(emptyLz4)), driver.Stop)
+	skippable := append([]byte("\x50\x2a\x4d\x18\x00\x04\x00\x00"), make([]byte, 1024)...)
+	got, err := read(t, append(skippable, emptyLz4...), driver.Stop)
 	check.Must(t, err)
 	check.Strings(t, got[:1], "lz4")
 }

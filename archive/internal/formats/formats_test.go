@@ -113,7 +113,9 @@ func TestAFormatIsSearchedForIfItsStartIsUnknown(t *testing.T) {
 }
 
 func TestOnlySalvageLooksForHarcBehindAnotherStart(t *testing.T) {
-	for start, kind := range map[string]error{"\x1f\x9d": format.ErrNotArchive, "LZIP": driver.ErrLimit, "PK\x03\x04": format.ErrDamaged} {
+	for start, kind := range map[string]error{
+		"\x1f\x9d": format.ErrNotArchive, "LZIP": driver.ErrLimit, "PK\x03\x04": format.ErrDamaged,
+	} {
 		archive := written(t, "harc")
 		copy(archive, start)
 		got, err := read(t, archive, driver.Salvage)

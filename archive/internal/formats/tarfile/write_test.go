@@ -77,7 +77,8 @@ func TestWritePassesFailuresOn(t *testing.T) {
 func TestATarThatFailsBetweenEntriesDoesNotPassForWhole(t *testing.T) {
 	source := entrytest.Archive{Entries: hold.List{entrytest.File("a", "one")}, Failure: io.ErrClosedPipe}
 	var out bytes.Buffer
-	check.Error(t, write(t.Context(), &out, source.Scan, driver.WriteOptions{Report: new(reporting.Report)}), io.ErrClosedPipe, "")
+	opts := driver.WriteOptions{Report: new(reporting.Report)}
+	check.Error(t, write(t.Context(), &out, source.Scan, opts), io.ErrClosedPipe, "")
 	r := tar.NewReader(&out)
 	_, err := r.Next()
 	check.Must(t, err)

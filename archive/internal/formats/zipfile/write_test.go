@@ -161,7 +161,8 @@ func TestTheRecordsOfHugeEntriesFitTogether(t *testing.T) {
 	const sizesAt, extraAt, descriptorAt, directoryAt = 18, 31, 51, 75
 	data := out.Bytes()
 	got := fmt.Sprintf("%x %x %x", data[sizesAt:][:8], data[extraAt:][:4], data[descriptorAt:directoryAt])
-	check.Strings(t, strings.Fields(got), "ffffffffffffffff", "01001000", "504b0708"+"00000000"+"0000000000000000"+"0100004001000000")
+	const descriptor = "504b0708" + "00000000" + "0000000000000000" + "0100004001000000"
+	check.Strings(t, strings.Fields(got), "ffffffffffffffff", "01001000", descriptor)
 
 	r, err := zip.NewReader(behindZeros{huge, data}, huge+int64(len(data)))
 	check.Must(t, err)
@@ -187,7 +188,8 @@ func (b behindZeros) ReadAt(buf []byte, offset int64) (int, error) {
 func TestAZipThatFailsBetweenEntriesEndsInsideAHeader(t *testing.T) {
 	source := entrytest.Archive{Entries: hold.List{entrytest.File("a", "one")}, Failure: io.ErrClosedPipe}
 	var out bytes.Buffer
-	check.Error(t, Write(t.Context(), &out, source.Scan, driver.WriteOptions{Report: new(reporting.Report)}), io.ErrClosedPipe, "")
+	opts := driver.WriteOptions{Report: new(reporting.Report)}
+	check.Error(t, Write(t.Context(), &out, source.Scan, opts), io.ErrClosedPipe, "")
 	const headerSize, nameSizeAt = 30, 26
 	_, last, _ := bytes.Cut(out.Bytes(), []byte("one"))
 	if len(last) != headerSize || !bytes.HasPrefix(last, []byte("PK\x03\x04")) || last[nameSizeAt] == 0 {
