@@ -140,7 +140,10 @@ func (r *headerReader) gatherExtension(in io.Reader) error {
 	dataAt := len(r.blocks)
 	headerAt := dataAt - blockSize
 	size := sizeOf(r.blocks[headerAt:])
-	if size < 0 || size > maxExtension {
+	if size < 0 {
+		return tar.ErrHeader
+	}
+	if size > maxExtension {
 		return tar.ErrFieldTooLong
 	}
 	data, err := r.take(in, int(size+padding(size)))

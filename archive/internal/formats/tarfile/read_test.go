@@ -127,7 +127,7 @@ func TestFaultsEndAScanAndGoToTheLog(t *testing.T) {
 		"no size":         {forged(t, tar.TypeReg, "a", "", patch{sizeField.at, "1x"}), tar.ErrHeader, ""},
 		"overflow":        {slices.Concat(pax(t, "size=9223372036854775807"), a), tar.ErrHeader, "a: "},
 		"bad record":      {slices.Concat(forged(t, tar.TypeXHeader, "pax", "99 a=b\n"), a), tar.ErrHeader, ""},
-		"huge extension":  {forged(t, tar.TypeXHeader, "pax", "", patch{sizeField.at, "00004000001"}), tar.ErrFieldTooLong, ""},
+		"huge extension":  {forged(t, tar.TypeXHeader, "pax", "", patch{sizeField.at, "00004000001"}), driver.ErrLimit, "limit"},
 		"zeros then data": {slices.Concat(endBlocks, a), format.ErrDamaged, "starts with the zeros"},
 	} {
 		t.Run(name, func(t *testing.T) {
@@ -142,7 +142,7 @@ func TestFaultsEndAScanAndGoToTheLog(t *testing.T) {
 		})
 	}
 	_, err := scan(t, open(t, compressor.None, asFile(bytes.Repeat(longName, 9))))
-	check.Error(t, err, tar.ErrFieldTooLong, "")
+	check.Error(t, err, driver.ErrLimit, "limit")
 }
 
 func TestTroubleAroundATarIsTold(t *testing.T) {

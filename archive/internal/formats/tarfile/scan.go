@@ -25,9 +25,17 @@ type scanner struct {
 	headers headerReader
 }
 
+var errLongHeader = driver.Limit("an entry has more than 1 MiB of extended headers, or too many of them, which is harc's limit")
+
 // fault words an error from reading. It returns nil if the consumer's log has taken
 // it, but even then the scan ends, since nothing in a tar marks where to go on.
 func (s *scanner) fault(path string, err error) error {
+	if errors.Is(err, tar.ErrFieldTooLong) {
+		err = errLongHeader
+		if s.to.Faults != nil { // The log takes it too, so that a salvage keeps the entries before it.
+			err = problem.Also(err, format.ErrDamaged)
+		}
+	}
 	return s.to.Faults.Note(driver.Fault(s.formatName(), path, err))
 }
 

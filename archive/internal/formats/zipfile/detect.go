@@ -30,7 +30,11 @@ func Search(in *storage.Input, opts driver.ReadOptions) (bool, error) {
 		// Any other is more likely a harc archive without its front, and a zip is stored in that.
 		return endsAsZip(in.Blob) || (hasEntry && startsProgram(start)), err
 	case in.Blob != nil:
-		_, err := zipdir.Read(ctx, in.Blob, zipdir.Near)
+		reach := int64(zipdir.Near)
+		if startsProgram(start) {
+			reach = zipdir.Far // A signature or more data may follow its zip.
+		}
+		_, err := zipdir.Read(ctx, in.Blob, reach)
 		return err == nil, nil
 	}
 	longProgram := len(start) == storage.MaxPeek && startsProgram(start) // Its zip may lie further on.

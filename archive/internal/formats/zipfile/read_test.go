@@ -278,6 +278,7 @@ func TestSearchFindsAZipBehindAProgram(t *testing.T) {
 		"no program":                      {in: asPipe(long)},
 		"no directory":                    {in: asFile(script[:50])},
 		"inside harc":                     {in: asPipe(slices.Concat([]byte(frame.Marker), archive))},
+		"a padded program":                {in: asFile(slices.Concat(script, long)), want: true},
 		"a cut program":                   {in: asPipe(script[:50]), policy: driver.Salvage, want: true},
 		"a lost front":                    {in: asFile(archive[5:]), policy: driver.Salvage, want: true},
 		"a harc archive without its ends": {in: asFile(slices.Concat(long[:9], archive, long[:9])), policy: driver.Salvage},

@@ -113,7 +113,7 @@ func (f *file) listOf(end end) (list, bool) {
 			continue
 		}
 		hasCount := uint16(len(l.entries)) == uint16(end.count) // Writers without zip64 let the count wrap.
-		if l.stop == end.at && (hasCount || start == bySize && start == end.offset) {
+		if l.stop == end.at && (hasCount || end.offset == bySize) {
 			return l, true
 		}
 		if hasCount {

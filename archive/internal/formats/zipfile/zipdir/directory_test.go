@@ -41,7 +41,7 @@ func TestNumbersThatAreOffCostNoEntry(t *testing.T) {
 		"a comment that is missing": patched(z.data, end+20, 99),
 		"an entry's comment":        patched(z.data, end-headerSize+32, 99),
 		"an entry's extra fields":   patched(z.data, end-headerSize+30, 99),
-		"a false end in a comment":  slices.Concat(patched(z.data, end+20, 30), []byte(EndSignature), bytes.Repeat([]byte("x"), 26)),
+		"a false end in a comment":  slices.Concat(patched(z.data, end+20, 30), []byte(EndSignature), z.data[4:30]),
 		"bytes before the end":      slices.Concat(z.data[:end], prefix, z.data[end:]),
 		"a prefix":                  slices.Concat(prefix, z.data),
 		"a prefix and a count":      slices.Concat(prefix, patched(z.data, end+10, 9)),

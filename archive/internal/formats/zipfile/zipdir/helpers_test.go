@@ -79,7 +79,8 @@ func (s style) build(t testing.TB, members ...member) (z sample) {
 		z.starts = append(z.starts, len(z.data))
 		directory = slices.Concat(directory, []byte(centralSignature), []byte{20, systemUnix}, fields, sums,
 			numbers(2, len(m.name), 0, 0, 0, 0, 0, 0o100750), numbers(4, len(z.data)), []byte(m.name))
-		z.data = slices.Concat(z.data, []byte(LocalSignature), fields, before, numbers(2, len(m.name), 0), []byte(m.name), coded, after)
+		header := slices.Concat([]byte(LocalSignature), fields, before, numbers(2, len(m.name), 0))
+		z.data = slices.Concat(z.data, header, []byte(m.name), coded, after)
 	}
 	z.starts = append(z.starts, len(z.data))
 	z.endRecord = len(z.data) + len(directory)

@@ -15,7 +15,7 @@ import (
 
 var (
 	errMismatch  = errors.New("its directory does not match its entries, so they were searched for")
-	errSearched  = errors.New("its directory is missing or broken, so entries may be lost without notice, and others lack their modes")
+	errSearched  = errors.New("its directory is missing or broken, so entries may be lost unnoticed, or lack their modes")
 	errLost      = errors.New("its header cannot be found")
 	errOtherName = errors.New("its two headers have different names")
 )
