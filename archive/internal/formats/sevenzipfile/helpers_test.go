@@ -86,7 +86,8 @@ func build(empty []testItem, blocks ...testBlock) []byte {
 		packSizes = appendNumber(packSizes, int64(len(coded)))
 		packCRCs = append(packCRCs, onlyIf(b.packCRC, coded))
 		blockCRCs = append(blockCRCs, onlyIf(b.blockCRC, content))
-		folders = appendCoder(append(folders, 1), &coder{id: cmp.Or(b.id, "\x00"), inputs: make([]input, 1)}, []byte(b.properties))
+		only := &coder{id: cmp.Or(b.id, "\x00"), inputs: make([]input, 1)}
+		folders = appendCoder(append(folders, 1), only, []byte(b.properties))
 		sizes = appendNumber(sizes, cmp.Or(b.size, int64(len(content))))
 		counts = appendNumber(counts, int64(len(b.items)))
 		items = append(items, b.items...)

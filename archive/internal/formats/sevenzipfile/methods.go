@@ -76,9 +76,10 @@ var registerMethods = sync.OnceFunc(func() {
 		if m.open == nil {
 			continue
 		}
-		sevenzip.RegisterDecompressor([]byte(id), func(properties []byte, size uint64, in []io.ReadCloser) (io.ReadCloser, error) {
-			return m.open(properties, int64(size), in)
-		})
+		open := func(properties []byte, size uint64, inputs []io.ReadCloser) (io.ReadCloser, error) {
+			return m.open(properties, int64(size), inputs)
+		}
+		sevenzip.RegisterDecompressor([]byte(id), open)
 	}
 })
 

@@ -73,11 +73,11 @@ func TestReadsTheMethodsOfForks(t *testing.T) {
 		header := binary.LittleEndian.AppendUint32([]byte("\x50\x2a\x4d\x18"), uint32(4+len(more)))
 		return string(binary.LittleEndian.AppendUint32(header, uint32(len(stream)))) + more + stream
 	}
-	one, two := "one, ", "two"
+	const one, two, hint = "one, ", "two", "BR\x01\x00"
 	for _, c := range []struct{ id, coded string }{
 		{"\x01", framed(compressed(t, one, newZstd), "") + framed(compressed(t, two, newZstd), "")},
 		{"\x04", framed(compressed(t, one, lz4.NewWriter), "") + framed(compressed(t, two, lz4.NewWriter), "")},
-		{"\x02", framed(compressed(t, one, brotli.NewWriter), "BR\x01\x00") + framed(compressed(t, two, brotli.NewWriter), "BR\x01\x00")},
+		{"\x02", framed(compressed(t, one, brotli.NewWriter), hint) + framed(compressed(t, two, brotli.NewWriter), hint)},
 		{"\x02", compressed(t, one+two, brotli.NewWriter)},
 	} {
 		b := files("a", one+two)

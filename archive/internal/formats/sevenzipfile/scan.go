@@ -21,7 +21,7 @@ type scanner struct {
 }
 
 const (
-	// listingBudget takes about half a second.
+	// listingBudget is about half a second of LZMA.
 	listingBudget = 16 << 20
 
 	// unknownTarget stands for the target of a symlink that was not worth decoding.

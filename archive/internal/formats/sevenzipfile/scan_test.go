@@ -166,7 +166,8 @@ func TestEncryptedContent(t *testing.T) {
 			opts := password("unused")
 			opts.Listing = true
 			got = read(t, archive, opts)
-			if opts.Password.Used() || got.Pieces[0].Encrypted || !got.Pieces[1].Encrypted || got.Pieces[2].Target != unknownTarget {
+			isMarked := !got.Pieces[0].Encrypted && got.Pieces[1].Encrypted
+			if opts.Password.Used() || !isMarked || got.Pieces[2].Target != unknownTarget {
 				t.Errorf("the listing has %+v", got.Pieces)
 			}
 		})
