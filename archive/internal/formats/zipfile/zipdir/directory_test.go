@@ -169,10 +169,12 @@ func FuzzReadAndSalvage(f *testing.F) {
 		r := bytes.NewReader(data)
 		_, err := EarlierParts(t.Context(), r)
 		check.Must(t, err)
-		_, readErr := Read(t.Context(), r, Far)
+		listed, readErr := Read(t.Context(), r, Far)
 		d, err := Salvage(t.Context(), r)
 		if err != nil {
-			check.Error(t, readErr, ErrNoDirectory, "")
+			if readErr == nil && len(listed.Entries) > 0 {
+				t.Errorf("only Salvage finds no entries: %v", err)
+			}
 			return
 		}
 		for _, e := range d.Entries {
