@@ -32,6 +32,21 @@ func Make[T byte | uint32 | int32](n int) []T {
 	return words[skip : skip+n : skip+n]
 }
 
+// MakeRecords is Make for elements of any size. The ends of the slice may lie on ordinary pages.
+func MakeRecords[T comparable](n int) []T {
+	var record T
+	size := n * int(unsafe.Sizeof(record))
+	if size < pageSize {
+		return make([]T, n)
+	}
+	memory.MustClaim(int64(size))
+	records := make([]T, n) // An allocation of this size starts at an ordinary page.
+	if supported && !memory.Scarce() {
+		advise(unsafe.Slice((*byte)(unsafe.Pointer(&records[0])), size))
+	}
+	return records
+}
+
 // Reserve returns buf emptied, or a new slice if buf has less than that
 // capacity. Sizes go up in large steps, so that few are ever made.
 func Reserve(buf []byte, capacity int) []byte {

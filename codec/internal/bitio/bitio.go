@@ -41,6 +41,9 @@ func (w *Writer) WriteLong(value uint64, n uint) {
 	w.Write(value, n)
 }
 
+// Len returns the number of bytes so far, without the last few.
+func (w *Writer) Len() int { return len(w.buf) }
+
 // Gap returns the number of bits up to the next byte boundary.
 func (w *Writer) Gap() uint { return -w.pending & 7 }
 

@@ -1,0 +1,91 @@
+package photo
+
+import (
+	"math/bits"
+
+	"harc/codec/internal/bitio"
+	"harc/codec/internal/rans"
+)
+
+// contexts holds the CDFs for one kind of plane. The code that uses each says what its indexes are.
+type contexts struct {
+	countByNeighbours [32]cdfRow
+	countBySides      [16]cdfRow
+	countRest         [32]cdfRow
+	innerByDensity    [32]cdfRow
+	innerByPosition   [64]cdfRow
+	edgeCountByGuess  [2 * 16]cdfRow
+	edgeCountByCounts [2 * 16]cdfRow
+	edgeByGuess       [2 * 16]cdfRow
+	edgeByPosition    [8 * 8]cdfRow
+	edgeSign          [32]cdfRow
+	dcBySpread        [32]cdfRow
+	dcByNeighbours    [16]cdfRow
+	dcSign            [16]cdfRow
+	escape            rans.CDF
+}
+
+type cdfRow [16]rans.CDF
+
+func (c *contexts) reset() {
+	const inertia = 7
+	c.escape = rans.Uniform(inertia)
+	var fresh cdfRow
+	for i := range fresh {
+		fresh[i] = c.escape
+	}
+	for _, rows := range [][]cdfRow{
+		c.countByNeighbours[:], c.countBySides[:], c.countRest[:], c.innerByDensity[:], c.innerByPosition[:],
+		c.edgeCountByGuess[:], c.edgeCountByCounts[:], c.edgeByGuess[:], c.edgeByPosition[:], c.edgeSign[:],
+		c.dcBySpread[:], c.dcByNeighbours[:], c.dcSign[:],
+	} {
+		for i := range rows {
+			rows[i] = fresh
+		}
+	}
+}
+
+// levelScale has two slots for each doubling of a number.
+const levelScale = bitio.Scale(1)
+
+const maxLevel = 19
+
+var levels = func() (list [1024]uint8) {
+	for n := range list {
+		slot, _ := levelScale.Split(uint32(n))
+		list[n] = uint8(slot)
+	}
+	return list
+}()
+
+// level is the slot of n on levelScale, up to maxLevel.
+func level(n uint32) uint32 { return uint32(levels[min(n, 1023)]) }
+
+// level15 is the same, up to 15.
+func level15(n uint32) uint32 { return uint32(levels[min(n, 255)]) & 15 }
+
+// codeMagnitude codes a number up to 2^15: its level by a pair of CDFs, and then the rest.
+func (c *coder) codeMagnitude(a, b *rans.CDF, n uint32) uint32 {
+	const firstWithRawBits = 4
+	slot := c.Mixed(a, b, level15(n))
+	if slot < firstWithRawBits {
+		return slot
+	}
+	return c.codeRest(slot, n)
+}
+
+func (c *coder) codeRest(slot, n uint32) uint32 {
+	base, rawBits := levelScale.Base(slot)
+	if slot < 15 {
+		return base + c.Bits(n, rawBits)
+	}
+	// The last level stands for all that is larger too.
+	excess := n - base + 1
+	length := c.Symbol(&c.escape, uint32(bits.Len32(excess)-1)&15)
+	return base - 1 + 1<<length + c.Bits(excess, uint(length))
+}
+
+// codeSign codes whether a sign is the expected one.
+func (c *coder) codeSign(cdf *rans.CDF, sign, expected uint32) uint32 {
+	return (c.Symbol(cdf, sign^expected) ^ expected) & 1
+}
