@@ -18,10 +18,16 @@ func NewBestEncoder() *Encoder {
 	e := new(Encoder)
 	b := &best{quick: lz.NewEncoder(DefaultLevel), thorough: lz.NewEncoder(MaxLevel)}
 	b.quick.Far = true
+	r := &recompressor{inner: b}
 	e.compress = func(ctx context.Context, dst, src []byte) Block {
-		b.onProgress = e.OnProgress
-		b.unreported = len(src)
-		block := b.compress(ctx, src)
+		progress := &meter{onProgress: e.OnProgress, left: len(src)}
+		if e.Recompress && len(src) <= lz2.MaxInput {
+			body, ok := r.compress(ctx, src, progress)
+			if ok && len(body) < len(b.compressQuickly(ctx, src).Data) {
+				return Block{Method: Recompressed, Data: append(dst, body...)}
+			}
+		}
+		block := b.compress(ctx, src, progress.left, progress.advance)
 		block.Data = append(dst, block.Data...)
 		return block
 	}
@@ -52,10 +58,17 @@ const (
 	samplePartSize = 192 << 10
 )
 
-func (b *best) compress(ctx context.Context, src []byte) Block {
+func (b *best) compressQuickly(ctx context.Context, src []byte) Block {
 	b.winner.Data = hugepage.Reserve(b.winner.Data, Capacity(len(src)))
 	b.winner.Data, b.winner.Pad = b.quick.Append(ctx, b.winner.Data, src)
 	b.winner.Method = LZ
+	return b.winner
+}
+
+// compress reports up to that much progress. The block is valid until b is used again.
+func (b *best) compress(ctx context.Context, src []byte, progress int, onProgress func(int)) Block {
+	b.unreported, b.onProgress = progress, onProgress
+	b.compressQuickly(ctx, src)
 	if len(src) > lz2.MaxInput {
 		return b.winner
 	}
@@ -145,9 +158,6 @@ func (b *best) keep(method Method, data []byte, pad int) {
 // progress returns the callback for a pass over size bytes. Several passes go over
 // the same input, so this one reports only 1/share of the remaining progress.
 func (b *best) progress(size, share int) func(int) {
-	if b.onProgress == nil {
-		return nil
-	}
 	allotted := int64(b.unreported / share)
 	return func(bytes int) {
 		scaled := min(int(int64(bytes)*allotted/int64(size)), b.unreported)

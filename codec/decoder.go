@@ -9,6 +9,7 @@ import (
 	"harc/codec/internal/fgk"
 	"harc/codec/internal/lz"
 	"harc/codec/internal/lz2"
+	"harc/codec/internal/recompress"
 	"harc/codec/internal/static"
 	"harc/internal/memory"
 )
@@ -25,6 +26,9 @@ type Decoder struct {
 	lz2      lz2.Decoder
 	bwt      bwt.Decoder
 	filtered []byte // the streams of the filters
+
+	recompress *recompress.Coder // made on first use
+	plain      []byte            // the latest block of a recompressed body
 }
 
 // Decode decompresses a block into buf, which may be nil and must not overlap
@@ -35,19 +39,27 @@ type Decoder struct {
 // give wrong bytes without an error.
 func (d *Decoder) Decode(buf []byte, b Block) (_ []byte, err error) {
 	defer memory.Recover(&err)
-	out, rest, pad, err := d.decode(buf[:0], b)
+	out, err := d.decodeWhole(buf[:0], b)
+	if err != nil {
+		return nil, fmt.Errorf("%w: %w", ErrCorrupt, err)
+	}
+	return out, nil
+}
+
+// decodeWhole also checks that the block is what it says.
+func (d *Decoder) decodeWhole(dst []byte, b Block) ([]byte, error) {
+	out, rest, pad, err := d.decode(dst, b)
 	switch {
 	case err != nil:
+		return nil, err
 	case len(out) != b.Size:
-		err = fmt.Errorf("it holds %d bytes, not %d", len(out), b.Size)
+		return nil, fmt.Errorf("it holds %d bytes, not %d", len(out), b.Size)
 	case len(rest) > 0:
-		err = fmt.Errorf("%d bytes are left over", len(rest))
+		return nil, fmt.Errorf("%d bytes are left over", len(rest))
 	case pad != b.Pad:
-		err = fmt.Errorf("it ends in %d padding bits, not %d", pad, b.Pad)
-	default:
-		return out, nil
+		return nil, fmt.Errorf("it ends in %d padding bits, not %d", pad, b.Pad)
 	}
-	return nil, fmt.Errorf("%w: %w", ErrCorrupt, err)
+	return out, nil
 }
 
 func (d *Decoder) decode(dst []byte, b Block) (out, rest []byte, pad int, err error) {

@@ -20,6 +20,9 @@ type Encoder struct {
 	// Far makes [LZ] also look for long repeats anywhere in an input of up to 64 MiB.
 	Far bool
 
+	// Recompress lets the Encoder of [NewBestEncoder] use [Recompressed], which harc 1.1.0 cannot read.
+	Recompress bool
+
 	compress compressor // nil for Store
 }
 

@@ -32,6 +32,9 @@ const (
 	BWT
 	// Filtered is LZ2 after filters for machine code and tables of numbers.
 	Filtered
+	// Recompressed undoes the Huffman coding of JPEG pictures and deflate streams, and compresses
+	// what they hold. It comes only from [NewBestEncoder] with [Encoder.Recompress] set.
+	Recompressed
 )
 
 // Levels of [LZ]. Higher levels take longer to compress and give smaller
@@ -52,13 +55,14 @@ var methods = [...]struct {
 	// that it did not need, and the number of padding bits before them.
 	decode func(d *Decoder, dst, src []byte, size int) (out, rest []byte, pad int, err error)
 }{
-	LZ:       {name: "lz", newCompressor: newLZ, decode: (*Decoder).decodeLZ},
-	Huffman:  {name: "huffman", newCompressor: newHuffman, decode: (*Decoder).decodeHuffman},
-	Adaptive: {name: "adaptive", newCompressor: newAdaptive, decode: (*Decoder).decodeAdaptive},
-	Store:    {name: "store", decode: (*Decoder).decodeStored},
-	LZ2:      {name: "lz2", bestOnly: true, decode: (*Decoder).decodeLZ2},
-	BWT:      {name: "bwt", bestOnly: true, decode: (*Decoder).decodeBWT},
-	Filtered: {name: "filtered", bestOnly: true, decode: (*Decoder).decodeFiltered},
+	LZ:           {name: "lz", newCompressor: newLZ, decode: (*Decoder).decodeLZ},
+	Huffman:      {name: "huffman", newCompressor: newHuffman, decode: (*Decoder).decodeHuffman},
+	Adaptive:     {name: "adaptive", newCompressor: newAdaptive, decode: (*Decoder).decodeAdaptive},
+	Store:        {name: "store", decode: (*Decoder).decodeStored},
+	LZ2:          {name: "lz2", bestOnly: true, decode: (*Decoder).decodeLZ2},
+	BWT:          {name: "bwt", bestOnly: true, decode: (*Decoder).decodeBWT},
+	Filtered:     {name: "filtered", bestOnly: true, decode: (*Decoder).decodeFiltered},
+	Recompressed: {name: "recompressed", bestOnly: true, decode: (*Decoder).decodeRecompressed},
 }
 
 func (m Method) known() bool { return int(m) < len(methods) }

@@ -10,7 +10,7 @@ import (
 )
 
 // lastMethod is the highest method that is not reserved.
-const lastMethod = codec.Filtered
+const lastMethod = codec.Recompressed
 
 // A Decoder checks and decompresses sections. The zero value is ready. It is not
 // safe for concurrent use; give each goroutine its own.

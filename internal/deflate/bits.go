@@ -81,8 +81,8 @@ func (b *bitReader) read(n uint8) int {
 	return int(b.take(n))
 }
 
-// align drops the rest of the current byte.
-func (b *bitReader) align() { b.drop(uint8(b.count & 7)) }
+// align takes the rest of the current byte.
+func (b *bitReader) align() uint8 { return uint8(b.take(uint8(b.count & 7))) }
 
 // readBytes fills dst. The reader must be aligned.
 func (b *bitReader) readBytes(dst []byte) error {

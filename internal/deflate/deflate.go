@@ -1,6 +1,8 @@
-// Package deflate parses deflate (RFC 1951) and its variant Deflate64, which no library reads.
+// Package deflate parses and writes deflate (RFC 1951) at a level that no library offers.
 //
-// It has two levels. A parser turns bits into blocks and tokens, and a Reader turns those into bytes.
+// A parser turns bits into blocks and tokens. A Reader turns those into bytes, and is
+// there for the variant Deflate64. A Scanner hands the blocks out, and a Writer turns them
+// into the same bits again.
 package deflate
 
 import "errors"
@@ -33,6 +35,21 @@ var Deflate64 = &Variant{
 		{4097, 11}, {6145, 11}, {8193, 12}, {12289, 12}, {16385, 13}, {24577, 13}, {32769, 14}, {49153, 14},
 	},
 }
+
+// standard is the variant of RFC 1951.
+var standard = &Variant{
+	lengths:   append(Deflate64.lengths[:28:28], valueRange{MaxLength, 0}),
+	distances: Deflate64.distances[:DistanceSymbols],
+}
+
+// These describe the standard variant.
+const (
+	MinLength       = 3
+	MaxLength       = 258
+	MaxDistance     = 1 << 15
+	LiteralSymbols  = 286 // with the lengths, and the end of a block
+	DistanceSymbols = 30
+)
 
 // These bounds hold for every variant.
 const (

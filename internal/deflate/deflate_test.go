@@ -14,12 +14,6 @@ import (
 	"harc/internal/testkit/check"
 )
 
-// ordinary is the variant of RFC 1951, for which there is another decoder to compare with.
-var ordinary = &Variant{
-	lengths:   append(slices.Clone(Deflate64.lengths[:28]), valueRange{258, 0}),
-	distances: Deflate64.distances[:30],
-}
-
 // sample has matches of all sizes, and literals so uneven that some get long code words.
 func sample(size int) []byte {
 	random := rand.New(rand.NewPCG(1, 2))
@@ -52,7 +46,7 @@ func compress(t testing.TB, level int, parts ...[]byte) []byte {
 
 func TestOneReaderReadsEveryKindOfBlock(t *testing.T) {
 	data := sample(2 * fullWindow)
-	r := NewReader(nil, ordinary)
+	r := NewReader(nil, standard)
 	for _, level := range []int{flate.NoCompression, flate.HuffmanOnly, flate.DefaultCompression} {
 		stream := compress(t, level, data[:9], data[9:5000], data[5000:5009], data[5009:])
 		for _, source := range []io.Reader{bytes.NewReader(stream), iotest.OneByteReader(bytes.NewReader(stream))} {
@@ -68,7 +62,7 @@ func TestOneReaderReadsEveryKindOfBlock(t *testing.T) {
 func TestAStreamThatEndsEarlyGivesOnlyItsOwnBytesAndTheCause(t *testing.T) {
 	data := sample(600)
 	errPlanted := errors.New("planted")
-	r := NewReader(nil, ordinary)
+	r := NewReader(nil, standard)
 	for _, level := range []int{flate.NoCompression, flate.DefaultCompression} {
 		stream := compress(t, level, data[:9], data[9:])
 		for size := range stream {
@@ -104,7 +98,7 @@ func (w *bitWriter) word(value uint16, size int) *bitWriter {
 	return w.number(int(bits.Reverse16(value)>>(16-size)), size)
 }
 
-func lastBlock(kind blockType) *bitWriter { return new(bitWriter).number(1, 1).number(int(kind), 2) }
+func lastBlock(kind BlockType) *bitWriter { return new(bitWriter).number(1, 1).number(int(kind), 2) }
 
 // These write words of the fixed codes.
 func (w *bitWriter) literal(letter byte) *bitWriter  { return w.word(0x30+uint16(letter), 8) }
@@ -112,7 +106,7 @@ func (w *bitWriter) longMatch(length int) *bitWriter { return w.word(0xc5, 8).nu
 func (w *bitWriter) end() *bitWriter                 { return w.word(0, 7) }
 
 func TestDeflate64HasLongerMatchesFromFurtherBack(t *testing.T) {
-	w := lastBlock(fixedBlock).literal('a').literal('b')
+	w := lastBlock(Fixed).literal('a').literal('b')
 	w.longMatch(maxDistance-2).word(0, 5)
 	period := append([]byte("a"), bytes.Repeat([]byte("b"), maxDistance-1)...)
 	const matches = 12 // enough for the window to slide
@@ -135,16 +129,16 @@ type wrongStream struct {
 }
 
 func wrongStreams() []wrongStream {
-	// The length code has words for its first four symbols: repeatPrevious, fewZeros, manyZeros and 0.
-	dynamic := func(lengths int) *bitWriter { return lastBlock(dynamicBlock).number(0, 14).number(lengths, 12) }
+	// The length code has words for its first four symbols: RepeatPrevious, FewZeros, ManyZeros and 0.
+	dynamic := func(lengths int) *bitWriter { return lastBlock(Dynamic).number(0, 14).number(lengths, 12) }
 	return []wrongStream{
 		{lastBlock(3), errBlockType},
-		{lastBlock(storedBlock).number(0, 5+32), errStoredSize},
-		{lastBlock(fixedBlock).word(0xc6, 8), errSymbol},
-		{lastBlock(fixedBlock).literal('a').word(1, 7).word(30, 5), errSymbol},
-		{lastBlock(fixedBlock).literal('a').word(1, 7).word(1, 5).end(), errDistance},
-		{lastBlock(dynamicBlock).number(30, 14), errCodeLengths},
-		{lastBlock(dynamicBlock).number(0, 5).number(30, 9), errCodeLengths},
+		{lastBlock(Stored).number(0, 5+32), errStoredSize},
+		{lastBlock(Fixed).word(0xc6, 8), errSymbol},
+		{lastBlock(Fixed).literal('a').word(1, 7).word(30, 5), errSymbol},
+		{lastBlock(Fixed).literal('a').word(1, 7).word(1, 5).end(), errDistance},
+		{lastBlock(Dynamic).number(30, 14), errCodeLengths},
+		{lastBlock(Dynamic).number(0, 5).number(30, 9), errCodeLengths},
 		{dynamic(0o1111), errCodeLengths},
 		{dynamic(0o2220), errCodeLengths},
 		{dynamic(0o0011).word(0, 1), errCodeLengths},
@@ -155,7 +149,7 @@ func wrongStreams() []wrongStream {
 
 func TestWhatIsWrongIsNamed(t *testing.T) {
 	for _, wrong := range wrongStreams() {
-		_, err := io.ReadAll(NewReader(bytes.NewReader(wrong.bits.stream), ordinary))
+		_, err := io.ReadAll(NewReader(bytes.NewReader(wrong.bits.stream), standard))
 		check.Error(t, err, wrong.err, "")
 	}
 }
@@ -167,7 +161,7 @@ func FuzzReader(f *testing.F) {
 	for _, wrong := range wrongStreams() {
 		f.Add(wrong.bits.stream)
 	}
-	ours, ours64 := NewReader(nil, ordinary), NewReader(nil, Deflate64)
+	ours, ours64 := NewReader(nil, standard), NewReader(nil, Deflate64)
 	f.Fuzz(func(t *testing.T, stream []byte) {
 		ours64.Reset(bytes.NewReader(stream))
 		_, _ = io.CopyN(io.Discard, ours64, 2*fullWindow) // It only must not panic.

@@ -14,12 +14,12 @@ type Reader struct {
 	parser  parser
 	block   blockHeader
 	inBlock bool    // the parser has not reached the end of block
-	pending []token // parsed, but not yet in the window
+	pending []Token // parsed, but not yet in the window
 	err     error   // what comes after those
 
 	window []byte // the latest output
 	given  int    // how much of it Read has given out
-	tokens [1024]token
+	tokens [1024]Token
 }
 
 // NewReader returns a Reader of a stream in that variant.
@@ -74,7 +74,7 @@ func (r *Reader) advance() {
 	case !r.inBlock:
 		r.block, r.err = r.parser.readHeader()
 		r.inBlock = true
-	case r.block.kind == storedBlock:
+	case r.block.kind == Stored:
 		r.err = r.copyStored()
 		r.inBlock = false
 	default:
@@ -99,13 +99,13 @@ func (r *Reader) expand() {
 		next := pending[0]
 		pending = pending[1:]
 		switch {
-		case next.distance == 0:
-			window = append(window, byte(next.value))
-		case int(next.distance) > len(window):
+		case next.Distance == 0:
+			window = append(window, byte(next.Value))
+		case int(next.Distance) > len(window):
 			r.err = errDistance
 			pending = nil
 		default:
-			window = appendMatch(window, int(next.distance), int(next.value))
+			window = appendMatch(window, int(next.Distance), int(next.Value))
 		}
 	}
 	r.window, r.pending = window, pending

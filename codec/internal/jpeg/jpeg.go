@@ -12,14 +12,25 @@ import (
 	"harc/internal/hugepage"
 )
 
-// Magic starts every picture: the marker SOI, and the first byte of the next.
-const Magic = "\xff\xd8\xff"
+// Starts reports whether a picture may start so. It starts with its first segment that matters, so that
+// SOI, and the metadata after that with any thumbnail in it, are left to whatever comes before.
+func Starts(src []byte) bool {
+	if len(src) < 4 || src[0] != 0xff || src[2] > 7 { // No such segment has 2 KiB.
+		return false
+	}
+	switch src[1] {
+	case markerBaseline, markerExtended, markerProgressive, markerHuffman, markerQuantizer, markerInterval:
+		return true
+	}
+	return false
+}
 
-const soi = "\xff\xd8"
+// MaxBlocks bounds a picture, and so its memory. It is enough for 55 megapixels with the usual
+// sampling of colour, and for 27 with full colour.
+const MaxBlocks = 5 << 18
 
-// MaxBlocks bounds a picture, and so its memory. It is enough for 89 megapixels with the usual
-// sampling of colour, and for 44 with full colour.
-const MaxBlocks = 1 << 21
+// BlockSize is the memory that a Block takes.
+const BlockSize = 136
 
 // A Block is the quantized coefficients of 8 by 8 samples.
 type Block struct {
@@ -58,7 +69,7 @@ var (
 func (p *Picture) Split(dst, src []byte, work *int) (skeleton []byte, size int, err error) {
 	p.reset()
 	segments := segmentReader{picture: p, work: work}
-	rest := src[len(soi):]
+	rest := src
 	for {
 		s, err := segments.nextScan(rest)
 		if err != nil && len(p.scans) > 0 {
@@ -81,7 +92,8 @@ func (p *Picture) Split(dst, src []byte, work *int) (skeleton []byte, size int, 
 	}
 }
 
-// Prepare reads a skeleton, and makes empty planes for the picture, which has size bytes. It takes from work as Split does.
+// Prepare reads a skeleton, and makes empty planes for the picture, which has at most size bytes.
+// It takes from work as Split does.
 func (p *Picture) Prepare(skeleton []byte, size int, work *int) error {
 	p.reset()
 	segments := segmentReader{picture: p, work: work}
@@ -104,21 +116,24 @@ func (p *Picture) Prepare(skeleton []byte, size int, work *int) error {
 	return nil
 }
 
-// Join appends the picture, once the planes that Prepare has made are filled. It fails unless that takes size bytes.
-func (p *Picture) Join(dst []byte, size int) (_ []byte, err error) {
-	end := len(dst) + size
-	dst = append(dst, soi...)
+// Join appends the picture, once the planes that Prepare has made are filled. It fails soon after dst has grown past limit.
+func (p *Picture) Join(dst []byte, limit int) (_ []byte, err error) {
 	for i := range p.scans {
 		s := &p.scans[i]
-		dst, err = p.writeScan(append(dst, s.segments...), s, end)
+		dst, err = p.writeScan(append(dst, s.segments...), s, limit)
 		if err != nil {
 			return nil, err
 		}
 	}
-	if len(dst) != end {
-		return nil, errScan
-	}
 	return dst, nil
+}
+
+// Blocks returns how many the planes have.
+func (p *Picture) Blocks() (count int) {
+	for i := range p.Planes {
+		count += len(p.Planes[i].Blocks)
+	}
+	return count
 }
 
 func (p *Picture) reset() {

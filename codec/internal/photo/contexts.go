@@ -1,8 +1,6 @@
 package photo
 
 import (
-	"math/bits"
-
 	"harc/codec/internal/bitio"
 	"harc/codec/internal/rans"
 )
@@ -22,17 +20,17 @@ type contexts struct {
 	dcBySpread        [32]cdfRow
 	dcByNeighbours    [16]cdfRow
 	dcSign            [16]cdfRow
-	escape            rans.CDF
+	excess            rans.Number
 }
 
 type cdfRow [16]rans.CDF
 
 func (c *contexts) reset() {
 	const inertia = 7
-	c.escape = rans.Uniform(inertia)
+	c.excess = rans.UniformNumber(inertia)
 	var fresh cdfRow
 	for i := range fresh {
-		fresh[i] = c.escape
+		fresh[i] = rans.Uniform(inertia)
 	}
 	for _, rows := range [][]cdfRow{
 		c.countByNeighbours[:], c.countBySides[:], c.countRest[:], c.innerByDensity[:], c.innerByPosition[:],
@@ -79,10 +77,7 @@ func (c *coder) codeRest(slot, n uint32) uint32 {
 	if slot < 15 {
 		return base + c.Bits(n, rawBits)
 	}
-	// The last level stands for all that is larger too.
-	excess := n - base + 1
-	length := c.Symbol(&c.escape, uint32(bits.Len32(excess)-1)&15)
-	return base - 1 + 1<<length + c.Bits(excess, uint(length))
+	return base + uint32(c.Number(&c.excess, int(n-base))) // The last level stands for all that is larger too.
 }
 
 // codeSign codes whether a sign is the expected one.

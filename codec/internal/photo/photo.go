@@ -13,6 +13,7 @@ package photo
 
 import (
 	"context"
+	"math/bits"
 
 	"harc/codec/internal/jpeg"
 	"harc/codec/internal/rans"
@@ -31,8 +32,8 @@ func (m *Model) Reset() {
 }
 
 // Code writes the planes of a picture to s, or fills empty ones from s. It tells onRow, which
-// may be nil, how many blocks are done.
-func (m *Model) Code(ctx context.Context, s *rans.Series, planes []jpeg.Plane, onRow func(blocks int)) error {
+// may be nil, how many AC coefficients that are not 0 each row has had.
+func (m *Model) Code(ctx context.Context, s *rans.Series, planes []jpeg.Plane, onRow func(coefficients int)) error {
 	guide := &jpeg.Plane{Width: 1, Height: 1, Blocks: make([]jpeg.Block, 1)}
 	for i := range planes {
 		c := &coder{Series: s, contexts: &m.colour}
@@ -43,7 +44,7 @@ func (m *Model) Code(ctx context.Context, s *rans.Series, planes []jpeg.Plane, o
 		c.setSteps(plane)
 		m.clearRows(plane.Width)
 		for y := range plane.Height {
-			c.codeRow(plane, guide, y, m.rows[y%2], m.rows[1-y%2])
+			coefficients := c.codeRow(plane, guide, y, m.rows[y%2], m.rows[1-y%2])
 			if err := s.Err(); err != nil {
 				return err
 			}
@@ -51,7 +52,7 @@ func (m *Model) Code(ctx context.Context, s *rans.Series, planes []jpeg.Plane, o
 				return err
 			}
 			if onRow != nil {
-				onRow(plane.Width)
+				onRow(coefficients)
 			}
 		}
 		guide = plane
@@ -95,7 +96,7 @@ type coder struct {
 	waves [2][2][8]int64
 }
 
-func (c *coder) codeRow(plane, guide *jpeg.Plane, y int, row, rowAbove []summary) {
+func (c *coder) codeRow(plane, guide *jpeg.Plane, y int, row, rowAbove []summary) (coefficients int) {
 	blocks := plane.Blocks[y*plane.Width:][:plane.Width]
 	guides := guide.Blocks[y*guide.Height/plane.Height*guide.Width:]
 	for x := range blocks {
@@ -112,7 +113,9 @@ func (c *coder) codeRow(plane, guide *jpeg.Plane, y int, row, rowAbove []summary
 		c.codeEdge(leftEdge)
 		c.codeDC()
 		c.noteFarBorders()
+		coefficients += bits.OnesCount64(c.block.Nonzero)
 	}
+	return coefficients
 }
 
 // maxMagnitude bounds what a coefficient counts for in a context.

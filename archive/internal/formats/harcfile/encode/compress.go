@@ -214,6 +214,7 @@ func (c *compressor) encoder(how recipe) (*codec.Encoder, error) {
 		return nil, err
 	}
 	encoder.Far = how.far
+	encoder.Recompress = true
 	c.encoders[how] = encoder
 	return encoder, nil
 }

@@ -1,0 +1,178 @@
+package reflate
+
+import (
+	"encoding/binary"
+	"iter"
+	"math/bits"
+
+	"harc/internal/deflate"
+)
+
+const (
+	// lookahead is the part of its window that zlib keeps free.
+	lookahead = 262
+	// tooFar is the distance above which a lazy level prefers literals to a match of the least length.
+	tooFar = 4096
+
+	// Each candidate costs one credit, so that no input can make the search slower than this allows.
+	startCredit   = 1 << 26
+	creditPerByte = 512
+)
+
+// A match is a deflate.Token. The zero value is none.
+type match struct{ length, distance int }
+
+// A matcher finds the tokens that zlib would, from one position on.
+type matcher struct {
+	*chains
+	settings
+	at     int
+	credit int64
+	// pending is the match at the next position, if that is why the prediction is a literal.
+	pending match
+}
+
+// predict returns the best match at the current position, and whether zlib takes it.
+func (m *matcher) predict() (best match, taken bool) {
+	best, m.pending = m.pending, match{}
+	limits := &levels[m.level]
+	switch {
+	case m.level == noMatches:
+		return match{}, false
+	case m.level == onlyRuns:
+		best = m.run()
+		return best, best.length > 0
+	case best.length == 0:
+		best = m.search(m.at, deflate.MinLength-1, limits.chain)
+	}
+	if best.length == 0 || m.level <= lastGreedy || best.length >= limits.lazy {
+		return best, best.length > 0
+	}
+	chain := limits.chain
+	if best.length >= limits.good {
+		chain /= 4
+	}
+	m.pending = m.search(m.at+1, best.length, chain)
+	return best, m.pending.length == 0
+}
+
+// advance moves past a token, which need not be the predicted one.
+func (m *matcher) advance(t deflate.Token) {
+	length := 1
+	if t.Distance > 0 {
+		length = int(t.Value)
+		m.pending = match{}
+	}
+	if m.level > noMatches && m.level <= lastGreedy && length > levels[m.level].lazy {
+		m.setHidden(m.at+1, m.at+length, true)
+	}
+	m.skip(length)
+}
+
+func (m *matcher) skip(length int) {
+	m.at += length
+	m.credit += creditPerByte * int64(length)
+}
+
+func (m *matcher) ahead(at int) []byte { return m.plain[at:min(at+deflate.MaxLength, len(m.plain))] }
+
+func (m *matcher) run() match {
+	if m.at == 0 {
+		return match{}
+	}
+	length := commonLength(m.plain[m.at-1:], m.ahead(m.at))
+	if length < deflate.MinLength {
+		return match{}
+	}
+	return match{length, 1}
+}
+
+// search returns the nearest of the longest matches at a position, if that is longer than toBeat.
+func (m *matcher) search(at, toBeat, chain int) (best match) {
+	ahead := m.ahead(at)
+	if len(ahead) <= toBeat {
+		return match{}
+	}
+	m.linkTo(at + 1)
+	nice := min(levels[m.level].nice, len(ahead))
+	// zlib never matches the first byte, and only its first candidate may be a whole window away.
+	reach := 1<<m.windowBits - lookahead
+	oldest := max(at-reach+1, 1)
+	if int(m.links[at&(ringSize-1)]) == reach {
+		oldest = max(oldest-1, 1)
+	}
+	mayBeHidden := m.hiddenEnd > oldest
+
+	plain, links, credit := m.plain, &m.links, m.credit
+	ending := binary.LittleEndian.Uint16(ahead[toBeat-1:]) // A longer match must have these bytes too.
+	for candidate := at; chain > 0 && credit > 0; {
+		step := int(links[candidate&(ringSize-1)])
+		candidate -= step
+		if step == 0 || candidate < oldest {
+			break
+		}
+		credit--
+		if mayBeHidden && m.hidden[candidate&(ringSize-1)] {
+			continue
+		}
+		chain--
+		if binary.LittleEndian.Uint16(plain[candidate+toBeat-1:]) != ending {
+			continue
+		}
+		length := commonLength(plain[candidate:], ahead)
+		if length <= toBeat {
+			continue
+		}
+		best = match{length, at - candidate}
+		if length >= nice {
+			break
+		}
+		toBeat = length
+		ending = binary.LittleEndian.Uint16(ahead[toBeat-1:])
+	}
+	m.credit = credit
+
+	isTooFar := m.level > lastGreedy && best.length == deflate.MinLength && best.distance > tooFar
+	if isTooFar || best.length < int(m.shortest) {
+		return match{}
+	}
+	return best
+}
+
+// maxRanked is how many candidates a match that was not predicted is sought among.
+const maxRanked = 1024
+
+// distances yields those at which the next length bytes have occurred, from the nearest on.
+func (m *matcher) distances(length int) iter.Seq[int] {
+	return func(yield func(int) bool) {
+		m.linkTo(m.at + 1)
+		wanted := m.plain[m.at:][:length]
+		candidate := m.at
+		for range maxRanked {
+			step := int(m.links[candidate&(ringSize-1)])
+			candidate -= step
+			if step == 0 || m.at-candidate > deflate.MaxDistance || m.credit <= 0 {
+				return
+			}
+			m.credit--
+			isMatch := m.plain[candidate+length-1] == wanted[length-1] && commonLength(m.plain[candidate:], wanted) == length
+			if isMatch && !yield(m.at-candidate) {
+				return
+			}
+		}
+	}
+}
+
+// commonLength returns how many bytes of b match those of a, which is at least as long.
+func commonLength(a, b []byte) int {
+	n := 0
+	for ; n+8 <= len(b); n += 8 {
+		if difference := binary.LittleEndian.Uint64(a[n:]) ^ binary.LittleEndian.Uint64(b[n:]); difference != 0 {
+			return n + bits.TrailingZeros64(difference)/8
+		}
+	}
+	for n < len(b) && a[n] == b[n] {
+		n++
+	}
+	return n
+}
