@@ -75,7 +75,10 @@ type Compression struct {
 	Dedup bool
 	// Best gives the smallest archive. It implies Solid and Dedup, picks a method
 	// for each section, and excludes Method and Level.
+	// It opens JPEG pictures and deflate streams, as in PDF, zip, gzip and PNG, and gives them back exactly.
 	Best bool
+	// NoRecompress keeps Best from opening those, so that harc 1.1.0 can read the result.
+	NoRecompress bool
 }
 
 // Encryption makes a harc archive an age file (age-encryption.org/v1). Set one

@@ -54,7 +54,7 @@ type output struct {
 func newOutput(how writing, report *reporting.Report) (_ *output, err error) {
 	o := &output{parity: how.parity, verify: how.verify}
 	o.options = driver.WriteOptions{
-		Method: how.Method, Level: how.Level, Best: how.Best,
+		Method: how.Method, Level: how.Level, Best: how.Best, Recompress: how.Best && !how.NoRecompress,
 		Solid: how.Solid || how.Best, Dedup: how.Dedup || how.Best,
 		Workers: how.jobs, Report: report,
 	}
@@ -150,6 +150,7 @@ func (o *output) arranged(ctx context.Context, source entry.Source, spill load.S
 	return arrange.Arrange(ctx, list, arrange.Options{
 		Similar:     opts.Solid && opts.Method == codec.LZ,
 		ByKind:      opts.Best,
+		Recompress:  opts.Recompress,
 		SectionSize: harcfile.SectionSize(opts),
 		Workers:     opts.Workers,
 	})

@@ -16,6 +16,7 @@ var flagRules = cmdline.Rules{
 	Idle: []cmdline.Idle{
 		{Commands: []string{"test"}, Flags: append(namesOf(sourceFlags()), "keep-root"), Without: "against"},
 		{Commands: []string{"unpack", "cat", "remove"}, Flags: []string{nullFlag}, Without: filesFromFlag},
+		{Commands: []string{"pack", "convert", "add"}, Flags: []string{"no-recompress"}, Without: "best"},
 		{Commands: []string{"list"}, Flags: []string{verboseFlag}, With: jsonFlag},
 		{Commands: []string{"list"}, Flags: []string{verboseFlag}, With: nullFlag},
 		{Commands: []string{"encode"}, Flags: []string{"queue"}, With: "adaptive"},

@@ -10,6 +10,7 @@ import (
 
 	"harc/archive"
 	"harc/cmd/harc/internal/cmdline"
+	"harc/codec"
 	"harc/format"
 	"harc/internal/escape"
 )
@@ -71,6 +72,8 @@ type infoJSON struct {
 	Parity     int    `json:"parity_percent"`
 	Copies     int    `json:"copies"`
 	CopiedSize int64  `json:"deduplicated_size"`
+	// Recompressed is what the sections of that method are smaller than their files.
+	Recompressed int64 `json:"recompression_saved"`
 
 	EncryptedEntries int `json:"encrypted_entries,omitempty"`
 	isAge            bool
@@ -120,6 +123,9 @@ func (info *infoJSON) count(e *archive.Entry) {
 	}
 	if e.Encrypted {
 		info.EncryptedEntries++
+	}
+	if e.Method == codec.Recompressed && e.CopyOf == "" {
+		info.Recompressed += e.Size - e.Stored
 	}
 	if e.CopyOf != "" {
 		info.Copies++
@@ -178,6 +184,9 @@ func (info *infoJSON) overview() (rows [][]string) {
 	row("content", byteSize(info.Size))
 	if info.Copies > 0 {
 		row("deduplicated", fmt.Sprintf("%s saved in %s", byteSize(info.CopiedSize), counted(info.Copies, "copy", "copies")))
+	}
+	if info.Recompressed > 0 {
+		row("recompressed", byteSize(info.Recompressed)+" saved in sections with JPEG or deflate")
 	}
 	row("archive", fmt.Sprintf("%s (%s)", byteSize(info.ArchiveSize), percent(info.ArchiveSize, info.Size)))
 	return rows

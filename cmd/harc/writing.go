@@ -39,7 +39,9 @@ func compressionFlags() []cli.Flag {
 		cmdline.Switch("solid",
 			"compress neighbouring files together; this is smaller, but damage to one file can cost its neighbours too"),
 		cmdline.Switch("dedup", "store identical files once; with --solid, also find similar files and long repeats"),
-		cmdline.Switch("best", "make the smallest archive, slowly; this includes --solid and --dedup"),
+		cmdline.Switch("best",
+			"make the smallest archive, slowly; this includes --solid and --dedup, and shrinks JPEG, PDF, zip, gzip and PNG files"),
+		cmdline.Switch("no-recompress", "with --best, leave those files as they are, so that harc 1.1.0 can read the archive"),
 		cmdline.Text("method m", "compress with `lz|huffman|adaptive|store` (default: lz)"),
 	}
 }
@@ -50,6 +52,8 @@ func compression(c *cli.Context) (archive.Compression, error) {
 		Solid: c.Bool("solid"),
 		Dedup: c.Bool("dedup"),
 		Best:  c.Bool("best"),
+
+		NoRecompress: c.Bool("no-recompress"),
 	}
 	if opts.Best && (c.IsSet("level") || c.IsSet("method")) {
 		return opts, usage("--best picks its own methods, so it cannot be used with --level or --method")

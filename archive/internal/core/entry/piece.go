@@ -45,7 +45,11 @@ type Packing struct {
 }
 
 // A Cluster is a series of files that gain from sharing sections of a certain size.
-type Cluster struct{ SectionSize int64 }
+type Cluster struct {
+	SectionSize int64
+	// Holds, if above 0, estimates what the files hold once their compressed streams are opened.
+	Holds int64
+}
 
 const (
 	// MinCut is the size up to which a source never cuts a file that it has announced as one piece.

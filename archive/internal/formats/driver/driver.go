@@ -62,6 +62,7 @@ type WriteOptions struct {
 	Method             codec.Method
 	Level              int
 	Solid, Dedup, Best bool
+	Recompress         bool // It needs Best.
 
 	Workers int
 	Report  *reporting.Report

@@ -21,7 +21,9 @@ type Options struct {
 	// Similar also puts similar files side by side, and gives large sections to long repeats.
 	Similar bool
 	// ByKind also gives each kind of content sections of its own. It needs Similar.
-	ByKind      bool
+	ByKind bool
+	// Recompress does so for files that are compressed already, too. It needs ByKind.
+	Recompress  bool
 	SectionSize int64 // the sink's usual one
 	Workers     int
 }
@@ -42,6 +44,8 @@ type file struct {
 	leader    *file   // the first file of its family, if this is not it
 	followers []*file // the rest of the family that it leads
 	kind      kind
+	packing   packing
+	holds     int64 // about so many bytes, once its streams are opened
 	// hasFarRepeats says that it, or the family that it leads, has long repeats that an ordinary section would miss.
 	hasFarRepeats bool
 }

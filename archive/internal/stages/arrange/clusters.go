@@ -9,6 +9,9 @@ import (
 
 // clusters yields the leaders of families in their final order, with the cluster, if any, that they share.
 func clusters(leaders []*file, opts Options) iter.Seq2[*entry.Cluster, []*file] {
+	if opts.Recompress {
+		return clustersForRecompressing(leaders)
+	}
 	if opts.ByKind {
 		return clustersByKind(leaders)
 	}
@@ -20,6 +23,24 @@ func clusters(leaders []*file, opts Options) iter.Seq2[*entry.Cluster, []*file] 
 			}
 			if !yield(cluster, leaders[i:i+1]) {
 				return
+			}
+		}
+	}
+}
+
+// clustersForRecompressing puts photos last, since they take the least time.
+func clustersForRecompressing(leaders []*file) iter.Seq2[*entry.Cluster, []*file] {
+	others := filter(leaders, func(f *file) bool { return f.packing == notPacked })
+	deflated := filter(leaders, func(f *file) bool { return f.packing != notPacked && f.packing != jpeg })
+	photos := filter(leaders, func(f *file) bool { return f.packing == jpeg })
+	return func(yield func(*entry.Cluster, []*file) bool) {
+		for _, group := range []iter.Seq2[*entry.Cluster, []*file]{
+			clustersByKind(others), packedClusters(deflated, deflateSectionHolds), packedClusters(photos, photoSectionHolds),
+		} {
+			for cluster, families := range group {
+				if !yield(cluster, families) {
+					return
+				}
 			}
 		}
 	}

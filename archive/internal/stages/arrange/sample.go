@@ -86,6 +86,7 @@ func (s sampler) stride(f *file) int64 { return max(s.minStride, f.size/maxWindo
 func (s sampler) sample(ctx context.Context, r *reader, f *file) {
 	head := r.read(f, 0, headSize)
 	f.kind = kindOf(head)
+	f.packing, f.holds = packingOf(head, f.size)
 	f.sketch = sketchOf(head)
 	if f.size < minMarked {
 		return

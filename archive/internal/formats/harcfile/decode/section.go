@@ -46,7 +46,12 @@ func (a *Archive) spanOf(stored *format.Section, size int) load.Span {
 }
 
 func (s *section) span(at int64) load.Span {
-	return load.Span{Content: s, At: at, Footprint: max(s.size, s.stored.Length), Lease: s.raw.Lease}
+	footprint := max(s.size, s.stored.Length)
+	if s.stored.Method == codec.Recompressed {
+		const usualExpansion = 8 // of the streams that it opens
+		footprint = min(usualExpansion*s.size, format.MaxContent)
+	}
+	return load.Span{Content: s, At: at, Footprint: footprint, Lease: s.raw.Lease}
 }
 
 // Section implements load.Packed.

@@ -28,10 +28,11 @@ type compressor struct {
 
 // A recipe is what differs between the encoders of one archive.
 type recipe struct {
-	method codec.Method
-	level  int
-	far    bool // it looks for long repeats
-	best   bool // it picks its own method
+	method     codec.Method
+	level      int
+	far        bool // it looks for long repeats
+	best       bool // it picks its own method
+	recompress bool // that may be codec.Recompressed
 }
 
 func (e *encoding) newCompressor(loader *load.Loader) pipeline.Worker[*job] {
@@ -172,7 +173,7 @@ func (c *compressor) loadSpan(r *record, s span) (goOn bool) {
 // recipeFor says how to compress a section. What remains of an old one keeps its
 // method, and its level too unless the options name one.
 func (c *compressor) recipeFor(ctx context.Context, j *job, old load.Packed) (recipe, error) {
-	best := recipe{best: true} // One such encoder serves for every section.
+	best := recipe{best: true, recompress: c.Recompress}
 	switch {
 	case old == nil && c.Best:
 		return best, nil
@@ -182,6 +183,7 @@ func (c *compressor) recipeFor(ctx context.Context, j *job, old load.Packed) (re
 	method := old.Section().Method
 	switch {
 	case method.BestOnly():
+		best.recompress = best.recompress || method == codec.Recompressed
 		return best, nil
 	case method == codec.LZ && c.Level == 0:
 		return c.matchLevel(ctx, old)
@@ -205,17 +207,18 @@ func (c *compressor) compress(ctx context.Context, how recipe, output []byte) (f
 }
 
 // encoder returns this worker's encoder for a recipe, which it makes on first use.
-func (c *compressor) encoder(how recipe) (*codec.Encoder, error) {
-	if known := c.encoders[how]; known != nil {
-		return known, nil
-	}
-	encoder, err := how.newEncoder()
-	if err != nil {
-		return nil, err
+func (c *compressor) encoder(how recipe) (_ *codec.Encoder, err error) {
+	key := how
+	key.recompress = false // The best encoder is large, and one can serve both ways.
+	encoder := c.encoders[key]
+	if encoder == nil {
+		if encoder, err = how.newEncoder(); err != nil {
+			return nil, err
+		}
+		c.encoders[key] = encoder
 	}
 	encoder.Far = how.far
-	encoder.Recompress = true
-	c.encoders[how] = encoder
+	encoder.Recompress = how.recompress
 	return encoder, nil
 }
 

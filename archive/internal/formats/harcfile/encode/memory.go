@@ -1,6 +1,9 @@
 package encode
 
-import "harc/codec"
+import (
+	"harc/codec"
+	"harc/format"
+)
 
 // What a worker holds for each byte of a job. That includes the content, and the output of three jobs.
 const (
@@ -28,7 +31,11 @@ func (e *encoding) workerMemory(j *job) int64 {
 			loading = max(loading, section[i].span.WorkerMemory())
 		}
 	}
-	return loading + max(recoding, e.memoryPerByte()*j.size)
+	size := j.size
+	if j.cluster != nil {
+		size = max(size, min(j.cluster.Holds, format.MaxContent))
+	}
+	return loading + max(recoding, e.memoryPerByte()*size)
 }
 
 func (e *encoding) memoryPerByte() int64 {
