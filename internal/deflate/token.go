@@ -6,6 +6,14 @@ type Token struct {
 	Value    uint32 // a match's length, or a literal's byte
 }
 
+// Size returns how many bytes t stands for.
+func (t Token) Size() int {
+	if t.Distance == 0 {
+		return 1
+	}
+	return int(t.Value)
+}
+
 // readTokens appends tokens of the current block to dst until that is full or the block has ended.
 // The tokens that come with an error are sound.
 func (p *parser) readTokens(dst []Token) (_ []Token, ended bool, err error) {

@@ -26,8 +26,9 @@ type match struct{ length, distance int }
 type matcher struct {
 	*chains
 	settings
-	at     int
-	credit int64
+	at      int
+	flushed int // where the latest empty stored block stands
+	credit  int64
 	// pending is the match at the next position, if that is why the prediction is a literal.
 	pending match
 }
@@ -58,9 +59,8 @@ func (m *matcher) predict() (best match, taken bool) {
 
 // advance moves past a token, which need not be the predicted one.
 func (m *matcher) advance(t deflate.Token) {
-	length := 1
+	length := t.Size()
 	if t.Distance > 0 {
-		length = int(t.Value)
 		m.pending = match{}
 	}
 	if m.level > noMatches && m.level <= lastGreedy && length > levels[m.level].lazy {
@@ -74,10 +74,18 @@ func (m *matcher) skip(length int) {
 	m.credit += creditPerByte * int64(length)
 }
 
+// first returns the position before which zlib has forgotten all.
+func (m *matcher) first() int {
+	if m.fullFlush {
+		return m.flushed
+	}
+	return 0
+}
+
 func (m *matcher) ahead(at int) []byte { return m.plain[at:min(at+deflate.MaxLength, len(m.plain))] }
 
 func (m *matcher) run() match {
-	if m.at == 0 {
+	if m.at == m.first() {
 		return match{}
 	}
 	length := commonLength(m.plain[m.at-1:], m.ahead(m.at))
@@ -97,10 +105,11 @@ func (m *matcher) search(at, toBeat, chain int) (best match) {
 	nice := min(levels[m.level].nice, len(ahead))
 	// zlib never matches the first byte, and only its first candidate may be a whole window away.
 	reach := 1<<m.windowBits - lookahead
-	oldest := max(at-reach+1, 1)
+	oldest := at - reach + 1
 	if int(m.links[at&(ringSize-1)]) == reach {
-		oldest = max(oldest-1, 1)
+		oldest--
 	}
+	oldest = max(oldest, m.first()+1)
 	mayBeHidden := m.hiddenEnd > oldest
 
 	plain, links, credit := m.plain, &m.links, m.credit

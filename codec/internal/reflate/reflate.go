@@ -146,7 +146,7 @@ const minHashBits, usualHashBits, maxHashBits = 8, 15, 16
 func (c *Coder) codeStart(plain []byte, hashBits uint) {
 	hashBits = uint(c.series.Repeated(&c.hashBits, int(hashBits)))
 	c.matcher.start(plain, min(max(hashBits, minHashBits), maxHashBits))
-	c.matcher.at = 0
+	c.matcher.at, c.matcher.flushed = 0, 0
 }
 
 // codeBlock writes a block's corrections, or fills an empty block from them.
@@ -185,6 +185,9 @@ func (c *Coder) codeStored(b *deflate.Block) error {
 	if size > min(len(rest), math.MaxUint16) {
 		return errCorrections
 	}
+	if size == 0 {
+		c.matcher.flushed = c.matcher.at
+	}
 	b.Bytes = rest[:size]
 	c.matcher.skip(size)
 	return nil
@@ -194,10 +197,11 @@ func (c *Coder) codeStored(b *deflate.Block) error {
 func (c *Coder) codeTokens(b *deflate.Block) error {
 	m := &c.matcher
 	m.pending = match{}
-	m.settings = settingsOf(c.series.Repeated(&c.blockSettings, m.number()))
-	if !m.isValid() {
+	chosen, ok := settingsOf(c.series.Repeated(&c.blockSettings, m.number()))
+	if !ok {
 		return errCorrections
 	}
+	m.settings = chosen
 	count := deflate.MaxTokens
 	if !b.Final {
 		count = c.series.Repeated(&c.blockTokens, len(b.Tokens))

@@ -7,21 +7,32 @@ type settings struct {
 	level      uint8 // an index into levels
 	shortest   uint8 // the least length of a match: 3 as a rule, and 6 in most PNG files
 	windowBits uint8
+	fullFlush  bool // No match reaches back past an empty stored block.
 }
 
 const minWindowBits, maxWindowBits = 9, 15
 
 var usualSettings = settings{level: 6, shortest: deflate.MinLength, windowBits: maxWindowBits}
 
-// number packs the settings into three hexadecimal digits.
-func (s settings) number() int { return int(s.windowBits)<<8 | int(s.shortest)<<4 | int(s.level) }
-
-func settingsOf(number int) settings {
-	return settings{level: uint8(number & 15), shortest: uint8(number >> 4 & 15), windowBits: uint8(min(number>>8, 16))}
+// number packs the settings into four hexadecimal digits.
+func (s settings) number() int {
+	number := int(s.windowBits)<<8 | int(s.shortest)<<4 | int(s.level)
+	if s.fullFlush {
+		number |= fullFlushBit
+	}
+	return number
 }
 
-func (s settings) isValid() bool {
-	return int(s.level) < len(levels) && s.shortest >= deflate.MinLength && within(int(s.windowBits), minWindowBits, maxWindowBits)
+const fullFlushBit = 1 << 12
+
+func settingsOf(number int) (s settings, ok bool) {
+	s = settings{
+		level:      uint8(number & 15),
+		shortest:   uint8(number >> 4 & 15),
+		windowBits: uint8(number >> 8 & 15),
+		fullFlush:  number&fullFlushBit != 0,
+	}
+	return s, number == s.number() && int(s.level) < len(levels) && s.shortest >= deflate.MinLength && s.windowBits >= minWindowBits
 }
 
 // A level holds zlib's limits on a search.

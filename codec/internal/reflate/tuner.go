@@ -59,7 +59,7 @@ func (t *tuner) search(m matcher, tokens []deflate.Token) (best settings, sample
 	if fewest == 0 {
 		return best, sample, 0
 	}
-	for _, m.settings = range candidates(tokens) {
+	for _, m.settings = range candidates(tokens, m.flushed > 0 && staysWithin(tokens, m.at-m.flushed)) {
 		if fewest == 0 || t.credit <= 0 {
 			break
 		}
@@ -72,16 +72,24 @@ func (t *tuner) search(m matcher, tokens []deflate.Token) (best settings, sample
 
 func size(tokens []deflate.Token) (bytes int) {
 	for _, t := range tokens {
-		bytes++
-		if t.Distance > 0 {
-			bytes += int(t.Value) - 1
-		}
+		bytes += t.Size()
 	}
 	return bytes
 }
 
+// staysWithin reports whether no match reaches further back than so many bytes before the first token.
+func staysWithin(tokens []deflate.Token, before int) bool {
+	for _, t := range tokens {
+		if int(t.Distance) > before {
+			return false
+		}
+		before += t.Size()
+	}
+	return true
+}
+
 // candidates returns the settings that the lengths and distances of some tokens leave open.
-func candidates(tokens []deflate.Token) (list []settings) {
+func candidates(tokens []deflate.Token, fullFlush bool) (list []settings) {
 	shortest, farthest := uint32(6), uint32(0)
 	for _, t := range tokens {
 		if t.Distance > 0 {
@@ -93,7 +101,7 @@ func candidates(tokens []deflate.Token) (list []settings) {
 	for _, windowBits := range distinct(maxWindowBits, leastWindow) {
 		for _, shortest := range distinct(deflate.MinLength, uint8(shortest)) {
 			for _, level := range likelyLevels {
-				list = append(list, settings{level, shortest, windowBits})
+				list = append(list, settings{level, shortest, windowBits, fullFlush})
 			}
 		}
 	}
@@ -119,7 +127,7 @@ func (t *tuner) chooseHash(m matcher, plain []byte, first *deflate.Block) {
 	if suggested == usualHashBits {
 		return
 	}
-	m.at = 0
+	m.at, m.flushed = 0, 0
 	m.start(plain, usualHashBits)
 	best, sample, misses := t.search(m, first.Tokens)
 	m.settings = best
