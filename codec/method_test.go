@@ -19,7 +19,8 @@ func TestOnlyOrdinaryMethodsCanBeAskedFor(t *testing.T) {
 		{method: codec.LZ2, name: "lz2", bestOnly: true},
 		{method: codec.BWT, name: "bwt", bestOnly: true},
 		{method: codec.Filtered, name: "filtered", bestOnly: true},
-		{method: 7, name: "method 7"},
+		{method: codec.Recompressed, name: "recompressed", bestOnly: true},
+		{method: 8, name: "method 8"},
 	} {
 		if got := c.method.String(); got != c.name {
 			t.Errorf("method %d is called %q, want %q", c.method, got, c.name)
