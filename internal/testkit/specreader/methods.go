@@ -3,13 +3,14 @@ package specreader
 import "slices"
 
 const (
-	methodLZ       = 0
-	methodHuffman  = 1
-	methodAdaptive = 2
-	methodStore    = 3
-	methodLZ2      = 4
-	methodBWT      = 5
-	methodFiltered = 6
+	methodLZ           = 0
+	methodHuffman      = 1
+	methodAdaptive     = 2
+	methodStore        = 3
+	methodLZ2          = 4
+	methodBWT          = 5
+	methodFiltered     = 6
+	methodRecompressed = 7
 )
 
 // A coding says how a body is to be decoded.
@@ -40,6 +41,8 @@ func decodeBody(how coding, body []byte, size int) []byte {
 		content = decodeBWT(c, size)
 	case methodFiltered:
 		content = decodeFiltered(c, size)
+	case methodRecompressed:
+		content = decodeRecompressed(c, size)
 	default:
 		rejectNewer("method", uint64(how.method))
 	}

@@ -6,7 +6,7 @@ const (
 	allRanges  = 1 << rangeBits
 )
 
-// A rans reads the symbols and raw bits of one message of method 4.
+// A rans reads the symbols and raw bits of one message of method 4 or 7.
 type rans struct {
 	from  *cursor
 	state uint64

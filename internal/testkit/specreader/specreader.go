@@ -1,6 +1,6 @@
 // Package specreader is a second reader of harc archives, for tests. It is
-// written from spec/FORMAT.md and spec/METHODS.md alone and shares no code with
-// the real reader, so where the two agree, the specification says enough.
+// written from the pages in spec/ alone and shares no code with the real
+// reader, so where the two agree, the specification says enough.
 //
 // It is slow on purpose: it goes bit by bit and in the order of the text, so
 // that the two can be read side by side.

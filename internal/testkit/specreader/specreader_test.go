@@ -162,7 +162,7 @@ func TestBadBodiesAreRejected(t *testing.T) {
 		"padding is not zero":   {methodAdaptive, 5, "61 98 95 61", 8},
 		"second time":           {methodAdaptive, 7, "61 30 80", 2},
 		"out of range":          {methodStore, 0, "", -1},
-		"upgrade":               {7, 0, "00", 1},
+		"upgrade":               {8, 0, "00", 1},
 		"neither 0 nor 1":       {methodLZ2, 0, "02 61", 1},
 		"starts in a state":     {methodLZ2, 0, "00 FF FF FF 7F 00 00 00 00", 1},
 		"ends in a wrong state": {methodLZ2, 0, "00 00 00 00 00 00 00 00 40", 1},
