@@ -15,12 +15,8 @@ import (
 	"harc/format"
 )
 
-// readDirectory returns the directory of the zip that a file is, or is a part of.
-func readDirectory(ctx context.Context, file storage.Blob, policy driver.DamagePolicy) (*zipdir.Directory, error) {
-	parts, err := findParts(ctx, file)
-	if err != nil {
-		return nil, driver.Fault("zip", "", err)
-	}
+// readDirectory returns the directory of the zip that a file is, or is one of the parts of. Those are nil if it stands alone.
+func readDirectory(ctx context.Context, file storage.Blob, parts *split, policy driver.DamagePolicy) (*zipdir.Directory, error) {
 	whole := marked(file)
 	var missing error
 	if parts != nil {
@@ -29,6 +25,7 @@ func readDirectory(ctx context.Context, file storage.Blob, policy driver.DamageP
 	}
 
 	var d *zipdir.Directory
+	var err error
 	switch {
 	case policy == driver.Salvage:
 		d, err = zipdir.Salvage(ctx, whole)

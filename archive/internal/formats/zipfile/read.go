@@ -44,12 +44,20 @@ func Open(ctx context.Context, in *storage.Input, opts driver.ReadOptions) (entr
 	if blob == nil {
 		blob = storage.Nameless(file)
 	}
-	d, err := readDirectory(ctx, blob, opts.OnDamage)
+	parts, err := findParts(ctx, blob)
+	if err != nil {
+		return nil, driver.Fault("zip", "", err)
+	}
+	d, err := readDirectory(ctx, blob, parts, opts.OnDamage)
 	if err != nil {
 		return nil, err
 	}
+	size := file.Size()
+	if parts != nil {
+		size = parts.Size()
+	}
 	return &Archive{
-		directory: d, size: file.Size(), charset: opts.Charset,
+		directory: d, size: size, charset: opts.Charset,
 		lock: newLock(d.Entries, opts), listing: opts.Listing,
 	}, nil
 }
@@ -113,7 +121,7 @@ func (a *Archive) unlock(f *zipdir.Entry, p *entry.Piece) error {
 	switch {
 	case errors.Is(err, problem.ErrNoKey):
 		p.Err = problem.LeftOut(p.Path, err)
-		return nil
+		return nil //nolint:nilerr // The piece carries it.
 	case errors.Is(err, driver.ErrWrongPassword):
 		return &problem.FileError{Path: p.Path, Err: err}
 	}

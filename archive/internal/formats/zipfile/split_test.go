@@ -69,6 +69,9 @@ func TestAnyPartOpensASplitZip(t *testing.T) {
 			got := scan(t, a)
 			check.Strings(t, got.Lines, "a: one", "b: two", "c: three")
 			check.Errors(t, got.Warnings, nil)
+			if _, size := a.Position(); size != int64(len(slices.Concat(splitZip(t)...))) {
+				t.Errorf("%s: the size %d is not that of all parts", given, size)
+			}
 		}
 	}
 }
