@@ -1,6 +1,7 @@
 package formats
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"strings"
@@ -52,6 +53,10 @@ func Detect(start []byte) *Format {
 
 // Open tells the format of an input by its content, and opens it.
 func Open(ctx context.Context, in *storage.Input, opts driver.ReadOptions) (entry.Archive, *Format, error) {
+	in, err := spillProgram(ctx, in, opts)
+	if err != nil {
+		return nil, nil, err
+	}
 	f, err := identify(in, opts)
 	if err != nil {
 		return nil, nil, err
@@ -97,7 +102,16 @@ func identify(in *storage.Input, opts driver.ReadOptions) (*Format, error) {
 	if f := Detect(start); f != nil {
 		return f, nil
 	}
-	for _, f := range All {
+	f, err := search(All, in, opts)
+	if f == zipFormat && err == nil {
+		return holderOfZip(in, opts)
+	}
+	return cmp.Or(f, Harc), err // The reader of harc says what is wrong with the header.
+}
+
+// search returns the first of the candidates that finds itself in an input, or nil.
+func search(candidates []*Format, in *storage.Input, opts driver.ReadOptions) (*Format, error) {
+	for _, f := range candidates {
 		if f.Search == nil {
 			continue
 		}
@@ -105,5 +119,5 @@ func identify(in *storage.Input, opts driver.ReadOptions) (*Format, error) {
 			return f, err
 		}
 	}
-	return Harc, nil // Its reader says what is wrong with the header.
+	return nil, nil
 }

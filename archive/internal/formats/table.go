@@ -76,6 +76,12 @@ var Harc = &Format{
 	Features: StrictRules | ExactTimes | HardLinks | Levels | Storing | Methods | Solid | Searchable | Extras,
 }
 
+var zipFormat = &Format{
+	Name: "zip", Endings: []string{".zip"},
+	Starts: zipfile.Starts, Search: zipfile.Search, Open: zipfile.Open, Write: zipfile.Write,
+	Features: Levels | Storing | Charsets | Searchable,
+}
+
 // All is the table. Formats are tried in its order, so tar stands early: it starts with a name, which can be anything.
 var All = []*Format{
 	Harc,
@@ -92,17 +98,13 @@ var All = []*Format{
 	compressedTar(compressor.Lz4, 0),
 	compressedTar(compressor.Lzip, 0, ".tlz"),
 	compressedTar(compressor.Lzma, 0),
-	{
-		Name: "zip", Endings: []string{".zip"},
-		Starts: zipfile.Starts, Search: zipfile.Search, Open: zipfile.Open, Write: zipfile.Write,
-		Features: Levels | Storing | Charsets | Searchable,
-	},
+	zipFormat,
 	{
 		Name: "7z", Endings: []string{".7z"},
 		Starts: sevenzipfile.Starts, Search: sevenzipfile.Search, Open: sevenzipfile.Open,
 	},
 	{
-		Name: "rar", Endings: []string{".rar"}, Called: "a RAR file",
+		Name: "rar", Endings: []string{".rar"},
 		Starts: rarfile.Starts, Search: rarfile.Search, Open: rarfile.Open,
 		Features: Charsets,
 	},

@@ -22,8 +22,6 @@ const (
 // Starts knows the signatures of all versions since 1.5.
 var Starts = driver.Magic(magic)
 
-var startsProgram = driver.Magic("MZ", "\x7fELF", "#!", "\xcf\xfa\xed\xfe", "\xce\xfa\xed\xfe")
-
 var (
 	errNoSignature = errors.New("it has no signature")
 	errNewLayout   = driver.Limit("it is of a version after RAR 7, which harc does not read")
@@ -31,19 +29,9 @@ var (
 
 // Search finds a RAR behind a program that unpacks it.
 func Search(in *storage.Input, _ driver.ReadOptions) (bool, error) {
-	start, err := in.Peek(driver.StartSize)
-	if err != nil || !startsProgram(start) {
-		return false, err
-	}
-	reach := maxProgram
-	if in.Blob == nil {
-		reach = storage.MaxPeek
-	}
-	if start, err = in.Peek(reach); err != nil {
-		return false, err
-	}
+	start, err := driver.PeekProgram(in, maxProgram)
 	layout, _ := searchSignature(start)
-	return layout != nil, nil
+	return layout != nil, err
 }
 
 // findSignature returns the layout of a volume, and where its first header is.

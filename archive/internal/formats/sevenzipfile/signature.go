@@ -34,20 +34,9 @@ const (
 // Starts knows a 7z by its magic.
 var Starts = driver.Magic(magic)
 
-// startsProgram knows those of Windows, Linux and macOS, and scripts.
-var startsProgram = driver.Magic("MZ", "\x7fELF", "\xcf\xfa\xed\xfe", "\xce\xfa\xed\xfe", "\xca\xfe\xba\xbe", "#!")
-
 // Search finds a 7z behind a program that unpacks it.
 func Search(in *storage.Input, _ driver.ReadOptions) (bool, error) {
-	start, err := in.Peek(driver.StartSize)
-	if err != nil || !startsProgram(start) {
-		return false, err
-	}
-	reach := maxProgram
-	if in.Blob == nil {
-		reach = storage.MaxPeek
-	}
-	start, err = in.Peek(reach)
+	start, err := driver.PeekProgram(in, maxProgram)
 	return indexSignature(start) >= 0, err
 }
 

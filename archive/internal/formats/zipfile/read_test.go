@@ -273,8 +273,7 @@ func TestSearchFindsAZipBehindAProgram(t *testing.T) {
 	}{
 		"a file":                          {in: asFile(script), want: true},
 		"a pipe":                          {in: asPipe(script), want: true},
-		"a long program":                  {in: asPipe(slices.Concat([]byte("MZ"), long)), want: true},
-		"a short program":                 {in: asPipe([]byte("MZ"))},
+		"only a program":                  {in: asPipe([]byte("MZ"))},
 		"no program":                      {in: asPipe(long)},
 		"no directory":                    {in: asFile(script[:50])},
 		"inside harc":                     {in: asPipe(slices.Concat([]byte(frame.Marker), archive))},
