@@ -79,3 +79,16 @@ func TestConvertTellsOfAPasswordThatTheOutputLacks(t *testing.T) {
 		t.Errorf("%d bytes were written first", sum.Stored)
 	}
 }
+
+func TestAnEntryThatIsSkippedForWantOfAPasswordIsNoExtraOnDisk(t *testing.T) {
+	t.Parallel()
+	src := files{"locked": "1"}.Build(t)
+	for _, kind := range []string{"zip", "7z"} {
+		archive := filepath.Join(t.TempDir(), "out.x")
+		runCommand(t, src, "7zz a -psesame -t"+kind+" ARCHIVE .", archive)
+		var got warnings
+		_, err := Test(t.Context(), openFile(t, archive), TestOptions{Against: src, Callbacks: got.callbacks()})
+		check.Error(t, err, ErrIncomplete, "")
+		got.want(t, ErrNoKey, "locked: left out")
+	}
+}

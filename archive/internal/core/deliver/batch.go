@@ -50,6 +50,7 @@ func (b *batcher[State]) consumer() entry.Consumer {
 	to := entry.Consumer{
 		Accept:    entry.AcceptAll,
 		Take:      b.take,
+		LeftOut:   b.sink.LeftOut,
 		Report:    b.Report,
 		Faults:    b.Faults,
 		NoLinks:   b.sink.NoLinks,

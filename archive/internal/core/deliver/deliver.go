@@ -23,6 +23,8 @@ type Sink[State any] struct {
 	Commit func(*Delivery[State]) error
 	// Withdraw, if not nil, takes an entry back. It is called once all earlier pieces are committed.
 	Withdraw func(entry.Withdrawal) error
+	// LeftOut is as in entry.Consumer.
+	LeftOut func(first *entry.Piece)
 	// NoLinks asks for each hard link as a file with content.
 	NoLinks bool
 }

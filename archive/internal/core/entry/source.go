@@ -20,6 +20,8 @@ type Consumer struct {
 	// Withdraw is told that an earlier entry no longer counts, just before the one
 	// that replaces it. It is nil if the consumer cannot take an entry back.
 	Withdraw func(Withdrawal) error
+	// LeftOut, if not nil, is told of a selected entry that is not offered, since it cannot be read. Report gets the warning.
+	LeftOut func(first *Piece)
 
 	// Report gets the source's warnings.
 	Report Reporter

@@ -64,7 +64,9 @@ func Compare(ctx context.Context, source entry.Source, opts Options, how deliver
 	}
 	defer disk.Release(top.dir)
 	c := &comparer{Options: opts, top: top, report: how.Report, names: nameset.New(nil), pending: map[string]error{}}
-	sink := deliver.Sink[finding]{Accept: c.accept, NewWorker: c.newWorker, Commit: c.commit, Withdraw: c.withdraw}
+	sink := deliver.Sink[finding]{
+		Accept: c.accept, LeftOut: c.leftOut, NewWorker: c.newWorker, Commit: c.commit, Withdraw: c.withdraw,
+	}
 	err = deliver.Run(ctx, source, sink, how)
 	for _, path := range slices.Sorted(maps.Keys(c.pending)) {
 		c.tell(path, c.pending[path])
@@ -77,6 +79,19 @@ func (c *comparer) tell(path string, difference error) {
 }
 
 func (c *comparer) accept(first *entry.Piece) (finding, bool, error) {
+	return finding{path: c.note(first)}, true, nil
+}
+
+// leftOut keeps an entry that cannot be read, as for want of a password, from making its file on disk an extra.
+// A FIFO or device stands for no file, so one under its name is still an extra.
+func (c *comparer) leftOut(first *entry.Piece) {
+	if !errors.Is(first.Err, problem.ErrSpecial) {
+		c.note(first)
+	}
+}
+
+// note records that the archive has an entry, and returns its path on disk.
+func (c *comparer) note(first *entry.Piece) string {
 	if !c.started {
 		c.started = true
 		if c.KeepRoot || c.top.seemsStoredIn(&first.Entry) {
@@ -91,7 +106,7 @@ func (c *comparer) accept(first *entry.Piece) (finding, bool, error) {
 	if path != "" {
 		_ = c.names.Add(path, kind) // An earlier stage has refused whatever this would refuse.
 	}
-	return finding{path: path}, true, nil
+	return path
 }
 
 func (c *comparer) withdraw(old entry.Withdrawal) error {

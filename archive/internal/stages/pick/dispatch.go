@@ -59,7 +59,7 @@ func (d *dispatcher) accept(first *entry.Piece) (wanted bool, err error) {
 	case d.to.NoContent:
 		d.accepted, err = d.offer(first)
 	case first.Err != nil:
-		d.Report.Warn(first.Err)
+		d.leaveOut(first)
 	case first.Type == format.Hardlink:
 		return false, d.link(first)
 	default:
@@ -75,6 +75,14 @@ func (d *dispatcher) accept(first *entry.Piece) (wanted bool, err error) {
 		d.keeping = d.links.keep(first.Path)
 	}
 	return d.accepted || d.keeping != nil, nil
+}
+
+// leaveOut tells of an entry that cannot be read.
+func (d *dispatcher) leaveOut(first *entry.Piece) {
+	d.Report.Warn(first.Err)
+	if d.to.LeftOut != nil {
+		d.to.LeftOut(first)
+	}
 }
 
 // offer asks the sink about a selected entry, after the folders above it.
