@@ -13,7 +13,11 @@ import (
 
 	"harc/codec"
 	"harc/internal/testkit/check"
+	"harc/internal/testkit/rartest"
+	"harc/internal/testkit/ziptest"
 )
+
+const secret = "a line that nobody else may read\n"
 
 // A spy finds the temporary files of this process. They have no names, so it looks for them among the open descriptors,
 // whenever harc reads its input, writes its output or finishes an entry. It keeps them open, to read them at the end.
@@ -64,20 +68,19 @@ func (s *spy) pipe(archive []byte) io.Reader { return io.TeeReader(bytes.NewRead
 
 func (s *spy) callbacks() Callbacks { return Callbacks{OnEntry: func(string) { s.look() }} }
 
-// saw reports whether any temporary file held the text, and closes them all.
-func (s *spy) saw(t *testing.T, text string) bool {
+// sawSecret reports whether any temporary file held the secret, and closes them all.
+func (s *spy) sawSecret(t *testing.T) bool {
 	seen := false
 	for _, file := range s.found {
 		content, err := io.ReadAll(file)
 		check.Must(t, errors.Join(err, file.Close()))
-		seen = seen || bytes.Contains(content, []byte(text))
+		seen = seen || bytes.Contains(content, []byte(secret))
 	}
 	return seen
 }
 
 // Each job runs without encryption too, which shows that it needs a temporary file and that the spy can read that.
 func TestTemporaryFilesAreEncryptedIfTheArchiveIs(t *testing.T) {
-	const secret = "a line that nobody else may read\n"
 	content := strings.Repeat(secret, 40_000) // more than a section
 	linked := files{"a": content, "link": "=> a"}.Build(t)
 	copied := files{"a": content, "copy": content}.Build(t)
@@ -118,12 +121,12 @@ func TestTemporaryFilesAreEncryptedIfTheArchiveIs(t *testing.T) {
 		t.Run(name, func(t *testing.T) {
 			s := newSpy(t)
 			check.Must(t, job(t, s, Encryption{}))
-			if !s.saw(t, secret) {
+			if !s.sawSecret(t) {
 				t.Fatal("even without encryption, the content was seen in no temporary file")
 			}
 			s = newSpy(t)
 			check.Must(t, job(t, s, lock))
-			if s.saw(t, secret) {
+			if s.sawSecret(t) {
 				t.Error("a temporary file held plain content")
 			}
 		})
@@ -131,13 +134,53 @@ func TestTemporaryFilesAreEncryptedIfTheArchiveIs(t *testing.T) {
 }
 
 func TestParityForAStreamLeavesNothingReadableInItsTemporaryFile(t *testing.T) {
-	const secret = "a line that nobody else may read\n"
 	lock, key := newKey(t)
 	archive := packed(t, PackOptions{Encryption: lock}, files{"a": secret}.Build(t))
 	s := newSpy(t)
 	_, err := Convert(t.Context(), s, bytes.NewReader(archive), ConvertOptions{Compression: uncompressed, Keys: key, Parity: 5})
 	check.Must(t, err)
-	if len(s.found) == 0 || s.saw(t, secret) {
+	if len(s.found) == 0 || s.sawSecret(t) {
 		t.Errorf("of %d temporary files, one must exist and none hold plain content", len(s.found))
+	}
+}
+
+// Each job runs without a password too, which shows that it needs a temporary file and that the spy can read that.
+func TestWhatAPasswordHasOpenedStaysOutOfTemporaryFiles(t *testing.T) {
+	content := strings.Repeat(secret, 40_000)
+	formats := map[string]func(t *testing.T, password string) []byte{
+		"zip": func(t *testing.T, password string) []byte {
+			if password == "" {
+				return ziptest.Build(t, ziptest.File("a", content))
+			}
+			return ziptest.Build(t, ziptest.InAES(t, ziptest.File("a", content), password, 2, 256))
+		},
+		"7z": func(t *testing.T, password string) []byte {
+			if password == "" {
+				return storedIn7z(t, files{"a": content}, "")
+			}
+			return storedIn7z(t, files{"a": content}, "-p"+password)
+		},
+		"rar": func(_ *testing.T, password string) []byte {
+			return rartest.Archive{Entries: []rartest.Entry{{Name: "a", Content: content, Password: password}}}.Bytes()
+		},
+	}
+	for name, build := range formats {
+		t.Run(name, func(t *testing.T) {
+			for _, given := range []string{"", "sesame"} {
+				archive := build(t, given)
+				for job, opts := range map[string]ConvertOptions{
+					"deduplicating": {Compression: Compression{Method: codec.Store, Dedup: true}},
+					"adding parity": {Compression: uncompressed, Parity: 1},
+				} {
+					s := newSpy(t)
+					opts.Keys = password(given)
+					_, err := Convert(t.Context(), s, bytes.NewReader(archive), opts)
+					check.Must(t, err)
+					if seen := s.sawSecret(t); seen != (given == "") {
+						t.Errorf("%s with the password %q: plain content in a temporary file is %v", job, given, seen)
+					}
+				}
+			}
+		})
 	}
 }
