@@ -20,6 +20,7 @@ import (
 // its name starts with a dot and is not folder. The path is "" if every entry was left out.
 //
 // Modes from other formats than harc go through the umask, and __MACOSX at the top is left out.
+// So is the file ._NAME beside a lone entry NAME, in which macOS keeps the attributes of that.
 //
 // Nothing is replaced or merged into: a name that is taken gives [io/fs.ErrExist]. After an
 // error, nothing remains. Selection, Existing, StripComponents and Salvage must not be set.

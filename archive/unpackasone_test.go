@@ -66,6 +66,11 @@ func TestAnArchiveBecomesItsLoneTopEntryOrElseAFolder(t *testing.T) {
 		"symlink, then":  {entries{symlink("a", ".."), file("a", "1")}, "a", files{"a": "1"}},
 		"hidden":         {entries{file(".profile", "1")}, "named", files{"named/.profile": "1"}},
 		"from a Mac":     {entries{file("__MACOSX/p/._a", "x"), file("p/__MACOSX/a", "1")}, "p", files{"p/__MACOSX/a": "1"}},
+		"a Mac's tar":    {entries{file("._.", "x"), file("._p", "x"), file("p/._a", "y")}, "p", files{"p/._a": "y"}},
+		"only ._":        {entries{file("._p", "x")}, "named", files{"named/._p": "x"}},
+		"another's ._":   {entries{file("._q", "x"), file("p", "1")}, "named", files{"named/._q": "x", "named/p": "1"}},
+		"._ as a folder": {entries{file("._p/a", "x"), file("p", "1")}, "named", files{"named/._p/a": "x", "named/p": "1"}},
+		"symlink and ._": {entries{symlink("l", ".."), file("._l", "x")}, "named", files{"named/l": "-> ..", "named/._l": "x"}},
 		"two from a Mac": {
 			entries{file("a", "1"), file("__MACOSX/._a", "x"), file("b", "2")}, "named", files{"named/a": "1", "named/b": "2"},
 		},
@@ -281,4 +286,12 @@ func TestUnpackWarnsOnceIfAForeignArchiveMakesSomethingWritableByAll(t *testing.
 		check.Must(t, err)
 		warned.want(t, ErrApproximated, c.want...)
 	}
+}
+
+func TestAttributesWhoseEntryIsLeftOutGetAFolder(t *testing.T) {
+	data := ziptest.Build(t, ziptest.File("._p", "x"), ziptest.InZipCrypto(ziptest.File("p", "1"), "sesame"))
+	dir := t.TempDir()
+	_, err := unpackAsOne(t, asFile(data), dir, UnpackOptions{})
+	check.Error(t, err, ErrIncomplete, "")
+	filetree.Same(t, filetree.Read(t, dir).WithoutFolders(), files{"named/._p": "x"})
 }

@@ -71,7 +71,15 @@ func (b *Bundle) fill(ctx context.Context, temp string, source entry.Source, how
 		}
 		b.draft.umask = new(fs.ModePerm &^ info.Mode)
 	}
-	return b.draft.Restore(ctx, source, how)
+	if err := b.draft.Restore(ctx, source, how); err != nil {
+		return err
+	}
+	if name, lone := b.Name(); lone {
+		// It may have been left out, and only its attributes restored. Any other trouble is for the move to report.
+		_, err := dir.Lookup(name, false)
+		b.tops.isPresent = !disk.Missing(err)
+	}
+	return nil
 }
 
 // publish renames the draft or its one entry, and returns the new name.

@@ -15,16 +15,20 @@ import (
 // MacMetadata is the top folder in which the Finder keeps attributes that no other system has a use for.
 const MacMetadata = "__MACOSX"
 
+// attributesPrefix starts the name of the file in which the tar of macOS keeps the attributes of the entry beside it.
+const attributesPrefix = "._"
+
 // tops is what is known so far of the names at the top of an archive.
 type tops struct {
 	count     int // 2 stands for any more
 	first     string
 	isSymlink bool // the first one is
+	isPresent bool // It has come itself, and not only its attributes.
 }
 
 // add reports whether the count has changed. An entry may be added again by a later scan.
 func (t *tops) add(e *format.Entry) bool {
-	name, _, _ := strings.Cut(e.Path, "/")
+	name, isAttributes := topOf(e)
 	if name == format.Root || name == MacMetadata || t.count > 1 {
 		return false
 	}
@@ -34,15 +38,29 @@ func (t *tops) add(e *format.Entry) bool {
 	}
 	if t.count == 1 {
 		t.first = name
+	}
+	if t.count == 1 && !isAttributes {
+		t.isPresent = true
 		t.isSymlink = e.Path == name && e.Type == format.Symlink
 	}
 	return isNew
 }
 
+// topOf returns the top name that an entry lies in, or whose attributes it holds.
+func topOf(e *format.Entry) (name string, isAttributes bool) {
+	name, _, goesDeeper := strings.Cut(e.Path, "/")
+	owner, hasPrefix := strings.CutPrefix(name, attributesPrefix)
+	isTopFile := !goesDeeper && e.Type == format.File
+	if isTopFile && hasPrefix && owner != "" {
+		return owner, true
+	}
+	return name, false
+}
+
 // Name returns the name that the Bundle gets, and whether it is that of a lone top entry. A scan must have got to the end.
 func (b *Bundle) Name() (name string, lone bool) {
 	// A symlink from a stranger would pass for a folder or file of one's own, and lead anywhere.
-	if b.mayBeLone() && !b.tops.isSymlink {
+	if b.mayBeLone() && b.tops.isPresent && !b.tops.isSymlink {
 		return b.tops.first, true
 	}
 	return b.folder, false
