@@ -2,6 +2,7 @@ package archive
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"io"
 
@@ -42,6 +43,7 @@ type TestOptions struct {
 // Test checks every byte of an archive and decodes every file. It goes on past
 // damage: each fault goes to OnWarning, and the result then wraps the first.
 // Given a file, it also checks any parity, and wraps [ErrRepairable] if that will do.
+// A parity file is checked on its own, with a warning of [ErrParityFile] that this says nothing of its archive.
 //
 // With Against, each entry that differs from the disk, or is in only one of
 // the two, goes to OnWarning as well, and the result wraps [ErrDiffers]. Types,
@@ -57,6 +59,9 @@ func Test(ctx context.Context, r io.Reader, opts TestOptions) (_ Summary, err er
 		return finish(report, 0, reviewParity(ctx, r, err))
 	}
 	defer in.close()
+	if in.stored.Blob != nil && parity.EndsAsFile(in.stored.Blob) {
+		report.Warn(errOnlyParity)
+	}
 	if opts.Against == "" {
 		err = testAlone(ctx, in, opts.Jobs)
 	} else {
@@ -70,6 +75,9 @@ func Test(ctx context.Context, r io.Reader, opts TestOptions) (_ Summary, err er
 	}
 	return finish(report, in.size(), err)
 }
+
+var errOnlyParity = problem.Phrase(errors.Join(ErrApproximated, ErrParityFile),
+	"this is only a parity file; to check the archive that it protects, test that")
 
 // reviewParity leaves the verdict on a stream as it is, since parity needs a second pass.
 func reviewParity(ctx context.Context, r io.Reader, verdict error) error {

@@ -1,6 +1,7 @@
 package main
 
 import (
+	"errors"
 	"slices"
 
 	"github.com/urfave/cli/v2"
@@ -70,10 +71,19 @@ func testOne(c *cli.Context, name, subject string, opts archive.TestOptions) err
 	return wholeArchive(name).read(c, func(in *openArchive) error {
 		status := startStatus(c, nil)
 		status.subject = subject
-		sum, err := archive.Test(c.Context, in.Reader, in.testOptions(opts, status))
+		opts := in.testOptions(opts, status)
+		verdict := "ok: tested"
+		warn := opts.OnWarning
+		opts.OnWarning = func(warning error) {
+			if errors.Is(warning, archive.ErrParityFile) {
+				verdict = "tested" // An "ok" would be taken for that of the archive.
+			}
+			warn(warning)
+		}
+		sum, err := archive.Test(c.Context, in.Reader, opts)
 		if err != nil {
 			return hintNewParityFile(c, name, status.finish("tested", sum, err))
 		}
-		return status.finish("ok: tested", sum, nil)
+		return status.finish(verdict, sum, nil)
 	})
 }

@@ -30,6 +30,12 @@ func NotWritten(cause error) error {
 // IsFile reports whether a file is the parity file of some archive.
 func IsFile(file storage.Reader) bool { return describe(context.Background(), file) != nil }
 
+// EndsAsFile is IsFile by the last bytes alone, so that it is quick for any file.
+func EndsAsFile(file storage.Reader) bool {
+	d := atEnd(file)
+	return d != nil && d.Beside
+}
+
 // describe returns the description in a parity file, or nil. The first intact section is seldom far.
 func describe(ctx context.Context, file storage.Reader) *description {
 	if d := atEnd(file); d != nil {
