@@ -184,6 +184,9 @@ func (e *editing) apply(ctx context.Context) (err error) {
 		return dryRun(ctx, e.source(true), e.report)
 	}
 	if e.opts.DryRun {
+		if err := fileTarget(e.opts.system, e.path, true).file.CheckWritable(); err != nil {
+			return err
+		}
 		return dryRun(ctx, e.source(true), e.report)
 	}
 	if e.plan.Dedup {

@@ -153,6 +153,9 @@ func pack(ctx context.Context, to target, sources []string, opts *PackOptions) (
 	}
 	out.warnIfPlain(to)
 	if opts.DryRun {
+		if err := to.file.CheckWritable(); err != nil {
+			return Summary{}, err
+		}
 		tree.Own = to.own()
 		return finish(report, 0, dryRun(ctx, tree.Scan, report))
 	}

@@ -144,6 +144,23 @@ func (r *Replacement) oldParityFile() string {
 	return path
 }
 
+// CheckWritable is for a dry run. It fails as Write would if a file that is to be replaced is write-protected.
+func (t Target) CheckWritable() error {
+	if !t.Force {
+		return nil
+	}
+	paths := t.Earlier()
+	if path := (&Replacement{target: t}).oldParityFile(); path != "" {
+		paths = append(paths, path)
+	}
+	for _, path := range paths {
+		if err := disk.CheckWritable(path); err != nil {
+			return problem.OnFile(path, err)
+		}
+	}
+	return nil
+}
+
 func isParityFile(path string) bool {
 	file, err := storage.OpenFile(path)
 	if err != nil {
