@@ -30,7 +30,7 @@ func TestAnUnsafeNameBlocksOnlyThoseWhoAskForIt(t *testing.T) {
 				}
 			}
 		}
-		_, err := Unpack(t.Context(), bytes.NewReader(data), t.TempDir(), UnpackOptions{Selection: Selection{Paths: []string{"../file"}}})
+		_, err := Unpack(t.Context(), bytes.NewReader(data), t.TempDir(), UnpackOptions{Selection: only("../file")})
 		check.Error(t, err, format.ErrUnsafePath, "../file")
 	}
 }

@@ -12,9 +12,9 @@ import (
 	"harc/internal/testkit/check"
 )
 
-func copyOf(original string, pieces []entry.Piece) []entry.Piece {
+func copyOfA(pieces []entry.Piece) []entry.Piece {
 	return with(pieces, func(p *entry.Piece) {
-		p.CopyOf = original
+		p.CopyOf = "a"
 		p.Copied = true
 	})
 }
@@ -46,7 +46,7 @@ func TestAHardLinkTakesThePlaceOfItsFile(t *testing.T) {
 
 func TestACopyTakesThePlaceOfItsOriginal(t *testing.T) {
 	plan := planOf(t, original(file("a", "1")), file("b", "2"),
-		copyOf("a", file("c", "1")), copyOf("a", linked(file("d", "1"))), copyOf("a", file("e", "1")), hardlink("f", "d"))
+		copyOfA(file("c", "1")), copyOfA(linked(file("d", "1"))), copyOfA(file("e", "1")), hardlink("f", "d"))
 	remove(plan, "a", "c", "d")
 	check.Strings(t, withOriginals(t, plan), "f: 1", "b: 2", "e: 1 of f")
 }
@@ -74,8 +74,8 @@ func TestAFormerHardLinkKeepsItsStoredContent(t *testing.T) {
 }
 
 func TestAFreshCopyNeverNamesAnOldFileOfItsOriginalsPath(t *testing.T) {
-	plan := planOf(t, original(file("a", "old")), copyOf("a", file("b", "old")))
-	mustAdd(t, plan, original(file("a", "newer")), copyOf("a", file("c", "newer")))
+	plan := planOf(t, original(file("a", "old")), copyOfA(file("b", "old")))
+	mustAdd(t, plan, original(file("a", "newer")), copyOfA(file("c", "newer")))
 	var got entrytest.Recorder
 	check.Must(t, plan.Source(false)(t.Context(), got.Consumer()))
 	check.Strings(t, got.Lines, "b: old", "a: newer", "c: newer")
