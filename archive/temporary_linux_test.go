@@ -146,7 +146,7 @@ func TestParityForAStreamLeavesNothingReadableInItsTemporaryFile(t *testing.T) {
 
 // Each job runs without a password too, which shows that it needs a temporary file and that the spy can read that.
 func TestWhatAPasswordHasOpenedStaysOutOfTemporaryFiles(t *testing.T) {
-	content := strings.Repeat(secret, 40_000)
+	content := strings.Repeat(secret, 260_000) // A file of up to 8 MiB would be decoded again, and not kept.
 	formats := map[string]func(t *testing.T, password string) []byte{
 		"zip": func(t *testing.T, password string) []byte {
 			if password == "" {
