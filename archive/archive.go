@@ -2,7 +2,8 @@
 //
 // [Pack] and [PackFile] write an archive, and [Unpack] restores one. [List],
 // [Inspect], [Cat] and [Test] read one without touching the disk, and [Convert]
-// writes it in another format. All of these work on harc, tar and zip.
+// writes it in another format. Those that read take harc, tar, zip, 7z and RAR.
+// Those that write give harc, tar or zip.
 //
 // [UnpackAsOne] is for downloads: it chooses the destination as a double click would.
 //
@@ -20,7 +21,7 @@
 // # Errors and warnings
 //
 // A fault in a harc archive is a [*format.Error]. One with a file on disk, or
-// with an entry of a tar or zip, is a [*FileError]. Trouble with a single entry
+// with an entry of another format, is a [*FileError]. Trouble with a single entry
 // that need not stop the work goes to [Callbacks.OnWarning], and the function
 // finishes and returns [ErrIncomplete]. So a nil error always means that
 // everything was done.
@@ -50,7 +51,7 @@ type Entry struct {
 	Stored int64
 	// Method is [codec.Store] only if no part of the file is compressed.
 	Method codec.Method
-	// ForeignMethod names the compression of a file in a zip, or that around a tar,
+	// ForeignMethod names the compression of a file in a zip, 7z or RAR, or that around a tar,
 	// such as "deflate" or "xz". Method is then Store. In a compressed tar, Stored is 0.
 	ForeignMethod string
 	// CopyOf names the file whose stored content this one shares, if any. Stored is then 0.

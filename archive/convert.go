@@ -23,7 +23,7 @@ type ConvertOptions struct {
 	From Container
 	// To is the output's container, or empty for [Harc].
 	To Container
-	// ZipCharset names the encoding, such as "shift_jis", of the names in a zip
+	// ZipCharset names the encoding, such as "shift_jis", of the names in a zip or old RAR
 	// that are not marked as UTF-8. If it is empty, names that are valid UTF-8 or
 	// come from Unix stay as they are, and others are read as code page 437.
 	ZipCharset string
@@ -47,8 +47,8 @@ type ConvertOptions struct {
 // container, without unpacking them. It refuses the paths that [Unpack] refuses.
 //
 // It warns with [ErrLeftOut] of entries that the output cannot hold, and with
-// [ErrApproximated] of properties. A zip from a stream is first copied to a
-// temporary file, since its directory comes last.
+// [ErrApproximated] of properties. A zip, 7z or RAR from a stream is first copied
+// to a temporary file, since it is not read from front to back.
 func Convert(ctx context.Context, w io.Writer, r io.Reader, opts ConvertOptions) (Summary, error) {
 	return convert(ctx, target{stream: w}, r, &opts)
 }

@@ -118,7 +118,7 @@ func (in *input) open(ctx context.Context) (err error) {
 		return err
 	}
 	if in.how.zipCharset != "" && !in.format.Has(formats.Charsets) {
-		in.report.Warn(problem.Remark("the character set has no effect, since the input is no zip"))
+		in.report.Warn(problem.Remark("the character set has no effect, since the input is no zip or RAR"))
 	}
 	switch {
 	case !in.format.Has(formats.StrictRules), in.how.repeats:

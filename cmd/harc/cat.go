@@ -13,7 +13,8 @@ func catCommand() *cli.Command {
 		Name:      "cat",
 		ArgsUsage: "ARCHIVE PATH...",
 		Usage:     "print files from an archive",
-		Description: "From a harc or zip file, it reads only what holds those files. They come in the order named, " +
+		Description: "From a harc, zip, 7z or RAR file, it reads only what holds those files. " +
+			"They come in the order named, " +
 			"or from a pipe in the archive's order. A single compressed file needs no PATH.\n" + aboutPaths,
 		UsageText: "harc cat project.harc README.md\n" +
 			"harc cat logs.tar.gz '**/*.log' | grep error\n" +

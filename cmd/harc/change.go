@@ -27,7 +27,7 @@ func change(c *cli.Context, name string, packing archive.PackOptions, edit editF
 		return err
 	}
 	err = editWithStatus(c, opts, edit)
-	err = hintIf(err, format.ErrNotArchive, `"harc convert" makes a harc archive of a tar or zip`)
+	err = hintIf(err, format.ErrNotArchive, `"harc convert" makes a harc archive of a tar, zip, 7z or RAR`)
 	if len(opts.Keys.Identities) > 0 {
 		// Secret keys were given, so what is missing is most likely a way to encrypt the new archive.
 		err = hintIf(err, archive.ErrNoKey, "-r KEY and -R FILE give public keys, and --passphrase-file FILE a passphrase")

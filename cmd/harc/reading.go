@@ -17,7 +17,7 @@ const charsetFlag = "zip-charset"
 // readingFlags are for every command that reads an archive of any format.
 func readingFlags() []cli.Flag {
 	return append(keyFlags(), cmdline.Text(charsetFlag,
-		"read the names in an old zip in the character set `NAME`, such as cp866 or shift_jis (default: cp437)"))
+		"read the names in an old zip or RAR in the character set `NAME`, such as cp866 or shift_jis (default: cp437)"))
 }
 
 // A readRequest says which archive a command is to read, and which of its entries.

@@ -21,7 +21,7 @@ func unpackCommand() *cli.Command {
 		Name:      "unpack",
 		Aliases:   []string{"x"},
 		ArgsUsage: "ARCHIVE [PATH...]",
-		Usage:     "restore all or some of a harc, tar or zip archive",
+		Usage:     "restore all or some of a harc, tar, zip, 7z or RAR archive",
 		Description: "Unpacks into a folder named after the archive, in the current folder. " +
 			"Nothing is written outside it, and nothing is replaced unless you ask. " +
 			"For a download, or for several archives, see \"harc open\".\n" + aboutPaths,

@@ -40,7 +40,8 @@ func compressionFlags() []cli.Flag {
 			"compress neighbouring files together; this is smaller, but damage to one file can cost its neighbours too"),
 		cmdline.Switch("dedup", "store identical files once; with --solid, also find similar files and long repeats"),
 		cmdline.Switch("best",
-			"make the smallest archive, slowly; this includes --solid and --dedup, and shrinks JPEG, PDF, zip, gzip and PNG files"),
+			"make the smallest archive, slowly; this includes --solid and --dedup, "+
+				"and shrinks JPEG, PDF, zip, gzip and PNG files"),
 		cmdline.Switch("no-recompress", "with --best, leave those files as they are, so that harc 1.1.0 can read the archive"),
 		cmdline.Text("method m", "compress with `lz|huffman|adaptive|store` (default: lz)"),
 	}

@@ -1,5 +1,5 @@
-// Package tidy applies the rules of tar and zip, and turns the entries of such an
-// archive into ones that keep harc's rules:
+// Package tidy applies the rules of tar, which also suit zip, 7z and RAR. It turns
+// the entries of such an archive into ones that keep harc's rules:
 //
 //   - Paths lose their leading, doubled and trailing slashes, and their "./".
 //   - A hard link may name any earlier entry, even another link. It comes out as
