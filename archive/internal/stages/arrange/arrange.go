@@ -3,7 +3,8 @@
 // content on several workers, but its result depends on the content alone.
 //
 // Identical files are an original and its copies. Similar files form a family,
-// whose first member is its leader.
+// whose first member is its leader. Files at the same path in parallel trees are
+// versions, which belong to the family of the first.
 package arrange
 
 import (
@@ -39,6 +40,9 @@ type file struct {
 	original *file  // the first file with the same content, if this is not it
 	copies   []*file
 
+	versions       []*file // the later ones, if this is the first
+	isLaterVersion bool
+
 	sketch    []uint64
 	marks     []mark
 	leader    *file   // the first file of its family, if this is not it
@@ -53,6 +57,9 @@ type file struct {
 func (f *file) entry() *format.Entry { return &f.pieces[0].Entry }
 func (f *file) isCopy() bool         { return f.original != nil }
 func (f *file) isFollower() bool     { return f.leader != nil }
+
+// moves reports whether a file's place is behind another file.
+func (f *file) moves() bool { return f.isCopy() || f.isFollower() || f.isLaterVersion }
 
 // Arrange returns the entries in their new order, with CopyOf and Cluster set. If
 // nothing is to be gained, the order stays.
@@ -79,7 +86,7 @@ func Arrange(ctx context.Context, held hold.List, opts Options) (hold.List, erro
 		if err := findFamilies(ctx, distinct, opts); err != nil {
 			return nil, err
 		}
-		filesMove = filesMove || opts.ByKind || slices.ContainsFunc(distinct, (*file).isFollower)
+		filesMove = filesMove || opts.ByKind || slices.ContainsFunc(distinct, (*file).moves)
 	}
 	return lineUp(all, filesMove, opts), nil
 }

@@ -15,17 +15,7 @@ func clusters(leaders []*file, opts Options) iter.Seq2[*entry.Cluster, []*file] 
 	if opts.ByKind {
 		return clustersByKind(leaders)
 	}
-	return func(yield func(*entry.Cluster, []*file) bool) {
-		for i, leader := range leaders {
-			var cluster *entry.Cluster
-			if leader.hasFarRepeats {
-				cluster = &entry.Cluster{SectionSize: format.MaxContent}
-			}
-			if !yield(cluster, leaders[i:i+1]) {
-				return
-			}
-		}
-	}
+	return clustersInOrder(leaders, opts.SectionSize)
 }
 
 // clustersForRecompressing puts photos last, since they take the least time.
@@ -85,9 +75,9 @@ func clustersByKind(leaders []*file) iter.Seq2[*entry.Cluster, []*file] {
 }
 
 func (f *file) familySize() int64 {
-	size := f.size
-	for _, follower := range f.followers {
-		size += follower.size
+	var size int64
+	for member := range f.family() {
+		size += member.size
 	}
 	return size
 }

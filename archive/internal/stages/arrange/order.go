@@ -19,15 +19,14 @@ func lineUp(all []file, filesMove bool, opts Options) (arranged hold.List) {
 			arranged = append(arranged, f.pieces)
 		case filesMove && f.entry().Type == format.Hardlink:
 			links = append(links, f)
-		case !f.isCopy() && !f.isFollower():
+		case !f.moves():
 			leaders = append(leaders, f)
 		}
 	}
 	for cluster, families := range clusters(leaders, opts) {
 		for _, leader := range families {
-			arranged = appendWithCopies(arranged, leader, cluster)
-			for _, follower := range leader.followers {
-				arranged = appendWithCopies(arranged, follower, cluster)
+			for member := range leader.family() {
+				arranged = appendWithCopies(arranged, member, cluster)
 			}
 		}
 	}

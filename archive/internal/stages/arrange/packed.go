@@ -25,7 +25,13 @@ const (
 	jpeg
 )
 
-var packingMagics = [...]string{pdf: "%PDF-", zip: "PK\x03\x04", gzip: "\x1f\x8b\x08", png: "\x89PNG\r\n\x1a\n", jpeg: "\xff\xd8\xff"}
+var packingMagics = [...]string{
+	pdf:  "%PDF-",
+	zip:  "PK\x03\x04",
+	gzip: "\x1f\x8b\x08",
+	png:  "\x89PNG\r\n\x1a\n",
+	jpeg: "\xff\xd8\xff",
+}
 
 // packingOf goes by the start of a file of that size. It also estimates how many bytes the file holds.
 func packingOf(head []byte, size int64) (p packing, holds int64) {
@@ -70,9 +76,9 @@ const (
 )
 
 func (f *file) familyHolds() int64 {
-	holds := f.holds
-	for _, follower := range f.followers {
-		holds += follower.holds
+	var holds int64
+	for member := range f.family() {
+		holds += member.holds
 	}
 	return holds
 }

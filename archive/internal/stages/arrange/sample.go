@@ -6,8 +6,6 @@ import (
 	"math/bits"
 	"slices"
 	"strings"
-
-	"harc/internal/disk"
 )
 
 // Similar files are found by hashes of short stretches. The content itself picks
@@ -135,8 +133,7 @@ func worthSampling(files []*file) []*file {
 
 // stem returns a file's name without its digits, which tend to differ between versions.
 func (f *file) stem() string {
-	_, name := disk.Split(f.entry().Path)
-	return strings.Map(dropDigit, name)
+	return strings.Map(dropDigit, f.name())
 }
 
 func dropDigit(r rune) rune {

@@ -2,11 +2,13 @@ package arrange
 
 import (
 	"context"
+	"iter"
 
 	"harc/format"
 )
 
 // findFamilies joins each file to the family of the earlier file that it is most like, if any.
+// A later version goes wherever its first one does.
 func findFamilies(ctx context.Context, files []*file, opts Options) error {
 	m := &matcher{
 		Options:  opts,
@@ -24,8 +26,12 @@ func findFamilies(ctx context.Context, files []*file, opts Options) error {
 	if err := inspectAll(ctx, sampled, opts.Workers, m.sample); err != nil {
 		return err
 	}
+	findVersions(files, opts.SectionSize)
 	var position int64
 	for _, f := range files {
+		if f.isLaterVersion {
+			continue
+		}
 		if len(f.sketch) > 0 || len(f.marks) > 0 {
 			m.position[f] = position
 			m.match(f)
@@ -43,7 +49,7 @@ type matcher struct {
 	sampler
 	sketched map[uint64]*file        // the latest file with each hash in its sketch
 	marked   map[uint64]*markedPlace // the latest place of each mark
-	position map[*file]int64         // the bytes of content before each file, in the old order
+	position map[*file]int64         // the bytes of content before each file, in the old order, without later versions
 }
 
 type markedPlace struct {
@@ -97,6 +103,32 @@ func (f *file) join(relative *file) *file {
 		leader.hasFarRepeats = true
 	}
 	return leader
+}
+
+// family yields a leader and its followers, each with its later versions behind it.
+func (f *file) family() iter.Seq[*file] {
+	return func(yield func(*file) bool) {
+		if !f.yieldWithVersions(yield) {
+			return
+		}
+		for _, follower := range f.followers {
+			if !follower.yieldWithVersions(yield) {
+				return
+			}
+		}
+	}
+}
+
+func (f *file) yieldWithVersions(yield func(*file) bool) bool {
+	if !yield(f) {
+		return false
+	}
+	for _, version := range f.versions {
+		if !yield(version) {
+			return false
+		}
+	}
+	return true
 }
 
 func (f *file) familyLeader() *file {

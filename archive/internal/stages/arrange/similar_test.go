@@ -90,9 +90,9 @@ func TestOnlyRepeatsBeyondASectionGetALargeOne(t *testing.T) {
 func TestTheArrangementOfManyVersionsStaysTheSame(t *testing.T) {
 	versions := randomVersions()
 	for opts, want := range map[Options]string{
-		similar:                               "73f90d7fea7b156b",
+		similar:                               "1be91e2aa4815f89",
 		{Similar: true, SectionSize: 8 << 20}: "0c872b2683758765",
-		{Similar: true, ByKind: true, SectionSize: 1 << 20}: "503ae04276d184b1",
+		{Similar: true, ByKind: true, SectionSize: 1 << 20}: "fb2fa39f7b70a791",
 	} {
 		list := arranged(t, opts, versions...)
 		sum := sha256.Sum256(fmt.Append(nil, order(list), sectionSizesOf(list)))
