@@ -14,10 +14,16 @@ import (
 // compressible are the folders over which means are taken.
 var compressible = []string{"source", "docs", "text", "tables", "binary"}
 
-// fetch unpacks Debian packages into the current folder, without installing them.
-const fetch = `fetch() {
+// recipeTools are shell functions. fetch unpacks Debian packages into the current folder, without installing them.
+// pick copies the files that pass some tests of find(1) into one flat folder. Of several with one name, it takes the first.
+const recipeTools = `fetch() {
 	apt-get download -qq "$@" 2>/dev/null || { apt-get update -qq && apt-get download -qq "$@"; }
 	for deb in *.deb; do dpkg-deb -x "$deb" .; done
+}
+pick() {
+	find usr -type f \( "${@:2}" \) | LC_ALL=C sort | while read -r file; do
+		[[ -e $1/${file##*/} ]] || cp -p "$file" "$1"
+	done
 }
 `
 
@@ -32,6 +38,13 @@ var recipes = map[string]string{
 	"folders/versions": `apt-get update -qq
 		fetch $(apt-cache pkgnames linux-headers- | grep -E '^linux-headers-[0-9.]+-[0-9]+-common$' | sort -V | tail -5)
 		cp -a usr/src/. "$1"; find "$1" -type l -delete`,
+	"folders/releases": `fetch libclang-{13..16}-dev
+		for number in {13..16}; do cp -a "usr/lib/llvm-$number/include" "$1/$number"; done`,
+	"folders/photos": `fetch mate-backgrounds lomiri-wallpapers-20.04
+		pick "$1" -regex '.*/\(nature\|backgrounds\)/[^/]*\.jpg'`,
+	"folders/documents": `fetch r-doc-pdf libreoffice-common; pick "$1" -name '*.pdf' -o -name '*.ot[gpst]' -o -name '*.od[pst]'`,
+	"folders/packages":  `fetch ant libguava-java libmaven3-core-java manpages-dev; pick "$1" -name '*.jar' -o -name '*.gz'`,
+	"folders/drawings":  `fetch debian-handbook; pick "$1" -path '*/en-US/*.png'`,
 	"kinds": `fetch mate-backgrounds alsa-utils debian-reference-en debian-policy
 		cp usr/share/backgrounds/mate/nature/Dune.jpg "$1/photo.jpg"
 		cp usr/share/backgrounds/mate/abstract/Silk.png "$1/picture.png"
@@ -42,12 +55,12 @@ var recipes = map[string]string{
 		cp "$(find "$OLDPWD" -name '*.epub' -type f | head -1)" "$1/book.epub"`,
 }
 
-// buildCorpus makes the folders that are not there yet.
-func buildCorpus(corpus string) error {
+// buildCorpus makes those of the named folders that are not there yet.
+func buildCorpus(corpus string, names []string) error {
 	if err := os.MkdirAll(filepath.Join(corpus, "folders"), 0o777); err != nil {
 		return err
 	}
-	for name, recipe := range recipes {
+	for _, name := range names {
 		target := filepath.Join(corpus, name)
 		if _, err := os.Stat(target); err == nil {
 			continue
@@ -57,7 +70,7 @@ func buildCorpus(corpus string) error {
 		if err != nil {
 			return err
 		}
-		_, err = shell(work, fetch+`mkdir "$1"; `+recipe+`; mv "$1" "$2"`, filepath.Join(work, "result"), target)
+		_, err = shell(work, recipeTools+`mkdir "$1"; `+recipes[name]+`; mv "$1" "$2"`, filepath.Join(work, "result"), target)
 		if err := errors.Join(err, os.RemoveAll(work)); err != nil {
 			return err
 		}

@@ -11,8 +11,8 @@ import (
 	"flag"
 	"fmt"
 	"log"
+	"maps"
 	"os"
-	"os/exec"
 	"path/filepath"
 	"slices"
 	"strings"
@@ -29,27 +29,30 @@ type lab struct {
 type part struct {
 	name string
 	run  func(*lab) (markdown string, err error)
+	kit  kit
 }
 
 var parts = []part{
-	{"machine", (*lab).machine},
-	{"kernels", (*lab).kernels},
-	{"huffman", (*lab).huffman},
-	{"lz", (*lab).lz},
-	{"dedup", (*lab).dedup},
-	{"foreign", (*lab).foreign},
-	{"safety", (*lab).safety},
-	{"cold", (*lab).cold},
-	{"portable", (*lab).portable},
-	{"access", (*lab).access},
-	{"memory", (*lab).memory},
-	{"scale", (*lab).scale},
-	{"sizes", (*lab).sizes},
-	{"symbols", (*lab).symbols},
-	{"kinds", (*lab).kinds},
-	{"queues", (*lab).queues},
-	{"adaptive", (*lab).adaptive},
-	{"damage", (*lab).damage},
+	{"machine", (*lab).machine, kit{programs: []string{"zip", "pigz", "zstd", "7zz"}}},
+	{"kernels", (*lab).kernels, usualKit},
+	{"huffman", (*lab).huffman, usualKit},
+	{"lz", (*lab).lz, usualKit},
+	{"dedup", (*lab).dedup, usualKit},
+	{"recompression", (*lab).recompression, recompressionKit},
+	{"foreign", (*lab).foreign, usualKit},
+	{"unpacking", (*lab).unpacking, unpackingKit},
+	{"safety", (*lab).safety, usualKit},
+	{"cold", (*lab).cold, usualKit},
+	{"portable", (*lab).portable, usualKit},
+	{"access", (*lab).access, usualKit},
+	{"memory", (*lab).memory, usualKit},
+	{"scale", (*lab).scale, usualKit},
+	{"sizes", (*lab).sizes, usualKit},
+	{"symbols", (*lab).symbols, usualKit},
+	{"kinds", (*lab).kinds, usualKit},
+	{"queues", (*lab).queues, usualKit},
+	{"adaptive", (*lab).adaptive, usualKit},
+	{"damage", (*lab).damage, usualKit},
 }
 
 func main() {
@@ -85,23 +88,28 @@ func run(l *lab, ram string, write bool, chosen []string) (err error) {
 	if l.corpus, err = filepath.Abs(l.corpus); err != nil {
 		return err
 	}
-	if err := buildCorpus(l.corpus); err != nil {
-		return err
-	}
 	if slices.Equal(chosen, []string{"corpus"}) {
 		fmt.Println(filepath.Join(l.corpus, "folders"))
-		return nil
+		return buildCorpus(l.corpus, slices.Sorted(maps.Keys(recipes)))
+	}
+	chosenParts := slices.DeleteFunc(slices.Clone(parts), func(p part) bool {
+		return len(chosen) > 0 && !slices.Contains(chosen, p.name)
+	})
+	for _, p := range chosenParts {
+		if err := p.kit.gather(l.corpus); err != nil {
+			return fmt.Errorf("%s: %w", p.name, err)
+		}
 	}
 	if l.scratch, err = os.MkdirTemp(ram, "harc-bench-"); err != nil {
 		return err
 	}
 	defer func() { err = errors.Join(err, os.RemoveAll(l.scratch)) }()
-	if err := l.prepare(); err != nil {
+	if err := l.buildHarc(); err != nil {
 		return err
 	}
-	for _, p := range parts {
-		if len(chosen) > 0 && !slices.Contains(chosen, p.name) {
-			continue
+	for _, p := range chosenParts {
+		if err := l.layOut(p.kit); err != nil {
+			return fmt.Errorf("%s: %w", p.name, err)
 		}
 		markdown, err := p.run(l)
 		if err != nil {
@@ -117,17 +125,11 @@ func run(l *lab, ram string, write bool, chosen []string) (err error) {
 	return nil
 }
 
-// prepare builds harc as the README does and copies the folders to the RAM disk.
-func (l *lab) prepare() error {
-	for _, tool := range []string{"tar", "zip", "unzip", "pigz", "zstd", "7zz", "time", "par2", "age-keygen", "cc"} {
-		if _, err := exec.LookPath(tool); err != nil {
-			return fmt.Errorf("%w; run: apt-get install zip unzip pigz zstd 7zip time par2 age gcc libzstd-dev", err)
-		}
-	}
+// buildHarc builds it as the README does, and puts it on the PATH.
+func (l *lab) buildHarc() error {
 	if _, err := shell("..", `export CGO_ENABLED=0
 		go build -o "$1/bin/harc" ./cmd/harc
-		go build -o "$1/bin/harc-purego" -tags purego ./cmd/harc
-		cp -a "$2/." "$1"`, l.scratch, l.corpus); err != nil {
+		go build -o "$1/bin/harc-purego" -tags purego ./cmd/harc`, l.scratch); err != nil {
 		return err
 	}
 	return os.Setenv("PATH", l.path("bin")+string(os.PathListSeparator)+os.Getenv("PATH"))
