@@ -16,6 +16,9 @@ const (
 	lz2Example      = "01 61 62"
 	// One range of x86 code at address 16, with a call to address 32.
 	filteredExample = "15 10  02 01 E8 00  00  00  04 01 00 00 00 20  00  00"
+	// A block that stores "a", and a recipe that is the kind 0.
+	plainBlockExample = "01 18 01 61  00 "
+	recipeExample     = "00 00 00 00 08 00 00 00"
 )
 
 func unhex(tb testing.TB, text string) []byte {
@@ -103,9 +106,11 @@ func TestExampleBodies(t *testing.T) {
 		{methodAdaptive, 5, adaptiveExample, "aabbbaaa"},
 		{methodLZ2, 0, lz2Example, "ab"},
 		{methodFiltered, 0, filteredExample, "\xE8\x0F\x00\x00\x00"},
+		{methodRecompressed, 0, plainBlockExample + recipeExample, "a"},
 		{methodLZ2, 0, "", ""},
 		{methodBWT, 0, "", ""},
 		{methodFiltered, 0, "", ""},
+		{methodRecompressed, 0, "", ""},
 	} {
 		got, err := Decode(c.method, c.padding, unhex(t, c.body), len(c.want))
 		if err != nil || string(got) != c.want {
@@ -174,6 +179,10 @@ func TestBadBodiesAreRejected(t *testing.T) {
 		"not used up":           {methodFiltered, 0, "04 02 01 61 62 00 00 00 00 00", 1},
 		"too wide":              {methodFiltered, 0, "07 46 00 00 01 01 61 00 00 00", 1},
 		"wrong stride":          {methodFiltered, 0, "07 0A 00 00 01 01 61 00 00 00", 1},
+		"method above 6":        {methodRecompressed, 0, "01 38 01 61 00" + recipeExample, 1},
+		"bytes run out":         {methodRecompressed, 0, plainBlockExample + recipeExample, 2},
+		"are not used up":       {methodRecompressed, 0, "02 18 02 61 62 00" + recipeExample, 1},
+		"kind of stream":        {methodRecompressed, 0, plainBlockExample + "00 28 00 00 08 00 00 00", 1},
 	} {
 		_, err := Decode(c.method, c.padding, unhex(t, c.body), c.size)
 		wantRejection(t, err, reason)
@@ -187,6 +196,7 @@ func FuzzDecode(f *testing.F) {
 	f.Add(byte(methodLZ2<<3), unhex(f, lz2Example), uint16(2))
 	f.Add(byte(methodBWT<<3), unhex(f, "00 00 00 00"), uint16(1))
 	f.Add(byte(methodFiltered<<3), unhex(f, filteredExample), uint16(5))
+	f.Add(byte(methodRecompressed<<3), unhex(f, plainBlockExample+recipeExample), uint16(1))
 	f.Fuzz(func(t *testing.T, how byte, body []byte, size uint16) {
 		content, err := Decode(int(how>>3), int(how&7), body, int(size))
 		if err == nil && len(content) != int(size) {
