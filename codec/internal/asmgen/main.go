@@ -6,6 +6,7 @@ package main
 
 //go:generate go run . -pkg lanes -out ../lanes/kernels_amd64.s
 //go:generate go run . -pkg lz -out ../lz/kernels_amd64.s
+//go:generate go run . -pkg rans -out ../rans/kernels_amd64.s
 
 import (
 	"flag"
@@ -44,6 +45,8 @@ func main() {
 		joinSequences()
 		packOffsets()
 		readOffsets()
+	case "rans":
+		ransKernels()
 	default:
 		log.Fatalf("no kernels for package %q", pkg)
 	}

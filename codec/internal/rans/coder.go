@@ -14,29 +14,38 @@ const low = 1 << 31
 // An Encoder gathers symbols, and codes them last first so that they decode first
 // to last. The zero value is ready.
 type Encoder struct {
-	ranges []uint32 // start<<16 | size
+	ranges []uint32 // see packRange
 	words  []uint32
 }
 
-func (e *Encoder) put(start, end uint32) { e.ranges = append(e.ranges, start<<16|(end-start)) }
+func packRange(start, end uint32) uint32 { return start<<16 | (end - start) }
 
 // Write adds a symbol below 16.
-func (e *Encoder) Write(cdf *CDF, symbol uint32) {
-	e.put(cdf.start(symbol), cdf.start(symbol+1))
+func (e *Encoder) Write(cdf *CDF, symbol uint32) { e.ranges = append(e.ranges, takeRange(cdf, symbol)) }
+
+// takeRangeGo returns the range of a symbol, and updates the CDF.
+func takeRangeGo(cdf *CDF, symbol uint32) uint32 {
+	taken := packRange(cdf.start(symbol), cdf.start(symbol+1))
 	cdf.update(symbol)
+	return taken
 }
 
-// WriteMixed adds a symbol by the mean of two CDFs.
+// WriteMixed adds a symbol by the mean of two different CDFs.
 func (e *Encoder) WriteMixed(a, b *CDF, symbol uint32) {
-	e.put((a.start(symbol)+b.start(symbol))/2, (a.start(symbol+1)+b.start(symbol+1))/2)
+	e.ranges = append(e.ranges, takeMixedRange(a, b, symbol))
+}
+
+func takeMixedRangeGo(a, b *CDF, symbol uint32) uint32 {
+	taken := packRange((a.start(symbol)+b.start(symbol))/2, (a.start(symbol+1)+b.start(symbol+1))/2)
 	a.update(symbol)
 	b.update(symbol)
+	return taken
 }
 
 // WriteBits adds the low n <= 15 bits of value, all equally likely.
 func (e *Encoder) WriteBits(value uint32, n uint) {
 	value &= 1<<n - 1
-	e.put(value<<(precision-n), (value+1)<<(precision-n))
+	e.ranges = append(e.ranges, packRange(value<<(precision-n), (value+1)<<(precision-n)))
 }
 
 // Flush appends the symbols so far as one message.
@@ -120,15 +129,19 @@ func symbolAt(point, a, b, c, d uint64) uint32 {
 }
 
 // Read takes a symbol.
-func (d *Decoder) Read(cdf *CDF) uint32 {
+func (d *Decoder) Read(cdf *CDF) uint32 { return read(d, cdf) }
+
+func readGo(d *Decoder, cdf *CDF) uint32 {
 	symbol := symbolAt(d.state%total, cdf.word(0), cdf.word(1), cdf.word(2), cdf.word(3)) & 15
 	d.take(cdf.start(symbol), cdf.start(symbol+1))
 	cdf.update(symbol)
 	return symbol
 }
 
-// ReadMixed takes a symbol by the mean of two CDFs.
-func (d *Decoder) ReadMixed(a, b *CDF) uint32 {
+// ReadMixed takes a symbol by the mean of two different CDFs.
+func (d *Decoder) ReadMixed(a, b *CDF) uint32 { return readMixed(d, a, b) }
+
+func readMixedGo(d *Decoder, a, b *CDF) uint32 {
 	const halves = 0x7FFF * everyField
 	symbol := symbolAt(d.state%total,
 		(a.word(0)+b.word(0))>>1&halves,
