@@ -114,12 +114,7 @@ func FuzzDecodeBest(f *testing.F) {
 	}
 	var d Decoder
 	f.Fuzz(func(t *testing.T, method uint8, data []byte, pad uint8, size uint32) {
-		block := Block{LZ2 + Method(method%3), guard.Copy(t, data), int(pad % 8), int(size % 300_000)}
-		want, wantErr := specreader.Decode(int(block.Method), block.Pad, data, block.Size)
-		got, err := d.Decode(nil, block)
-		if (err == nil) != (wantErr == nil) || err == nil && !bytes.Equal(got, want) {
-			t.Fatalf("got %d bytes and %v; the spec's reader got %d and %v", len(got), err, len(want), wantErr)
-		}
+		agreesWithTheSpec(t, &d, Block{LZ2 + Method(method%3), guard.Copy(t, data), int(pad % 8), int(size % 300_000)})
 	})
 }
 

@@ -12,7 +12,7 @@ type contexts struct {
 	countRest         [32]cdfRow
 	innerByDensity    [32]cdfRow
 	innerByPosition   [64]cdfRow
-	edgeCountByGuess  [2 * 16]cdfRow
+	edgeCountByGuide  [2 * 8]cdfRow
 	edgeCountByCounts [2 * 16]cdfRow
 	edgeByGuess       [2 * 16]cdfRow
 	edgeByPosition    [8 * 8]cdfRow
@@ -34,7 +34,7 @@ func (c *contexts) reset() {
 	}
 	for _, rows := range [][]cdfRow{
 		c.countByNeighbours[:], c.countBySides[:], c.countRest[:], c.innerByDensity[:], c.innerByPosition[:],
-		c.edgeCountByGuess[:], c.edgeCountByCounts[:], c.edgeByGuess[:], c.edgeByPosition[:], c.edgeSign[:],
+		c.edgeCountByGuide[:], c.edgeCountByCounts[:], c.edgeByGuess[:], c.edgeByPosition[:], c.edgeSign[:],
 		c.dcBySpread[:], c.dcByNeighbours[:], c.dcSign[:],
 	} {
 		for i := range rows {
@@ -62,17 +62,16 @@ func level(n uint32) uint32 { return uint32(levels[min(n, 1023)]) }
 // level15 is the same, up to 15.
 func level15(n uint32) uint32 { return uint32(levels[min(n, 255)]) & 15 }
 
-// codeMagnitude codes a number up to 2^15: its level by a pair of CDFs, and then the rest.
-func (c *coder) codeMagnitude(a, b *rans.CDF, n uint32) uint32 {
-	const firstWithRawBits = 4
-	slot := c.Mixed(a, b, level15(n))
-	if slot < firstWithRawBits {
+// codeMagnitude codes what the slot, which is level15 of a value's magnitude, leaves open.
+func (c *coder) codeMagnitude(slot uint32, value int32) uint32 {
+	if slot < 4 {
 		return slot
 	}
-	return c.codeRest(slot, n)
+	return c.codeRest(slot, value)
 }
 
-func (c *coder) codeRest(slot, n uint32) uint32 {
+func (c *coder) codeRest(slot uint32, value int32) uint32 {
+	n := abs(value)
 	base, rawBits := levelScale.Base(slot)
 	if slot < 15 {
 		return base + c.Bits(n, rawBits)

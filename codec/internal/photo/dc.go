@@ -3,8 +3,8 @@ package photo
 // codeDC codes how far the DC coefficient is from what continuity with both neighbours suggests.
 func (c *coder) codeDC() {
 	above, left := c.beyond[topEdge], c.beyond[leftEdge]
-	fromAbove := c.inQuarters(c.gap(topEdge, 0), 0)
-	fromLeft := c.inQuarters(c.gap(leftEdge, 0), 0)
+	fromAbove := c.dc.inQuarters(c.gap(topEdge, 0))
+	fromLeft := c.dc.inQuarters(c.gap(leftEdge, 0))
 
 	// Waves along the top border make the guess from above less sure, and so give weight to the other.
 	const baseWeight = 4
@@ -18,12 +18,12 @@ func (c *coder) codeDC() {
 	busy := c.own.innerCount + c.own.edgeCounts[topEdge] + c.own.edgeCounts[leftEdge]
 	bySpread := &c.dcBySpread[level(spread)&31][abs(fraction)/2&15]
 	byNeighbours := &c.dcByNeighbours[level15(above.dcMiss+left.dcMiss)][level15(busy)]
-	miss := int32(int16(c.coefficient(0) - guess))
-	c.own.dcMiss = c.codeMagnitude(bySpread, byNeighbours, abs(miss))
+	miss := int32(int16(c.coefficient(&c.dc) - guess))
+	c.own.dcMiss = c.codeMagnitude(c.Mixed(bySpread, byNeighbours, level15(abs(miss))), miss)
 	if c.own.dcMiss > 0 {
 		cdf := &c.dcSign[abs(fraction)&15][level15(spread/2)]
 		guess += withSign(c.own.dcMiss, c.codeSign(cdf, signOf(miss), signOf(fraction)))
 	}
 	c.block.Coefficients[0] = int16(guess)
-	c.addWave(0, int16(guess))
+	c.addWave(&c.dc, int16(guess))
 }

@@ -6,7 +6,7 @@ import (
 	"harc/codec/internal/bitio"
 )
 
-// densities says, for each place in innerOrder, what share of the rest a count of coefficients is, in fifteenths.
+// densities says, for each index into innerOrder, what share of the rest a count of coefficients is, in fifteenths.
 var densities = func() (table [innerSize][64]uint8) {
 	for i := range table {
 		for count := range table[i] {
@@ -22,15 +22,15 @@ func (c *coder) codeInner() {
 	left := c.codeInnerCount()
 	c.own.innerCount = left
 	for i := 0; left > 0 && i < innerSize; i++ {
-		position := innerOrder[i]
-		value := c.coefficient(position)
-		before := uint32(own[(position-1)&63] + own[(position-8)&63])
-		expected := level((2*c.nearby(position) + 3*before) / 4)
+		at := &c.inner[i]
+		value := c.coefficient(at)
+		before := uint32(own[(at.position-1)&63] + own[(at.position-8)&63])
+		expected := level((2*c.nearby(at) + 3*before) / 4)
 		byDensity := &c.innerByDensity[expected&31][densities[i][left&63]&15]
 		byPosition := &c.innerByPosition[i][level15(left)]
-		magnitude := c.codeMagnitude(byDensity, byPosition, abs(value))
-		if magnitude > 0 {
-			c.set(position, withSign(magnitude, c.Bits(signOf(value), 1)))
+		if slot := c.Mixed(byDensity, byPosition, level15(abs(value))); slot > 0 {
+			magnitude := c.codeMagnitude(slot, value)
+			c.set(at, magnitude, c.Bits(signOf(value), 1))
 			left--
 		}
 	}

@@ -41,7 +41,7 @@ func (m *Model) Code(ctx context.Context, s *rans.Series, planes []jpeg.Plane, o
 			c.contexts = &m.brightness
 		}
 		plane := &planes[i]
-		c.setSteps(plane)
+		c.setPlaces(&plane.Steps)
 		m.clearRows(plane.Width)
 		for y := range plane.Height {
 			coefficients := c.codeRow(plane, guide, y, m.rows[y%2], m.rows[1-y%2])
@@ -81,12 +81,13 @@ type summary struct {
 type coder struct {
 	*rans.Series
 	*contexts
-	steps       [64]int64 // of the quantizer, by position
-	reciprocals [64]int64 // see inQuarters
+	dc    place
+	inner [innerSize]place // in zigzag order
+	edges [2][8]place      // by frequency, from 1
 
 	// These are about the current block.
 	block *jpeg.Block
-	guide *jpeg.Block // at the same place in the plane before
+	guide *jpeg.Block // at the same spot in the plane before
 	own   *summary
 	// beyond holds the neighbour on the other side of each edge: the block above, and the block to the left.
 	beyond                [2]*summary
@@ -122,26 +123,23 @@ func (c *coder) codeRow(plane, guide *jpeg.Plane, y int, row, rowAbove []summary
 const maxMagnitude = 1023
 
 // set notes an AC coefficient that is not 0.
-func (c *coder) set(position uint8, value int32) {
-	position &= 63
-	k := zigzagIndex[position] & 63
-	c.block.Coefficients[k] = int16(value)
-	c.block.Nonzero |= 1 << k
-	c.own.magnitudes[position] = uint16(min(abs(value), maxMagnitude))
-	c.addWave(position, int16(value))
+func (c *coder) set(at *place, magnitude, sign uint32) {
+	value := int16(withSign(magnitude, sign))
+	c.block.Coefficients[at.zigzag&63] = value
+	c.block.Nonzero |= 1 << (at.zigzag & 63)
+	c.own.magnitudes[at.position&63] = uint16(min(magnitude, maxMagnitude))
+	c.addWave(at, value)
 }
 
 // coefficient returns one of the current block. While reading, it is 0 until it is set.
-func (c *coder) coefficient(position uint8) int32 {
-	return int32(c.block.Coefficients[zigzagIndex[position&63]&63])
-}
+func (c *coder) coefficient(at *place) int32 { return int32(c.block.Coefficients[at.zigzag&63]) }
 
-// nearby weighs the magnitudes at a position in the neighbours, and in the plane before.
-func (c *coder) nearby(position uint8) uint32 {
-	position &= 63
+// nearby weighs the magnitudes at a place in the neighbours, and in the plane before.
+func (c *coder) nearby(at *place) uint32 {
+	position := at.position & 63
 	beside := c.beyond[topEdge].magnitudes[position] + c.beyond[leftEdge].magnitudes[position]
 	diagonal := c.aboveLeft.magnitudes[position] + c.aboveRight.magnitudes[position]
-	guide := min(abs(int32(c.guide.Coefficients[zigzagIndex[position]&63])), maxMagnitude)
+	guide := min(abs(int32(c.guide.Coefficients[at.zigzag&63])), maxMagnitude)
 	return uint32(2*beside+diagonal) + 2*guide
 }
 
