@@ -61,7 +61,10 @@ func TestEveryFlippedBitAndEveryCutIsCaught(t *testing.T) {
 	t.Parallel()
 	text := files{"a": strings.Repeat("abracadabra ", 8), "b": "=> a"}
 	table := string(sample.Table(1, 400))
-	trees := map[Compression]files{{Best: true}: {"a": table, "copy": table}}
+	trees := map[Compression]files{
+		{Best: true}:              {"a": table, "copy": table},
+		{Best: true, Solid: true}: {"recompressed": string(sample.Gzip([]byte(table[:200] + strings.Repeat("ab", 60_000))))},
+	}
 	for _, c := range everyCompression {
 		trees[c] = text
 	}

@@ -107,7 +107,7 @@ func TestGoldenArchives(t *testing.T) {
 			})
 		})
 	}
-	if len(kinds) < 5 || len(methods) < 7 {
+	if len(kinds) < 5 || len(methods) < 8 {
 		t.Errorf("the golden archives cover only the kinds %v and the methods %v", kinds, methods)
 	}
 }

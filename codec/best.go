@@ -16,8 +16,7 @@ import (
 // and needs up to 14 bytes of memory for each byte of input.
 func NewBestEncoder() *Encoder {
 	e := new(Encoder)
-	b := &best{quick: lz.NewEncoder(DefaultLevel), thorough: lz.NewEncoder(MaxLevel)}
-	b.quick.Far = true
+	b := newBest()
 	r := &recompressor{inner: b}
 	e.compress = func(ctx context.Context, dst, src []byte) Block {
 		progress := &meter{onProgress: e.OnProgress, left: len(src)}
@@ -48,6 +47,12 @@ type best struct {
 
 	onProgress func(bytes int)
 	unreported int // bytes of progress that onProgress has not been given yet
+}
+
+func newBest() *best {
+	b := &best{quick: lz.NewEncoder(DefaultLevel), thorough: lz.NewEncoder(MaxLevel)}
+	b.quick.Far = true
+	return b
 }
 
 const (

@@ -50,7 +50,7 @@ func (r *recompressor) add(ctx context.Context, plain []byte, done, toCome int) 
 	// streams are many, smaller blocks leave room in memory for the work on those.
 	const fewStreams = 4 << 20
 	blockSize := lz2.MaxInput
-	if r.emitted-done > fewStreams {
+	if growth := r.emitted - done + max(len(plain)-toCome, 0); growth > fewStreams {
 		blockSize /= 2
 	}
 	r.emitted += len(plain)

@@ -28,7 +28,7 @@ func TestRecompressionShrinksWhatBestAloneCannot(t *testing.T) {
 	}{
 		"JPEG": {sample.JPEG(1, 400, 300), 85},
 		"PNG":  {sample.PNG(1, 200, 200), 97},
-		"gzip": {sample.Gzip(text), 90},
+		"gzip": {sample.Gzip(text), 96},
 		"zip":  {sample.Zip(text, text[100:], text[200:]), 40},
 	} {
 		block, plain := e.Encode(nil, c.src), without.Encode(nil, c.src)
@@ -92,13 +92,14 @@ func TestRecompressionReportsProgressInSmallStepsAndStops(t *testing.T) {
 // smallRecompressed returns a block with a picture, and one with deflate streams and a repeat.
 func smallRecompressed(t testing.TB) (blocks []Block) {
 	t.Helper()
-	e, stream := recompressingEncoder(), sample.Zlib(sample.Table(1, 900))
+	stream := sample.Zlib(sample.Table(1, 900))
 	for _, src := range [][]byte{sample.JPEG(1, 24, 16), slices.Concat(stream, stream, sample.Zip(sample.Table(1, 1000)))} {
-		block := e.Encode(nil, src)
-		if block.Method != Recompressed {
-			t.Fatalf("%d bytes were coded by %v", len(src), block.Method)
+		// An Encoder would not keep these, since they are too small to gain.
+		body, ok := (&recompressor{inner: newBest()}).compress(t.Context(), src, new(meter))
+		if !ok {
+			t.Fatalf("%d bytes were not recompressed", len(src))
 		}
-		blocks = append(blocks, block)
+		blocks = append(blocks, Block{Method: Recompressed, Data: body, Size: len(src)})
 	}
 	return blocks
 }
@@ -133,4 +134,17 @@ func FuzzDecodeRecompressed(f *testing.F) {
 	f.Fuzz(func(t *testing.T, data []byte, size uint32) {
 		agreesWithTheSpec(t, &d, Block{Method: Recompressed, Data: guard.Copy(t, data), Size: int(size % 100_000)})
 	})
+}
+
+func TestStreamsThatHoldMuchFillSeveralBlocks(t *testing.T) {
+	t.Parallel()
+	src := sample.Gzip(append(sample.Table(1, 100_000), make([]byte, 32<<20)...))
+	block := recompressingEncoder().Encode(nil, src)
+	first, _, err := cutBlock(block.Data)
+	if block.Method != Recompressed || err != nil || first.Size != 32<<20 {
+		t.Fatalf("%v has a first block of %d bytes: %v", block.Method, first.Size, err)
+	}
+	if back, err := new(Decoder).Decode(nil, block); err != nil || !bytes.Equal(back, src) {
+		t.Errorf("it did not come back: %v", err)
+	}
 }

@@ -42,7 +42,7 @@ func splitAndJoin(t testing.TB, src []byte) (p *Picture, size int, err error) {
 	if err != nil || !bytes.Equal(back, src[:size]) || workAgain < work {
 		t.Fatalf("%d bytes came back as %d, with %d units of work left for %d: %v", size, len(back), workAgain, work, err)
 	}
-	return p, size, nil
+	return &again, size, nil
 }
 
 // recoded runs a program of libjpeg on a picture.

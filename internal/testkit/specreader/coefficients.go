@@ -36,7 +36,7 @@ type coefficientModel struct {
 	innerByDensity               [20][16]cdf
 	innerByPosition              [49][16]cdf
 
-	edgeCountByGuess  [2][15][8]cdf
+	edgeCountByGuide  [2][8][8]cdf
 	edgeCountByCounts [2][15][16]cdf
 	edgeByGuess       [2][16][16]cdf
 	edgeByPosition    [8][8][16]cdf

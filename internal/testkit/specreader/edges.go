@@ -33,13 +33,15 @@ func (b *blockReader) guess(side, u int) int {
 
 func (b *blockReader) readEdge(side int) {
 	var guesses [8]int
-	promise := 0
 	for u := 1; u <= 7; u++ {
 		guesses[u] = b.guess(side, u)
-		promise += min(abs(guesses[u]), 6)
+	}
+	beyond := b.a
+	if side == sideLeft {
+		beyond = b.l
 	}
 	n := b.read.byPair(
-		&b.edgeCountByGuess[side][promise/3][b.g.foundEdges[side]],
+		&b.edgeCountByGuide[side][b.g.foundEdges[side]][beyond.edges[side]],
 		&b.edgeCountByCounts[side][b.a.edges[side]+b.l.edges[side]][short(b.this.inner)]) % 8
 	b.this.edges[side] = n
 
