@@ -128,11 +128,11 @@ func TestEveryFlippedByteOfARecompressedBodyGetsTheSpecsVerdict(t *testing.T) {
 
 func FuzzDecodeRecompressed(f *testing.F) {
 	for _, block := range smallRecompressed(f) {
-		f.Add(block.Data, uint32(block.Size))
+		f.Add(block.Data, uint16(block.Size))
 	}
 	var d Decoder
-	f.Fuzz(func(t *testing.T, data []byte, size uint32) {
-		agreesWithTheSpec(t, &d, Block{Method: Recompressed, Data: guard.Copy(t, data), Size: int(size % 100_000)})
+	f.Fuzz(func(t *testing.T, data []byte, size uint16) {
+		agreesWithTheSpec(t, &d, Block{Method: Recompressed, Data: guard.Copy(t, data), Size: int(size)})
 	})
 }
 
