@@ -182,3 +182,19 @@ func FuzzArchive(f *testing.F) {
 }
 
 func isCostly(b *block) bool { return b.size() > 1<<20 || b.memory() > 8<<20 }
+
+func TestTheChecksumOfAnEncodedHeaderIsChecked(t *testing.T) {
+	header := string(slices.Concat([]byte{tagHeader, tagFiles}, itemFields([]testItem{{name: "Q"}}, 1), []byte{tagEnd, tagEnd}))
+	size := appendNumber(nil, int64(len(header)))
+	stored := appendCoder([]byte{1}, &coder{id: "\x00", inputs: make([]input, 1)}, nil)
+	whereItIs := slices.Concat(
+		[]byte{tagEncodedHeader, tagPackInfo, 0, 1, tagSize}, size,
+		[]byte{tagEnd, tagUnpackInfo, tagFolder, 1, 0}, stored, []byte{tagUnpackSize}, size, crcField([]*string{&header}),
+		[]byte{tagEnd, tagEnd},
+	)
+	check.Strings(t, read(t, withHeader([]byte(header), whereItIs), driver.ReadOptions{}).Lines, "Q: ")
+
+	renamed := strings.Replace(header, "Q", "R", 1)
+	_, err := tryOpen(t, withHeader([]byte(renamed), whereItIs), driver.ReadOptions{})
+	check.Error(t, err, format.ErrDamaged, "checksum")
+}

@@ -123,3 +123,12 @@ func TestADictionaryShrinksToItsContent(t *testing.T) {
 		}
 	}
 }
+
+func TestTheDictionariesOfABlockCountTogether(t *testing.T) {
+	const lzma2, largestDictionary = "\x21", "\x28"
+	large := &coder{id: lzma2, properties: []byte(largestDictionary), inputs: make([]input, 1), size: int64(driver.MaxWindow / 2)}
+	_, _, err := (&block{coders: []*coder{large}}).fit()
+	check.Must(t, err)
+	_, _, err = (&block{coders: []*coder{large, large, large}}).fit()
+	check.Error(t, err, driver.ErrLimit, "dictionary")
+}

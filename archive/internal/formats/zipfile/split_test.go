@@ -103,3 +103,8 @@ func TestSalvageGetsWhatTheOtherPartsHold(t *testing.T) {
 	check.Error(t, faults[0], format.ErrTruncated, "s.z01 is missing")
 	check.Errors(t, faults[1:], format.ErrDamaged, "searched", "a: ", "b: ")
 }
+
+func TestAClaimOfTooManyPartsIsRefused(t *testing.T) {
+	_, err := join(lay(t, "s.zip", "", "", "s.zip").Blob, "s.zip", maxParts)
+	check.Error(t, err, driver.ErrLimit, "parts")
+}
