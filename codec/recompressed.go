@@ -28,7 +28,8 @@ type recompressor struct {
 
 // compress reports false if src holds no stream, or if the result does not decode to src.
 func (r *recompressor) compress(ctx context.Context, src []byte, progress *meter) (body []byte, ok bool) {
-	r.body, r.plain, r.emitted = r.body[:0], r.plain[:0], 0
+	r.body, r.plain = r.body[:0], r.plain[:0]
+	r.emitted = 0
 	r.meter = progress
 	r.coder.OnPicture = r.meter.onPicture
 	r.recipe, ok = r.coder.Split(ctx, r.recipe[:0], src, func(plain []byte, done int) { r.add(ctx, plain, done, len(src)-done) })

@@ -42,8 +42,12 @@ func TestRecompressionShrinksWhatBestAloneCannot(t *testing.T) {
 func TestRecompressionIsDroppedWhereItGainsNothing(t *testing.T) {
 	t.Parallel()
 	e := recompressingEncoder()
-	for name, src := range map[string][]byte{"no stream": sample.Prose(1, 9000), "deflated noise": sample.Gzip(sample.Noise(1, 9000))} {
-		if got, want := e.Encode(nil, src), NewBestEncoder().Encode(nil, src); got.Method != want.Method || !bytes.Equal(got.Data, want.Data) {
+	for name, src := range map[string][]byte{
+		"no stream":      sample.Prose(1, 9000),
+		"deflated noise": sample.Gzip(sample.Noise(1, 9000)),
+	} {
+		got, want := e.Encode(nil, src), NewBestEncoder().Encode(nil, src)
+		if got.Method != want.Method || !bytes.Equal(got.Data, want.Data) {
 			t.Errorf("%s: %v gave %d bytes, where %v gives %d", name, got.Method, len(got.Data), want.Method, len(want.Data))
 		}
 	}

@@ -15,6 +15,8 @@ const (
 	maxHeld = 100_000
 	// terabyteDigits is the width of the columns of sizes if they could not be fitted.
 	terabyteDigits = 13
+	// usualMethodWidth is enough for most names of methods.
+	usualMethodWidth = 8
 	// encryptedMark follows the method, and so adds no column.
 	encryptedMark = "*"
 )
@@ -29,12 +31,13 @@ type longListing struct {
 	held      []archive.Entry
 
 	sizeWidth, storedWidth int
+	methodWidth            int
 	entries, encrypted     int
 	total                  fileTotals
 }
 
 func newLongListing(w *bufio.Writer) *longListing {
-	return &longListing{w: w, sizeWidth: terabyteDigits, storedWidth: terabyteDigits}
+	return &longListing{w: w, sizeWidth: terabyteDigits, storedWidth: terabyteDigits, methodWidth: usualMethodWidth}
 }
 
 func (l *longListing) add(e *archive.Entry) error {
@@ -43,6 +46,7 @@ func (l *longListing) add(e *archive.Entry) error {
 		l.encrypted++
 	}
 	l.total.add(e)
+	l.methodWidth = max(l.methodWidth, len(methodColumn(e)))
 	l.held = append(l.held, *e)
 	if l.measuring && l.entries < maxHeld {
 		return nil
@@ -90,10 +94,7 @@ func (l *longListing) printHeld() error {
 
 func (l *longListing) printEntry(e *archive.Entry) error {
 	name := escape.Name(e.Path)
-	method := "-"
 	switch e.Type {
-	case format.File:
-		method = methodName(e)
 	case format.Symlink:
 		if e.Target != "" { // A listing does not decrypt it.
 			name += " -> " + escape.Name(e.Target)
@@ -101,14 +102,22 @@ func (l *longListing) printEntry(e *archive.Entry) error {
 	case format.Hardlink:
 		name += " link to " + escape.Name(e.Target)
 	}
-	if e.Encrypted {
-		method += encryptedMark
-	}
 	var alone fileTotals
 	alone.add(e)
 	modified := e.ModTime.Format("2006-01-02 15:04")
-	l.startRow(modeString(e), fmt.Sprint(e.Size), fmt.Sprint(e.Stored), alone.percent(), method, modified)
+	l.startRow(modeString(e), fmt.Sprint(e.Size), fmt.Sprint(e.Stored), alone.percent(), methodColumn(e), modified)
 	return printName(l.w, e, name, '\n')
+}
+
+func methodColumn(e *archive.Entry) string {
+	method := "-"
+	if e.Type == format.File {
+		method = methodName(e)
+	}
+	if e.Encrypted {
+		method += encryptedMark
+	}
+	return method
 }
 
 // startRow prints all but the last column, after the header if that is still due.
@@ -116,7 +125,8 @@ func (l *longListing) startRow(mode, size, stored, ratio, method, modified strin
 	if l.needsHeader {
 		l.printHeader()
 	}
-	fmt.Fprintf(l.w, "%-10s %*s %*s %6s %-8s %-16s ", mode, l.sizeWidth, size, l.storedWidth, stored, ratio, method, modified)
+	fmt.Fprintf(l.w, "%-10s %*s %*s ", mode, l.sizeWidth, size, l.storedWidth, stored)
+	fmt.Fprintf(l.w, "%6s %-*s %-16s ", ratio, l.methodWidth, method, modified)
 }
 
 func (l *longListing) printHeader() {

@@ -38,7 +38,10 @@ func (t *wordTable) build(lengths []uint8) {
 }
 
 // Start makes w append a stream to dst.
-func (w *Writer) Start(dst []byte) { w.out, w.bits, w.pending = dst, 0, 0 }
+func (w *Writer) Start(dst []byte) {
+	w.out = dst
+	w.bits, w.pending = 0, 0
+}
 
 // Len returns the length of dst so far, without the last few bytes.
 func (w *Writer) Len() int { return len(w.out) }

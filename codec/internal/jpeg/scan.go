@@ -89,7 +89,8 @@ func (s *scan) setBand(band []byte) error {
 	s.refines = earlierLowBit > 0
 	isDC := s.first == 0 && s.last == 0
 	isAC := s.first > 0 && s.first <= s.last && s.last < 64 && len(s.parts) == 1
-	if !isDC && !isAC || s.lowBit > maxLowBit || s.refines && earlierLowBit != s.lowBit+1 {
+	skipsBits := s.refines && earlierLowBit != s.lowBit+1
+	if !isDC && !isAC || s.lowBit > maxLowBit || skipsBits {
 		return errSyntax
 	}
 	return nil

@@ -46,8 +46,6 @@ func (c *contexts) reset() {
 // levelScale has two slots for each doubling of a number.
 const levelScale = bitio.Scale(1)
 
-const maxLevel = 19
-
 var levels = func() (list [1024]uint8) {
 	for n := range list {
 		slot, _ := levelScale.Split(uint32(n))
@@ -56,7 +54,7 @@ var levels = func() (list [1024]uint8) {
 	return list
 }()
 
-// level is the slot of n on levelScale, up to maxLevel.
+// level is the slot of n on levelScale, up to 19.
 func level(n uint32) uint32 { return uint32(levels[min(n, 1023)]) }
 
 // level15 is the same, up to 15.

@@ -79,7 +79,8 @@ func (c *Coder) reset(size int) {
 	for k := range c.sizes {
 		c.sizes[k] = number
 	}
-	c.distance, c.chunkCount, c.chunkSize = number, number, rans.UniformRepeated(inertia)
+	c.distance, c.chunkCount = number, number
+	c.chunkSize = rans.UniformRepeated(inertia)
 	c.left = allowanceFor(size)
 	c.reflateIsUsed, c.photoIsUsed = false, false
 }

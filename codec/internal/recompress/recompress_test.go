@@ -48,7 +48,8 @@ func nested(content []byte, depth int) []byte {
 func TestDeflateIsFoundWhereverItStands(t *testing.T) {
 	t.Parallel()
 	c, text := new(Coder), sample.Prose(1, 5000)
-	withFields := slices.Concat([]byte("\x1f\x8b\x08\x1e\x00\x00\x00\x00\x00\x03\x02\x00xxname\x00comment\x00cc"), sample.Zlib(text)[2:])
+	header := []byte("\x1f\x8b\x08\x1e\x00\x00\x00\x00\x00\x03\x02\x00xxname\x00comment\x00cc")
+	withFields := slices.Concat(header, sample.Zlib(text)[2:])
 	for name, content := range map[string][]byte{
 		"gzip":                  sample.Gzip(text),
 		"gzip with every field": withFields,

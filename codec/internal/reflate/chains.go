@@ -11,7 +11,8 @@ type chains struct {
 	hashBits uint
 	linked   int // positions
 
-	// latest holds base plus a position for each hash. Raising base forgets all, which many tiny streams could not afford otherwise.
+	// latest holds base plus a position for each hash. Raising base forgets all,
+	// which many tiny streams could not afford otherwise.
 	latest [1 << 16]uint32
 	base   uint32
 	links  [ringSize]uint16 // distances, or 0 for none

@@ -22,7 +22,8 @@ const limit = 1 << 20
 // A bench holds a Coder for each direction, which are too large to make for each stream.
 type bench struct{ writer, reader Coder }
 
-// redo fails the test if a stream is inflated but does not come back. It returns the size of the corrections, or the error of Inflate.
+// redo fails the test if a stream is inflated but does not come back.
+// It returns the size of the corrections, or the error of Inflate.
 func (b *bench) redo(t testing.TB, src []byte) (int, error) {
 	t.Helper()
 	var s rans.Series
@@ -96,7 +97,8 @@ sys.stdout.buffer.write(z.compress(plain[:70000]) + z.flush(flush) + z.compress(
 	for name, args := range map[string][5]int{
 		"stored": {0, 15, 8, 0, 0}, "greedy": {2, 15, 8, 0, 0}, "lazy": {7, 15, 8, 0, 0},
 		"small window": {6, 10, 8, 0, 0}, "large hash": {4, 15, 9, 0, 0}, "small hash": {4, 15, 7, 0, 0},
-		"filtered": {6, 15, 8, 1, 0}, "no matches": {6, 15, 8, 2, 0}, "only runs": {6, 15, 8, 3, 0}, "fixed codes": {6, 15, 8, 4, 0},
+		"filtered": {6, 15, 8, 1, 0}, "no matches": {6, 15, 8, 2, 0},
+		"only runs": {6, 15, 8, 3, 0}, "fixed codes": {6, 15, 8, 4, 0},
 		"flushed": {6, 15, 8, 0, 2}, "fully flushed": {6, 15, 8, 0, 3},
 	} {
 		words := []string{"-c", program}

@@ -32,7 +32,8 @@ func settingsOf(number int) (s settings, ok bool) {
 		windowBits: uint8(number >> 8 & 15),
 		fullFlush:  number&fullFlushBit != 0,
 	}
-	return s, number == s.number() && int(s.level) < len(levels) && s.shortest >= deflate.MinLength && s.windowBits >= minWindowBits
+	inRange := int(s.level) < len(levels) && s.shortest >= deflate.MinLength && s.windowBits >= minWindowBits
+	return s, inRange && number == s.number()
 }
 
 // A level holds zlib's limits on a search.

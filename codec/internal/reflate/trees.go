@@ -134,7 +134,10 @@ func (c *Coder) codeHeader(b *deflate.Block) error {
 	var distances [deflate.DistanceSymbols]uint8
 	codes.Literals = c.codeCount(codes.Literals, c.trees.build(literals[:], literalCounts[:], maxLength))
 	codes.Distances = c.codeCount(codes.Distances, c.trees.build(distances[:], distanceCounts[:], maxLength))
-	if !within(codes.Literals, deflate.MinLiterals, len(literals)) || !within(codes.Distances, deflate.MinDistances, len(distances)) {
+	if !within(codes.Literals, deflate.MinLiterals, len(literals)) {
+		return errCorrections
+	}
+	if !within(codes.Distances, deflate.MinDistances, len(distances)) {
 		return errCorrections
 	}
 	c.codeLengths(codes.LiteralLengths(), literals[:])
