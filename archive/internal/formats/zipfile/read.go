@@ -114,14 +114,15 @@ func (a *Archive) offer(ctx context.Context, f *zipdir.Entry, to *entry.Consumer
 // unlock finds the key for an entry that is wanted, or leaves the entry out if there is no
 // password. It does so in a survey too, so that a wrong one is told before anything is written.
 func (a *Archive) unlock(f *zipdir.Entry, p *entry.Piece) error {
-	if !p.Encrypted || p.Err != nil || a.listing {
+	needsKey := p.Encrypted && p.Err == nil && !a.listing
+	if !needsKey {
 		return nil
 	}
 	err := a.lock.open(f)
 	switch {
 	case errors.Is(err, problem.ErrNoKey):
 		p.Err = problem.LeftOut(p.Path, err)
-		return nil //nolint:nilerr // The piece carries it.
+		return nil
 	case errors.Is(err, driver.ErrWrongPassword):
 		return &problem.FileError{Path: p.Path, Err: err}
 	}
