@@ -30,7 +30,8 @@ func TestAnUnsafeNameBlocksOnlyThoseWhoAskForIt(t *testing.T) {
 				}
 			}
 		}
-		_, err := Unpack(t.Context(), bytes.NewReader(data), t.TempDir(), UnpackOptions{Selection: only("../file")})
+		unsafeOnly := UnpackOptions{Selection: Selection{Paths: []string{"../file"}}}
+		_, err := Unpack(t.Context(), bytes.NewReader(data), t.TempDir(), unsafeOnly)
 		check.Error(t, err, format.ErrUnsafePath, "../file")
 	}
 }
