@@ -35,7 +35,8 @@ func Example() {
 	// spec/
 	// spec/FORMAT.md
 	// spec/METHODS.md
-	// 3 entries, error: <nil>
+	// spec/RECOMPRESSION.md
+	// 4 entries, error: <nil>
 }
 
 func ExampleList() {
