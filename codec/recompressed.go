@@ -20,19 +20,21 @@ type recompressor struct {
 	coder   recompress.Coder
 	checker Decoder
 
-	body, recipe, check []byte
-	plain               []byte // not yet in a block
-	emitted             int    // plain bytes in all
-	meter               *meter
+	body, recipe []byte
+	plain        []byte // not yet in a block; in the end, room for the check
+	emitted      int    // plain bytes in all
+	meter        *meter
 }
 
 // compress reports false if src holds no stream, or if the result does not decode to src.
 func (r *recompressor) compress(ctx context.Context, src []byte, progress *meter) (body []byte, ok bool) {
-	r.body, r.plain = r.body[:0], r.plain[:0]
+	r.body = hugepage.Reserve(r.body, Capacity(len(src)))
+	r.plain = r.plain[:0]
 	r.emitted = 0
 	r.meter = progress
 	r.coder.OnPicture = r.meter.onPicture
-	r.recipe, ok = r.coder.Split(ctx, r.recipe[:0], src, func(plain []byte, done int) { r.add(ctx, plain, done, len(src)-done) })
+	r.recipe = hugepage.Reserve(r.recipe, len(src))
+	r.recipe, ok = r.coder.Split(ctx, r.recipe, src, func(plain []byte, done int) { r.add(ctx, plain, done, len(src)-done) })
 	if !ok {
 		return nil, false
 	}
@@ -40,20 +42,16 @@ func (r *recompressor) compress(ctx context.Context, src []byte, progress *meter
 	r.body = append(append(r.body, 0), r.recipe...)
 
 	r.checker.recompress = &r.coder
-	check, err := r.checker.appendRecompressed(ctx, hugepage.Reserve(r.check, Capacity(len(src))), r.body, len(src))
-	r.check = check
+	check, err := r.checker.appendRecompressed(ctx, hugepage.Reserve(r.plain, Capacity(len(src))), r.body, len(src))
+	if err == nil {
+		r.plain = check
+	}
 	return r.body, err == nil && bytes.Equal(check, src)
 }
 
 // add takes plain bytes that lie between so many bytes of content.
 func (r *recompressor) add(ctx context.Context, plain []byte, done, toCome int) {
-	// Content with a few small streams stays in one block, as it would without them. Where the
-	// streams are many, smaller blocks leave room in memory for the work on those.
-	const fewStreams = 4 << 20
-	blockSize := lz2.MaxInput
-	if growth := r.emitted - done + max(len(plain)-toCome, 0); growth > fewStreams {
-		blockSize /= 2
-	}
+	blockSize := blockSizeFor(done+toCome, r.emitted-done+max(len(plain)-toCome, 0))
 	r.emitted += len(plain)
 	for len(plain) > 0 {
 		if len(r.plain) >= blockSize {
@@ -63,6 +61,19 @@ func (r *recompressor) add(ctx context.Context, plain []byte, done, toCome int) 
 		r.plain = append(hugepage.Grow(r.plain, n, blockSize), plain[:n]...)
 		plain = plain[n:]
 	}
+}
+
+// blockSizeFor keeps content with a few small streams in one block, as it would be without them. Where
+// opening them adds much, smaller blocks leave room in memory for that work, and for the content itself.
+func blockSizeFor(content, added int) int {
+	const fewStreams, largeContent = 4 << 20, 16 << 20
+	switch {
+	case added <= fewStreams:
+		return lz2.MaxInput
+	case content <= largeContent:
+		return lz2.MaxInput / 2
+	}
+	return lz2.MaxInput / 4
 }
 
 // flush makes a block of the plain bytes so far.

@@ -9,8 +9,7 @@ import (
 // MaxTokens is the most that a Scanner takes in one block.
 const MaxTokens = 1 << 22
 
-// ErrTooLarge means that a block has more tokens than MaxTokens, or more bytes than were allowed.
-var ErrTooLarge = errors.New("deflate: a block is too large")
+var errTooManyTokens = errors.New("deflate: a block has too many tokens")
 
 // A Block is all that the bits of one block say, in the standard variant.
 type Block struct {
@@ -25,13 +24,14 @@ type Block struct {
 	Bytes   []byte
 }
 
-// AppendTo appends what the block stands for to what those before it did, and fails if that gets longer than limit.
-func (b *Block) AppendTo(plain []byte, limit int) ([]byte, error) {
+// Size returns how many bytes the block stands for.
+func (b *Block) Size() int { return len(b.Bytes) + SizeOf(b.Tokens) }
+
+// AppendTo appends what the block stands for to what those before it did.
+func (b *Block) AppendTo(plain []byte) ([]byte, error) {
 	plain = append(plain, b.Bytes...)
 	for _, t := range b.Tokens {
 		switch {
-		case len(plain) > limit:
-			return plain, ErrTooLarge
 		case t.Distance == 0:
 			plain = append(plain, byte(t.Value))
 		case int(t.Distance) > len(plain):
@@ -39,9 +39,6 @@ func (b *Block) AppendTo(plain []byte, limit int) ([]byte, error) {
 		default:
 			plain = appendMatch(slices.Grow(plain, MaxLength), int(t.Distance), int(t.Value))
 		}
-	}
-	if len(plain) > limit {
-		return plain, ErrTooLarge
 	}
 	return plain, nil
 }
@@ -75,7 +72,7 @@ func (s *Scanner) Next(b *Block) error {
 	for ended := false; !ended && err == nil; {
 		b.Tokens, ended, err = s.parser.readTokens(slices.Grow(b.Tokens, 1024))
 		if len(b.Tokens) > MaxTokens {
-			return ErrTooLarge
+			return errTooManyTokens
 		}
 	}
 	return err

@@ -14,6 +14,14 @@ func (t Token) Size() int {
 	return int(t.Value)
 }
 
+// SizeOf returns how many bytes some tokens stand for.
+func SizeOf(tokens []Token) (size int) {
+	for _, t := range tokens {
+		size += t.Size()
+	}
+	return size
+}
+
 // readTokens appends tokens of the current block to dst until that is full or the block has ended.
 // The tokens that come with an error are sound.
 func (p *parser) readTokens(dst []Token) (_ []Token, ended bool, err error) {

@@ -10,6 +10,7 @@ import (
 	"errors"
 
 	"harc/internal/hugepage"
+	"harc/internal/memory"
 )
 
 // Starts reports whether a picture may start so. It starts with its first segment that matters, so that
@@ -28,9 +29,6 @@ func Starts(src []byte) bool {
 // MaxBlocks bounds a picture, and so its memory. It is enough for 55 megapixels with the usual
 // sampling of colour, and for 27 with full colour.
 const MaxBlocks = 5 << 18
-
-// BlockSize is the memory that a Block takes.
-const BlockSize = 136
 
 // A Block is the quantized coefficients of 8 by 8 samples.
 type Block struct {
@@ -128,14 +126,6 @@ func (p *Picture) Join(dst []byte, limit int) (_ []byte, err error) {
 	return dst, nil
 }
 
-// Blocks returns how many the planes have.
-func (p *Picture) Blocks() (count int) {
-	for i := range p.Planes {
-		count += len(p.Planes[i].Blocks)
-	}
-	return count
-}
-
 func (p *Picture) reset() {
 	p.Planes = p.Planes[:0]
 	p.frame = frame{}
@@ -159,7 +149,7 @@ func (p *Picture) allocate(size int) error {
 	}
 	if total > cap(p.blocks) {
 		p.blocks = nil // The old ones may be collected to make room.
-		p.blocks = hugepage.MakeRecords[Block](total)
+		p.blocks = hugepage.MakeRecords[Block](roomFor(total))
 	} else {
 		clear(p.blocks[:total])
 	}
@@ -170,6 +160,15 @@ func (p *Picture) allocate(size int) error {
 		free = free[len(plane.Blocks):]
 	}
 	return nil
+}
+
+// roomFor returns how many blocks to allocate. Those that are never touched cost nothing,
+// whereas growing would leave garbage behind, and page faults ahead.
+func roomFor(blocks int) int {
+	if blocks < MaxBlocks/16 || memory.Scarce() {
+		return blocks
+	}
+	return MaxBlocks
 }
 
 // addScan also settles the quantizers of the scan's planes: those of a plane's last scan count.

@@ -6,6 +6,7 @@ import (
 	"math/bits"
 
 	"harc/codec/internal/bitio"
+	"harc/internal/hugepage"
 )
 
 // A scanReader decodes the data of a scan into blocks. Its methods report false for what a scanWriter would not write.
@@ -26,6 +27,7 @@ func (p *Picture) readScan(dst, src []byte, s *scan) (notes, rest []byte, err er
 		r.dc[i].build(part.dc)
 		r.ac[i].build(part.ac)
 	}
+	p.scratch = hugepage.Reserve(p.scratch, len(src))
 	for interval := range s.intervalCount() {
 		if interval > 0 {
 			var found bool

@@ -25,6 +25,9 @@ type correction struct {
 	count uint
 }
 
+// stuffAbove is how many bytes may wait for their stuffing. So few stay in the cache.
+const stuffAbove = 32 << 10
+
 // writeScan appends the data of a scan. It gives up soon after dst has grown past end.
 func (p *Picture) writeScan(dst []byte, s *scan, end int) ([]byte, error) {
 	w := &scanWriter{scan: s, breaksAhead: s.breaks}
@@ -40,6 +43,9 @@ func (p *Picture) writeScan(dst []byte, s *scan, end int) ([]byte, error) {
 		w.previousDC = [4]int32{}
 		for at := range p.places(s, interval) {
 			w.writeBlock(at)
+			if w.out.Len() > stuffAbove {
+				dst = stuff(dst, w.out.Drain())
+			}
 			if w.failed || w.out.Len() > end-len(dst) {
 				return nil, errScan
 			}

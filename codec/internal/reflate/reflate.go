@@ -14,10 +14,12 @@ import (
 
 	"harc/codec/internal/rans"
 	"harc/internal/deflate"
+	"harc/internal/hugepage"
 )
 
 var (
 	errCorrections = errors.New("the corrections of a deflate stream do not fit its bytes")
+	errTooLarge    = errors.New("a deflate stream holds too much")
 	errSpelling    = errors.New("a deflate stream spells something in a way that cannot be redone")
 )
 
@@ -91,7 +93,12 @@ func (c *Coder) Inflate(buf, src []byte, limit int) (plain []byte, size int, err
 		if err := c.scanner.Next(&c.block); err != nil {
 			return plain, c.scanner.Offset(), err
 		}
-		if plain, err = c.block.AppendTo(plain, limit); err != nil {
+		blockSize := c.block.Size()
+		if blockSize > limit-len(plain) {
+			return plain, c.scanner.Offset(), errTooLarge
+		}
+		plain = hugepage.Grow(plain, blockSize+deflate.MaxLength, limit+deflate.MaxLength)
+		if plain, err = c.block.AppendTo(plain); err != nil {
 			return plain, c.scanner.Offset(), err
 		}
 		c.writer.Write(&c.block)

@@ -166,7 +166,7 @@ func TestLongestMatchInItsOtherSpellingIsRefused(t *testing.T) {
 func TestInflatingEndsAtTheLimit(t *testing.T) {
 	t.Parallel()
 	plain, _, err := new(Coder).Inflate(nil, byGo(t, 9, make([]byte, 4*limit)), limit)
-	if !errors.Is(err, deflate.ErrTooLarge) || len(plain) > limit+deflate.MaxLength {
+	if !errors.Is(err, errTooLarge) || len(plain) > limit {
 		t.Errorf("got %d bytes and %v", len(plain), err)
 	}
 }

@@ -55,7 +55,7 @@ func (t *tuner) search(m matcher, tokens []deflate.Token) (best settings, sample
 	best = m.settings
 	fewest, tried := t.try(m, tokens, enoughMisses)
 	sample = tokens[:tried]
-	t.credit += creditPerByte * int64(min(size(tokens), maxTrial))
+	t.credit += creditPerByte * int64(min(deflate.SizeOf(tokens), maxTrial))
 	if fewest == 0 {
 		return best, sample, 0
 	}
@@ -68,13 +68,6 @@ func (t *tuner) search(m matcher, tokens []deflate.Token) (best settings, sample
 		}
 	}
 	return best, sample, fewest
-}
-
-func size(tokens []deflate.Token) (bytes int) {
-	for _, t := range tokens {
-		bytes += t.Size()
-	}
-	return bytes
 }
 
 // staysWithin reports whether no match reaches further back than so many bytes before the first token.

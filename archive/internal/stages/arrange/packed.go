@@ -36,20 +36,40 @@ var packingMagics = [...]string{
 // packingOf goes by the start of a file of that size. It also estimates how many bytes the file holds.
 func packingOf(head []byte, size int64) (p packing, holds int64) {
 	const usualRatio = 4
-	for p = pdf; p <= jpeg; p++ {
-		if bytes.HasPrefix(head, []byte(packingMagics[p])) {
-			break
-		}
-	}
-	switch p {
-	case pdf, zip, gzip:
-		return p, usualRatio * size
-	case png:
+	p = packingByMagic(head)
+	if p == png {
 		return p, max(pixelBytes(head), size)
-	case jpeg:
+	}
+	if p == notPacked {
+		p = packingInTar(head)
+	}
+	if p == notPacked || p == jpeg {
 		return p, size
 	}
-	return notPacked, size
+	return p, usualRatio * size
+}
+
+func packingByMagic(start []byte) packing {
+	for p := pdf; p <= jpeg; p++ {
+		if bytes.HasPrefix(start, []byte(packingMagics[p])) {
+			return p
+		}
+	}
+	return notPacked
+}
+
+// packingInTar lets the first members of a tar speak for the rest.
+func packingInTar(head []byte) packing {
+	const blockSize, magicAt = 512, 257
+	if len(head) < blockSize || !bytes.HasPrefix(head[magicAt:], []byte("ustar")) {
+		return notPacked
+	}
+	for block := range slices.Chunk(head, blockSize) {
+		if p := packingByMagic(block); p != notPacked {
+			return p
+		}
+	}
+	return notPacked
 }
 
 // pixelBytes reads the header of a PNG. It returns 0 if there are more than could be opened.
