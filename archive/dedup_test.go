@@ -146,12 +146,14 @@ func TestCopiesOutliveAChangeToTheirOriginal(t *testing.T) {
 				content := noise(1, layout.size)
 				tree := files{"a": content, "b": content, "c": content, "link": "=> b"}
 				isStep := func(op faultfs.Op, name string) bool { return op == change.before && name == "a" }
-				steps := countSteps(t, PackOptions{Compression: layout.compression}, tree.Build(t), isStep)
+				// Several workers may or may not share an open file, so only one always takes the same steps.
+				opts := PackOptions{Compression: layout.compression, Jobs: 1}
+				steps := countSteps(t, opts, tree.Build(t), isStep)
 				for step := 1; step <= steps; step++ {
 					src := tree.Build(t)
 					filetree.SetTime(t, src+"/a", time.Unix(1e9, 0)) // so that any write gives it another time
-					system := systemThatActsAt(step, isStep, func() error { return change.apply(src+"/a", layout.size) })
-					archive, warned := packedWithWarnings(t, PackOptions{Compression: layout.compression, system: system}, src)
+					opts.system = systemThatActsAt(step, isStep, func() error { return change.apply(src+"/a", layout.size) })
+					archive, warned := packedWithWarnings(t, opts, src)
 					warned.want(t, change.warns, "/a: ")
 					got := unpackedTree(t, asFile(archive), UnpackOptions{})
 					filetree.Same(t, got.Without("a"), files{"b": content, "c": content, "link": content})
