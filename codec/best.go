@@ -16,17 +16,20 @@ import (
 // and needs up to 14 bytes of memory for each byte of input.
 func NewBestEncoder() *Encoder {
 	e := new(Encoder)
-	b := newBest()
-	r := &recompressor{inner: b}
+	r := &recompressor{inner: newBest()}
 	e.compress = func(ctx context.Context, dst, src []byte) Block {
 		progress := &meter{onProgress: e.OnProgress, left: len(src)}
-		if e.Recompress && len(src) <= lz2.MaxInput {
+		if e.Recompress && r.isWorthTrying(ctx, src) {
+			r.makeRoomFor(streams)
 			body, ok := r.compress(ctx, src, progress)
-			if ok && len(body) < len(b.compressQuickly(ctx, src).Data) {
+			if ok && len(body) < len(r.inner.compressQuickly(ctx, src).Data) {
 				return Block{Method: Recompressed, Data: append(dst, body...)}
 			}
 		}
-		block := b.compress(ctx, src, progress.left, progress.advance)
+		if e.Recompress && len(src) > hugeContent {
+			r.makeRoomFor(hugeBlock)
+		}
+		block := r.inner.compress(ctx, src, progress.left, progress.advance)
 		block.Data = append(dst, block.Data...)
 		return block
 	}

@@ -24,6 +24,7 @@ type recompressor struct {
 	plain        []byte // not yet in a block; in the end, room for the check
 	emitted      int    // plain bytes in all
 	meter        *meter
+	latest       need
 }
 
 // compress reports false if src holds no stream, or if the result does not decode to src.
@@ -61,19 +62,6 @@ func (r *recompressor) add(ctx context.Context, plain []byte, done, toCome int) 
 		r.plain = append(hugepage.Grow(r.plain, n, blockSize), plain[:n]...)
 		plain = plain[n:]
 	}
-}
-
-// blockSizeFor keeps content with a few small streams in one block, as it would be without them. Where
-// opening them adds much, smaller blocks leave room in memory for that work, and for the content itself.
-func blockSizeFor(content, added int) int {
-	const fewStreams, largeContent = 4 << 20, 16 << 20
-	switch {
-	case added <= fewStreams:
-		return lz2.MaxInput
-	case content <= largeContent:
-		return lz2.MaxInput / 2
-	}
-	return lz2.MaxInput / 4
 }
 
 // flush makes a block of the plain bytes so far.

@@ -43,6 +43,7 @@ func TestRecompressionIsDroppedWhereItGainsNothing(t *testing.T) {
 	t.Parallel()
 	e := recompressingEncoder()
 	for name, src := range map[string][]byte{
+		"a mere trace":   append(sample.Prose(1, 300_000), sample.Gzip(sample.Table(1, 900))...),
 		"no stream":      sample.Prose(1, 9000),
 		"deflated noise": sample.Gzip(sample.Noise(1, 9000)),
 	} {

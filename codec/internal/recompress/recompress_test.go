@@ -136,8 +136,7 @@ func TestStreamsHoldNoMoreThanIsAllowed(t *testing.T) {
 		"the allowance ends":   {size, 3*size - 1, 2},
 		"there is none at all": {size, 0, 0},
 	} {
-		s := &splitter{Coder: &Coder{pairs: newPairSet()}, ctx: t.Context(), emit: func([]byte, int) {}}
-		s.reset(len(content))
+		s := new(Coder).newSplitter(t.Context(), len(content), func([]byte, int) {})
 		s.recipe.StartWriting(nil)
 		s.left.opened = c.allowed
 		check.Must(t, s.split(content, 0, c.room))

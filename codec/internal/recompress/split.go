@@ -6,6 +6,7 @@ import (
 	"encoding/binary"
 	"hash/adler32"
 	"hash/crc32"
+	"iter"
 )
 
 // minStream is the size below which a stream's record would cost more than it gains.
@@ -16,17 +17,32 @@ type Emit func(plain []byte, done int)
 
 // Split emits the plain bytes, and appends the recipe to dst. If it finds no stream, it emits nothing and reports false.
 func (c *Coder) Split(ctx context.Context, dst, content []byte, emit Emit) (recipe []byte, ok bool) {
-	if c.pairs == nil {
-		c.pairs = newPairSet()
-	}
-	c.reset(len(content))
+	s := c.newSplitter(ctx, len(content), emit)
 	c.recipe.StartWriting(dst)
-	s := &splitter{Coder: c, ctx: ctx, emit: emit}
 	if err := s.split(content, 0, maxOpen); err != nil || s.streams == 0 {
 		return dst, false
 	}
 	recipe, _ = c.recipe.Finish() // Only reading can fail.
 	return recipe, true
+}
+
+// Finds reports whether enough bytes of the content lie in streams. It takes a small part of the time of Split.
+func (c *Coder) Finds(ctx context.Context, content []byte, enough int) bool {
+	for _, found := range c.newSplitter(ctx, len(content), nil).find(content, 0, maxOpen) {
+		enough -= len(found.bytes)
+		if enough <= 0 {
+			return true
+		}
+	}
+	return false
+}
+
+func (c *Coder) newSplitter(ctx context.Context, size int, emit Emit) *splitter {
+	if c.pairs == nil {
+		c.pairs = newPairSet()
+	}
+	c.reset(size)
+	return &splitter{Coder: c, ctx: ctx, emit: emit}
 }
 
 // A splitter is one call of Split.
@@ -52,38 +68,48 @@ type fingerprint struct {
 	crc  uint32
 }
 
-// split handles the content, or what a stream holds. The streams in that may hold room bytes.
+// find yields the streams in src, with where each starts. They may hold room bytes.
+func (s *splitter) find(src []byte, depth, room int) iter.Seq2[int, stream] {
+	return func(yield func(int, stream) bool) {
+		done := 0
+		for at := 0; depth < maxDepth && at < len(src) && s.ctx.Err() == nil; at++ {
+			var c candidate
+			c, at = nextCandidate(s.pairs, src, at)
+			if c.kind == none || c.start < done || c.start >= len(src) {
+				continue
+			}
+			found, ok := s.open(c, src[c.start:], depth, room)
+			if !ok {
+				continue
+			}
+			if !yield(c.start, found) {
+				return
+			}
+			done = c.start + len(found.bytes)
+			at = done - 1
+		}
+	}
+}
+
+// split handles the content, or what a stream holds.
 func (s *splitter) split(src []byte, depth, room int) error {
 	earlier := map[fingerprint]int{} // where each stream starts
 	done := 0
-	for at := 0; depth < maxDepth && at < len(src); at++ {
-		var c candidate
-		c, at = nextCandidate(s.pairs, src, at)
-		if c.kind == none || c.start < done || c.start >= len(src) {
-			continue
-		}
-		found, ok := s.open(c, src[c.start:], depth, room)
-		if err := s.ctx.Err(); err != nil {
-			return err
-		}
-		if !ok {
-			continue
-		}
+	for start, found := range s.find(src, depth, room) {
 		s.streams++
-		s.pass(src[done:c.start], depth)
-		r := record{kind: found.kind, gap: c.start - done, size: len(found.held)}
+		s.pass(src[done:start], depth)
+		r := record{kind: found.kind, gap: start - done, size: len(found.held)}
 
 		// Opening a stream hides it from the search for repeats that would have found it otherwise.
-		print := fingerprint{len(found.bytes), crc32.ChecksumIEEE(found.bytes)}
-		if start, seen := earlier[print]; seen && bytes.HasPrefix(src[start:], found.bytes) {
+		key := fingerprint{len(found.bytes), crc32.ChecksumIEEE(found.bytes)}
+		if before, seen := earlier[key]; seen && bytes.HasPrefix(src[before:], found.bytes) {
 			s.codeRecord(depth, record{kind: repeat, gap: r.gap, size: len(found.bytes)})
-			s.recipe.Number(&s.distance, c.start-start)
+			s.recipe.Number(&s.distance, start-before)
 		} else if err := s.describe(s.codeRecord(depth, r), found, depth, room); err != nil {
 			return err
 		}
-		earlier[print] = c.start
-		done = c.start + len(found.bytes)
-		at = done - 1
+		earlier[key] = start
+		done = start + len(found.bytes)
 		if depth == 0 {
 			s.position = done
 		}
@@ -92,7 +118,7 @@ func (s *splitter) split(src []byte, depth, room int) error {
 		s.codeRecord(depth, record{kind: none})
 		s.pass(src[done:], depth)
 	}
-	return nil
+	return s.ctx.Err()
 }
 
 // pass emits bytes that lie in no stream of this depth.

@@ -113,7 +113,7 @@ func (m *matcher) search(at, toBeat, chain int) (best match) {
 	mayBeHidden := m.hiddenEnd > oldest
 
 	plain, links, credit := m.plain, &m.links, m.credit
-	ending := binary.LittleEndian.Uint16(ahead[toBeat-1:]) // A longer match must have these bytes too.
+	ending := endingOf(ahead, toBeat)
 	for candidate := at; chain > 0 && credit > 0; {
 		step := int(links[candidate&(ringSize-1)])
 		candidate -= step
@@ -125,7 +125,7 @@ func (m *matcher) search(at, toBeat, chain int) (best match) {
 			continue
 		}
 		chain--
-		if binary.LittleEndian.Uint16(plain[candidate+toBeat-1:]) != ending {
+		if binary.LittleEndian.Uint32(plain[candidate+ending.at:])&ending.mask != ending.bytes {
 			continue
 		}
 		length := commonLength(plain[candidate:], ahead)
@@ -137,7 +137,7 @@ func (m *matcher) search(at, toBeat, chain int) (best match) {
 			break
 		}
 		toBeat = length
-		ending = binary.LittleEndian.Uint16(ahead[toBeat-1:])
+		ending = endingOf(ahead, toBeat)
 	}
 	m.credit = credit
 
@@ -146,6 +146,19 @@ func (m *matcher) search(at, toBeat, chain int) (best match) {
 		return match{}
 	}
 	return best
+}
+
+// An ending is the last bytes that a match must have to be longer than the best so far. Most candidates fail on those.
+type ending struct {
+	at          int
+	bytes, mask uint32
+}
+
+func endingOf(ahead []byte, toBeat int) ending {
+	if toBeat < deflate.MinLength {
+		return ending{bytes: uint32(binary.LittleEndian.Uint16(ahead)) | uint32(ahead[2])<<16, mask: 1<<24 - 1}
+	}
+	return ending{at: toBeat - 3, bytes: binary.LittleEndian.Uint32(ahead[toBeat-3:]), mask: 1<<32 - 1}
 }
 
 // maxRanked is how many candidates a match that was not predicted is sought among.

@@ -35,7 +35,8 @@ var packingMagics = [...]string{
 
 // packingOf goes by the start of a file of that size. It also estimates how many bytes the file holds.
 func packingOf(head []byte, size int64) (p packing, holds int64) {
-	const usualRatio = 4
+	// A zip often holds pictures or other archives, which are opened in turn.
+	usualRatios := [...]int64{notPacked: 1, jpeg: 1, pdf: 4, gzip: 4, png: 4, zip: 8}
 	p = packingByMagic(head)
 	if p == png {
 		return p, max(pixelBytes(head), size)
@@ -43,10 +44,7 @@ func packingOf(head []byte, size int64) (p packing, holds int64) {
 	if p == notPacked {
 		p = packingInTar(head)
 	}
-	if p == notPacked || p == jpeg {
-		return p, size
-	}
-	return p, usualRatio * size
+	return p, usualRatios[p] * size
 }
 
 func packingByMagic(start []byte) packing {
@@ -90,7 +88,7 @@ func pixelBytes(head []byte) int64 {
 // What a section should hold. Photos gain nothing from each other, but for what the model learns from the first.
 const (
 	deflateSectionHolds = 32 << 20
-	photoSectionHolds   = 6 << 20
+	photoSectionHolds   = 3 << 20
 	// sharedAbove is the least that is worth two sections, and so two workers.
 	sharedAbove = 4 << 20
 )

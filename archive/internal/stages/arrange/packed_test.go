@@ -19,7 +19,7 @@ func TestPackingGoesByTheStartOfAFile(t *testing.T) {
 		"text":           {sample.Prose(1, 600), notPacked, size},
 		"JPEG":           {photo, jpeg, size},
 		"PNG":            {sample.PNG(1, 30, 20), png, 30 * 20 * 3},
-		"zip":            {sample.Zip(photo), zip, 4 * size},
+		"zip":            {sample.Zip(photo), zip, 8 * size},
 		"tar of photos":  {slices.Concat(tarHeader, tarHeader, photo), jpeg, size},
 		"tar of text":    {slices.Concat(tarHeader, sample.Prose(1, 600)), notPacked, size},
 		"photo far down": {slices.Concat(make([]byte, 512), photo), notPacked, size},
