@@ -158,7 +158,7 @@ func readSymbol(name string, numbers, gains Mem, cdfNames ...string) {
 	PMOVMSKB(mask, symbol.As32())
 	SHRL(U8(1), symbol.As32())
 	ORL(U32(1<<15), symbol.As32())
-	TZCNTL(symbol.As32(), symbol.As32()) // It runs as BSF where it is unknown, which is the same here.
+	BSFL(symbol.As32(), symbol.As32())
 	Store(symbol.As32(), ReturnIndex(0))
 
 	sum, share := rangeOf(cdfs, symbol)

@@ -12,8 +12,11 @@ import (
 	"github.com/klauspost/cpuid/v2"
 )
 
-// wideKernels run only if Wide is set. All others run if Fast is.
-var wideKernels = []string{"encodeTilesAsm"}
+// wideKernels run only if Wide is set. Those of package rans run always, and all others if Fast is set.
+var (
+	wideKernels = []string{"encodeTilesAsm"}
+	ransKernels = []string{"takeRange", "takeMixedRange", "read", "readMixed"}
+)
 
 // instructions lists, by extension, all that the kernels may use. It follows Intel's manual
 // and not the generator's "Requires" comments, which nothing keeps true if the assembly is edited.
@@ -21,7 +24,9 @@ var wideKernels = []string{"encodeTilesAsm"}
 var instructions = map[cpuid.FeatureID]string{
 	cpuid.SSE2: `ADDL ADDQ ANDL ANDQ BTSQ CMOVLCC CMOVLCS CMOVLEQ CMOVQCS CMOVQGT CMOVQHI CMPB CMPL CMPQ DECQ IMULQ INCQ
 		JA JAE JB JBE JE JGE JL JMP JNE JNZ JS JZ LEAL LEAQ MOVB MOVBLZX MOVBQZX MOVL MOVQ MOVUPS/X MOVWLZX NEGL NOTL
-		ORL ORQ PREFETCHT0 RET RORL SBBQ SHLL SHLQ SHRL SHRQ SUBL SUBQ TESTQ XORL XORQ`, // Every amd64 processor has these.
+		ORL ORQ PREFETCHT0 RET RORL SBBQ SHLL SHLQ SHRL SHRQ SUBL SUBQ TESTQ XORL XORQ
+		ADCB BSFL BSRL MOVO/X MOVOU/X MOVQ/X PACKSSWB/X PADDW/X PAND/X PCMPGTW/X PMOVMSKB/X PSHUFLW/X PSRLW/X PSUBW/X
+		PUNPCKLQDQ/X`, // Every amd64 processor has these.
 	cpuid.AVX:   "VMOVD/X VMOVDQU/Y VMOVMSKPS/Y VZEROUPPER",
 	cpuid.AVX2:  "VPBROADCASTD/Y VPCMPEQB/Y VPMOVMSKB/Y VPSLLD/Y",
 	cpuid.BMI1:  "BLSRQ TZCNTL TZCNTQ",
@@ -105,7 +110,10 @@ func TestTheGuardsCheckEveryExtensionThatAKernelUses(t *testing.T) {
 		t.Fatalf("found only %d kernels", len(kernels))
 	}
 	for kernel, used := range kernels {
-		checked := append([]cpuid.FeatureID{cpuid.SSE2}, fastExtensions...)
+		checked := []cpuid.FeatureID{cpuid.SSE2}
+		if !slices.Contains(ransKernels, kernel) {
+			checked = append(checked, fastExtensions...)
+		}
 		if slices.Contains(wideKernels, kernel) {
 			checked = append(checked, wideExtensions...)
 		}

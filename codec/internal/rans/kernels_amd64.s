@@ -159,7 +159,7 @@ TEXT ·takeMixedRange(SB), NOSPLIT, $0-28
 	RET
 
 // func read(d *Decoder, cdf *CDF) uint32
-// Requires: BMI, SSE2
+// Requires: SSE2
 TEXT ·read(SB), NOSPLIT, $0-20
 	MOVQ  d+0(FP), AX
 	MOVQ  cdf+8(FP), CX
@@ -184,7 +184,7 @@ TEXT ·read(SB), NOSPLIT, $0-20
 	PMOVMSKB   X4, SI
 	SHRL       $0x01, SI
 	ORL        $0x00008000, SI
-	TZCNTL     SI, SI
+	BSFL       SI, SI
 	MOVL       SI, ret+16(FP)
 	MOVWLZX    (CX)(SI*2), DI
 	MOVWLZX    2(CX)(SI*2), R8
@@ -235,7 +235,7 @@ filled:
 	RET
 
 // func readMixed(d *Decoder, a *CDF, b *CDF) uint32
-// Requires: BMI, SSE2
+// Requires: SSE2
 TEXT ·readMixed(SB), NOSPLIT, $0-28
 	MOVQ  d+0(FP), AX
 	MOVQ  a+8(FP), CX
@@ -269,7 +269,7 @@ TEXT ·readMixed(SB), NOSPLIT, $0-28
 	PMOVMSKB   X6, DI
 	SHRL       $0x01, DI
 	ORL        $0x00008000, DI
-	TZCNTL     DI, DI
+	BSFL       DI, DI
 	MOVL       DI, ret+24(FP)
 	MOVWLZX    (CX)(DI*2), R8
 	MOVWLZX    (DX)(DI*2), R9
