@@ -69,12 +69,23 @@ func Inspect(ctx context.Context, r io.Reader, opts ListOptions, visit func(Entr
 		return Info{}, err
 	}
 	defer in.close()
+	_, err = report.Finish(0, in.list(ctx, visit))
+	return Info{
+		Container:  Container(in.format.Name),
+		Size:       in.size(),
+		Encrypted:  in.keyring != nil,
+		Parity:     in.parityPercent(),
+		SingleFile: in.format.Has(formats.SingleFile),
+	}, err
+}
+
+func (in *input) list(ctx context.Context, visit func(Entry) error) error {
 	entries, err := in.pick(ctx, pick.Needs{Listing: true, Final: true})
 	if err != nil {
-		return Info{}, err
+		return err
 	}
 	var current entry.Listed
-	err = entries.Scan(ctx, entry.Consumer{
+	return entries.Scan(ctx, entry.Consumer{
 		NoContent: true,
 		Accept: func(first *entry.Piece) (bool, error) {
 			return first.Path != format.Root && !errors.Is(first.Err, problem.ErrSpecial), nil
@@ -87,12 +98,4 @@ func Inspect(ctx context.Context, r io.Reader, opts ListOptions, visit func(Entr
 			return visit(Entry(current))
 		},
 	})
-	_, err = report.Finish(0, err)
-	return Info{
-		Container:  Container(in.format.Name),
-		Size:       in.size(),
-		Encrypted:  in.keyring != nil,
-		Parity:     in.parityPercent(),
-		SingleFile: in.format.Has(formats.SingleFile),
-	}, err
 }

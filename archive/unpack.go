@@ -72,9 +72,8 @@ func Unpack(ctx context.Context, r io.Reader, dir string, opts UnpackOptions) (_
 	if opts.Salvage {
 		defer pointSalvageToRepair(ctx, r, &err)
 	}
-	knownExisting := opts.Existing >= Refuse && opts.Existing <= Skip
-	if opts.StripComponents < 0 || opts.MaxSize < 0 || !knownExisting {
-		return Summary{}, problem.BadOptions("StripComponents, MaxSize or Existing is out of range")
+	if err := opts.check(); err != nil {
+		return Summary{}, err
 	}
 	report := newReport(opts.Callbacks)
 	in, err := openInput(ctx, r, opts.reading(), report)
@@ -82,19 +81,31 @@ func Unpack(ctx context.Context, r io.Reader, dir string, opts UnpackOptions) (_
 		return Summary{}, err
 	}
 	defer in.close()
+	return in.unpackInto(ctx, dir, ownFiles(ctx, r), &opts)
+}
+
+func (opts *UnpackOptions) check() error {
+	knownExisting := opts.Existing >= Refuse && opts.Existing <= Skip
+	if opts.StripComponents < 0 || opts.MaxSize < 0 || !knownExisting {
+		return problem.BadOptions("StripComponents, MaxSize or Existing is out of range")
+	}
+	return nil
+}
+
+func (in *input) unpackInto(ctx context.Context, dir string, own disk.OwnFiles, opts *UnpackOptions) (Summary, error) {
 	if in.format.Has(formats.SingleFile) && !opts.Salvage {
 		return Summary{}, ErrSingleFile
 	}
-	dest, err := restore.Open(dir, opts.restoring(ownFiles(ctx, r), in))
+	dest, err := restore.Open(dir, opts.restoring(own, in))
 	if err != nil {
 		return Summary{}, err
 	}
-	err = unpack(ctx, in, dest, &opts)
+	err = unpack(ctx, in, dest, opts)
 	dest.Close(err != nil)
 	if opts.Salvage && damage.IsFault(err) {
 		err = problem.Also(err, problem.ErrUnsalvageable)
 	}
-	return finish(report, in.size(), err)
+	return finish(in.report, in.size(), err)
 }
 
 func (opts *UnpackOptions) reading() reading {

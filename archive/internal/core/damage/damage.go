@@ -32,6 +32,14 @@ func Blame(path string, err error) error {
 	return err
 }
 
+// Name is Blame for any error: it names the entry unless err names one already.
+func Name(path string, err error) error {
+	if pathOf(err) != "" {
+		return err
+	}
+	return &problem.FileError{Path: path, Err: err}
+}
+
 // A ReadError is a failure of the input itself. Marking it so lets it pass
 // through a library's decoder without being taken for a fault.
 type ReadError struct{ Err error }

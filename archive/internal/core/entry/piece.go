@@ -16,6 +16,8 @@ type Piece struct {
 	First bool // it starts its entry
 	// Growing says that more of the file follows, and that nobody knows how much. See Grow.
 	Growing bool
+	// Deferred says that the piece is a whole file, and has no Span; see Consumer.Defers.
+	Deferred bool
 	// Implied marks a folder that comes only because something in it is selected.
 	Implied bool
 	// StatusChanged marks a file on disk that may be another than it was, although its size and time are the same.
@@ -42,6 +44,7 @@ type Packing struct {
 	Method        codec.Method
 	ForeignMethod string // in any other format
 	Encrypted     bool   // by that format, with a password
+	Solid         bool   // that format can decode it only after the file before it
 }
 
 // A Cluster is a series of files that gain from sharing sections of a certain size.

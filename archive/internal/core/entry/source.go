@@ -30,6 +30,9 @@ type Consumer struct {
 
 	// NoContent says that no piece will be loaded.
 	NoContent bool
+	// Defers says that content is wanted only if it can be loaded later. A source with an index may then
+	// mark any other as Deferred, and so save decoding it.
+	Defers bool
 	// NoLinks asks for each hard link as a file with content.
 	NoLinks bool
 	// PieceSize, if above 0, is the longest piece that a source should cut if it has the choice.

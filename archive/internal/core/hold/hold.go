@@ -24,11 +24,10 @@ func Gather(ctx context.Context, source entry.Source, to entry.Consumer, spill l
 		if to.NoContent {
 			piece.Span = load.Span{}
 		}
-		piece, err := piece.Kept(spill)
+		piece, err := Keep(&piece, spill)
 		if err != nil {
 			return err
 		}
-		chunk.RecycleBefore(p.Lease)
 		tally.Add(entry.HeldSize(&p.Entry))
 		if p.First {
 			list = append(list, nil)
@@ -39,6 +38,13 @@ func Gather(ctx context.Context, source entry.Source, to entry.Consumer, spill l
 	}
 	err := source(ctx, to)
 	return list, err
+}
+
+// Keep is Piece.Kept for a consumer that keeps every piece, so that the source may use the memory of earlier ones again.
+func Keep(p *entry.Piece, spill load.Spill) (entry.Piece, error) {
+	kept, err := p.Kept(spill)
+	chunk.RecycleBefore(p.Lease)
+	return kept, err
 }
 
 // Scan is a Source.

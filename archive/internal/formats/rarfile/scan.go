@@ -67,6 +67,10 @@ func (s *scanner) offer(f *file) error {
 		lasting := context.WithoutCancel(s.ctx) // A consumer may load it after the scan has ended.
 		p.Span = load.Span{Content: &member{directory: s.directory, ctx: lasting, file: source, path: p.Path}}
 		return s.to.Take(&p)
+	case s.to.Defers:
+		p.Deferred = true
+		p.Solid = !source.standsAlone() && source != source.block.files[0]
+		return s.to.Take(&p)
 	}
 	return s.pour(&p, source)
 }

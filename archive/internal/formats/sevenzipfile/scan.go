@@ -63,6 +63,8 @@ func (s *scanner) mayDecode(it *item) bool {
 	switch {
 	case !s.mayWant(it):
 		return false
+	case s.to.Defers:
+		return it.kind() == format.Symlink
 	case !s.to.NoContent:
 		return true
 	case !s.opts.Listing || it.kind() != format.Symlink:
@@ -104,6 +106,10 @@ func (s *scanner) offer(it *item, planned bool) error {
 	}
 	switch {
 	case it.size == 0, p.Err != nil, s.to.NoContent:
+		return s.to.Take(&p)
+	case s.to.Defers && p.Type == format.File:
+		p.Deferred = true
+		p.Solid = it.end() > it.size
 		return s.to.Take(&p)
 	case !planned:
 		return errUnplanned

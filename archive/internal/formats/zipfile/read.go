@@ -107,6 +107,9 @@ func (a *Archive) offer(ctx context.Context, f *zipdir.Entry, to *entry.Consumer
 	case p.Length <= maxWhole:
 		p.Span = load.Span{Content: &member{Entry: f, path: p.Path, key: a.lock.key}}
 		return to.Take(&p)
+	case to.Defers:
+		p.Deferred = true
+		return to.Take(&p)
 	}
 	return a.pour(ctx, f, &p, to)
 }

@@ -59,6 +59,9 @@ func Open(ctx context.Context, archive entry.Archive, opts Options, needs Needs)
 	return p, p.lookAhead(ctx, needs)
 }
 
+// Archive returns what p reads. If p has held a stream, that is the recording, which can be scanned again.
+func (p *Picker) Archive() entry.Archive { return p.archive }
+
 // Scan is the Source of the selected entries.
 func (p *Picker) Scan(ctx context.Context, to entry.Consumer) error {
 	d := newDispatcher(p, to)

@@ -4,102 +4,146 @@ import (
 	"context"
 
 	"harc/archive/internal/core/entry"
+	"harc/archive/internal/core/hold"
 	"harc/archive/internal/core/load"
 	"harc/archive/internal/core/reporting"
 	"harc/codec"
 	"harc/format"
 	"harc/internal/disk"
+	"harc/internal/memory"
 )
 
-// New takes in all entries of a source, which must withdraw none. Content from
-// a stream goes to the spill file. Any other must stay readable.
-func New(ctx context.Context, source entry.Source, spill load.Spill, describe Describe) (*FS, error) {
-	fsys := &FS{describe: describe}
-	fsys.root = fsys.newFolder(format.Root)
-	b := &builder{
-		fsys:   fsys,
-		spill:  spill,
-		nodes:  map[string]*node{"": fsys.root, format.Root: fsys.root},
-		wholes: map[load.Content]*block{},
+// Options say where content is kept, and how to get what a source defers.
+type Options struct {
+	// Spill takes content from a stream. Any other must stay readable.
+	Spill    load.Spill
+	Describe Describe
+	// Fetch, if not nil, lets the source defer content.
+	Fetch Fetch
+}
+
+// New takes in all entries of a source, which must withdraw none.
+func New(ctx context.Context, source entry.Source, opts Options) (*FS, error) {
+	fsys := &FS{Options: opts}
+	fsys.background.start(ctx)
+	fsys.cache.start(&fsys.background)
+	b := &builder{fsys: fsys, placer: newPlacer(opts.Spill)}
+	root := b.newFolder(format.Root)
+	b.nodes = map[string]*Node{"": root, format.Root: root}
+	to := entry.Consumer{
+		Accept: entry.AcceptAll, Take: b.take, Report: new(reporting.Report),
+		PieceSize: entry.StreamCut, Defers: opts.Fetch != nil,
 	}
-	to := entry.Consumer{Accept: entry.AcceptAll, Take: b.take, Report: new(reporting.Report), PieceSize: entry.StreamCut}
 	if err := source(ctx, to); err != nil {
+		fsys.Close()
 		return nil, err
 	}
-	for _, n := range b.nodes {
+	for _, n := range fsys.nodes {
 		n.sortChildren()
 	}
 	return fsys, nil
 }
 
-// newFolder returns a folder as it looks if the archive has no entry for it.
-func (fsys *FS) newFolder(path string) *node {
-	_, name := disk.Split(path)
-	implied := format.Entry{Path: path, Type: format.Folder, Mode: 0o755}
-	return &node{fsys: fsys, name: name, entry: entry.Listed{Entry: implied, Method: codec.Store}}
-}
-
 // A builder turns pieces into nodes.
 type builder struct {
 	fsys   *FS
-	spill  load.Spill
-	nodes  map[string]*node        // by path
-	wholes map[load.Content]*block // for content that can only be loaded as a whole
+	placer *placer
+	nodes  map[string]*Node // by path
+	batch  *batch           // the latest
+	tally  memory.Tally
+}
+
+// newFolder returns a folder as it looks if the archive has no entry for it.
+func (b *builder) newFolder(path string) *Node {
+	_, name := disk.Split(path)
+	implied := format.Entry{Path: path, Type: format.Folder, Mode: 0o755}
+	n := &Node{fsys: b.fsys, number: len(b.fsys.nodes), name: name, entry: entry.Listed{Entry: implied, Method: codec.Store}}
+	n.file = n
+	b.fsys.nodes = append(b.fsys.nodes, n)
+	return n
 }
 
 func (b *builder) take(p *entry.Piece) error {
+	b.tally.Add(entry.HeldSize(&p.Entry))
 	n := b.nodeAt(p.Path)
 	n.entry.Add(p)
+	n.dataSize += p.Length
 	switch {
-	case p.Err != nil:
-		n.err = p.Err
-	case p.Type == format.Hardlink:
-		file := b.nodes[p.Target]
-		n.entry.Size = file.entry.Size
-		n.extents = file.extents
-		n.err = file.err
-	case p.Length > 0:
-		return b.addExtent(n, p)
+	case p.Type == format.Hardlink && p.Err == nil:
+		n.file = b.nodes[p.Target].file
+		n.file.hardLinks++
+		n.entry.Size = n.file.entry.Size
+		return nil
+	case p.Deferred:
+		b.batch = b.batch.with(n, p)
+		return nil
 	}
-	return nil
+	return b.placer.place(&n.content, p)
 }
 
 // nodeAt returns the node at path. A new one starts as a folder, as do the missing ones above it.
-func (b *builder) nodeAt(path string) *node {
+func (b *builder) nodeAt(path string) *Node {
 	if n := b.nodes[path]; n != nil {
 		return n
 	}
 	parentPath, _ := disk.Split(path)
-	n := b.fsys.newFolder(path)
+	n := b.newFolder(path)
 	n.parent = b.nodeAt(parentPath)
 	n.parent.children = append(n.parent.children, n)
 	b.nodes[path] = n
 	return n
 }
 
-func (b *builder) addExtent(n *node, p *entry.Piece) error {
-	span, err := p.Keep(b.spill, p.Length)
+// A placer finds the block in which each piece lies.
+type placer struct {
+	spill  load.Spill
+	wholes map[load.Content]*block // for content that can only be loaded as a whole
+	latest *block
+}
+
+func newPlacer(spill load.Spill) *placer {
+	return &placer{spill: spill, wholes: map[load.Content]*block{}}
+}
+
+// place adds a piece to a file's content.
+func (pl *placer) place(c *content, p *entry.Piece) error {
+	if p.Err != nil {
+		c.err = p.Err
+	}
+	if p.Err != nil || p.Length == 0 {
+		return nil
+	}
+	kept, err := hold.Keep(p, pl.spill)
 	if err != nil {
 		return err
 	}
 	e := extent{start: p.Offset + p.Hole, length: p.Length}
-	if span.Footprint > 0 {
-		e.block = b.whole(span, p.Length)
-		e.at = span.At
+	if kept.Footprint > 0 {
+		e.block = pl.whole(kept.Span, p.Length)
+		e.at = kept.At
 	} else {
-		e.block = &block{span: span, length: p.Length}
+		e.block = pl.newBlock(kept.Span, p.Length)
 	}
-	n.extents = append(n.extents, e)
+	c.extents = append(c.extents, e)
 	return nil
 }
 
 // whole returns the one block for all of a span's content, grown to take in the span.
-func (b *builder) whole(span load.Span, length int64) *block {
-	shared := b.wholes[span.Content]
+func (pl *placer) whole(span load.Span, length int64) *block {
+	shared := pl.wholes[span.Content]
 	if shared == nil {
-		shared = &block{span: load.Span{Content: span.Content}}
-		b.wholes[span.Content] = shared
+		shared = pl.newBlock(load.Span{Content: span.Content}, 0)
+		pl.wholes[span.Content] = shared
 	}
 	shared.length = max(shared.length, span.At+length)
 	return shared
+}
+
+func (pl *placer) newBlock(span load.Span, length int64) *block {
+	b := &block{span: span, length: length}
+	if pl.latest != nil {
+		pl.latest.next = b
+	}
+	pl.latest = b
+	return b
 }

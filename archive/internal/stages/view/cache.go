@@ -2,8 +2,11 @@ package view
 
 import (
 	"bytes"
+	"context"
+	"runtime"
 	"slices"
 	"sync"
+	"sync/atomic"
 
 	"harc/archive/internal/core/load"
 	"harc/internal/memory"
@@ -13,18 +16,22 @@ import (
 type block struct {
 	span   load.Span
 	length int64
+	next   *block // in the archive
 }
 
 // Limits of a blockCache. The latest block stays whatever its size.
 const (
-	cachedBlocks = 16
-	cachedBytes  = 32 << 20
+	cachedBlocks = 64
+	// cachedBytes is enough for a section of each kind of content, between which a walk over a --best archive goes to and fro.
+	cachedBytes = 256 << 20
 )
 
 // A blockCache keeps the blocks that were used last, so that the files of a solid
 // section, or the ranges of a large file, do not each decode it.
 type blockCache struct {
-	loaders sync.Pool // of *load.Loader
+	background *background
+	capacity   int64
+	loaders    chan *load.Loader // those that are free, which bounds the loads at a time
 
 	mu     sync.Mutex
 	recent []*loadedBlock // newest first
@@ -34,6 +41,18 @@ type blockCache struct {
 type loadedBlock struct {
 	block   *block
 	content func() ([]byte, error)
+	served  atomic.Int64 // bytes that were read of it
+}
+
+func (c *blockCache) start(b *background) {
+	const memoryForLoader = 256 << 20
+	available := memory.Available()
+	c.background = b
+	c.capacity = min(cachedBytes, available/4)
+	c.loaders = make(chan *load.Loader, min(int64(runtime.GOMAXPROCS(0)), 1+available/2/memoryForLoader))
+	for range cap(c.loaders) {
+		c.loaders <- new(load.Loader)
+	}
 }
 
 // get returns a block that loads on its first use, and makes it the newest.
@@ -45,7 +64,8 @@ func (c *blockCache) get(b *block) *loadedBlock {
 		loaded = c.recent[i]
 		c.recent = slices.Delete(c.recent, i, i+1)
 	} else {
-		loaded = &loadedBlock{b, sync.OnceValues(func() ([]byte, error) { return c.load(b) })}
+		loaded = &loadedBlock{block: b}
+		loaded.content = sync.OnceValues(func() ([]byte, error) { return c.load(loaded) })
 	}
 	c.recent = slices.Insert(c.recent, 0, loaded)
 	c.trim()
@@ -57,7 +77,7 @@ func (c *blockCache) trim() {
 	var size int64
 	for i, loaded := range c.recent {
 		size += loaded.block.length
-		tooLarge := i > 0 && size > cachedBytes
+		tooLarge := i > 0 && size > c.capacity
 		if i == cachedBlocks || tooLarge {
 			c.recent = slices.Delete(c.recent, i, len(c.recent))
 			return
@@ -71,15 +91,40 @@ func (c *blockCache) drop(loaded *loadedBlock) {
 	c.recent = slices.DeleteFunc(c.recent, func(other *loadedBlock) bool { return other == loaded })
 }
 
-func (c *blockCache) load(b *block) (_ []byte, err error) {
-	defer memory.Recover(&err)
-	loader, ok := c.loaders.Get().(*load.Loader)
-	if !ok {
-		loader = new(load.Loader)
+func (c *blockCache) load(loaded *loadedBlock) (content []byte, err error) {
+	loader := <-c.loaders
+	err = memory.Try(func() error {
+		data, err := loader.Load(loaded.block.span, loaded.block.length)
+		memory.MustClaim(int64(len(data)))
+		content = bytes.Clone(data) // The loader will use its memory again.
+		return err
+	})
+	loader.Close()
+	c.loaders <- loader
+	if err != nil {
+		c.drop(loaded) // A failed read may work next time.
 	}
-	defer c.loaders.Put(loader)
-	defer loader.Close()
-	content, err := loader.Load(b.span, b.length)
-	memory.MustClaim(int64(len(content)))
-	return bytes.Clone(content), err // The loader will use its memory again.
+	return content, err
+}
+
+// noteRead loads the next blocks once so much of one has been read that the reader seems to go on.
+func (c *blockCache) noteRead(loaded *loadedBlock, length int64) {
+	const leastSign, maxAhead = 256 << 10, 4
+	sign := max(loaded.block.length/8, leastSign)
+	if served := loaded.served.Add(length); served < sign || served-length >= sign {
+		return
+	}
+	room := c.capacity / 4
+	next := loaded.block.next
+	for range min(cap(c.loaders)/2+1, maxAhead) {
+		if next == nil || next.length > room {
+			return
+		}
+		ahead := c.get(next)
+		c.background.run(func(context.Context) {
+			_, _ = ahead.content() // Its reader will meet any error again.
+		})
+		room -= next.length
+		next = next.next
+	}
 }

@@ -117,12 +117,12 @@ func TestContentFromAStreamOutlastsItsMemory(t *testing.T) {
 		}
 		return nil
 	}
-	fsys, err := view.New(t.Context(), source, entrytest.Spill, describe)
+	fsys, err := view.New(t.Context(), source, view.Options{Spill: entrytest.Spill, Describe: describe})
 	check.Must(t, err)
 	holds(t, fsys, "first", "first")
 	holds(t, fsys, "second", "second")
 
-	_, err = view.New(t.Context(), source, func([]byte) (io.ReaderAt, error) { return nil, io.ErrShortWrite }, describe)
+	_, err = view.New(t.Context(), source, view.Options{Spill: func([]byte) (io.ReaderAt, error) { return nil, io.ErrShortWrite }})
 	check.Error(t, err, io.ErrShortWrite, "")
 }
 
@@ -166,7 +166,7 @@ func TestTheCacheIsBoundedButAnOpenFileKeepsItsBlock(t *testing.T) {
 	for _, c := range []struct {
 		others, size int
 		loads        int32
-	}{{15, 1, 1}, {16, 1, 2}, {2, 1000, 1}, {1, 32 << 20, 2}} {
+	}{{63, 1, 1}, {64, 1, 2}, {2, 1000, 1}, {4, 64 << 20, 2}} {
 		first := &counted{data: "1"}
 		entries := hold.List{fileIn(first, "first", 0, 1)}
 		for i := range c.others {

@@ -3,13 +3,12 @@ package view
 import (
 	"io"
 	"io/fs"
-	"sort"
 	"sync/atomic"
 )
 
 // A handle is what open files and folders share.
 type handle struct {
-	node   *node
+	node   *Node
 	path   string
 	closed atomic.Bool
 }
@@ -30,7 +29,7 @@ func (h *handle) Close() error {
 // An openFolder is an fs.ReadDirFile.
 type openFolder struct {
 	handle
-	unread []*node
+	unread []*Node
 }
 
 func (d *openFolder) Read([]byte) (int, error) { return 0, d.fail("read", ErrIsFolder) }
@@ -55,50 +54,19 @@ type openFile struct {
 	*io.SectionReader
 }
 
-// A fileContent reads a file at offsets within its size.
+// A fileContent is the reader of an open file.
 type fileContent struct {
 	handle
-	cache *blockCache
-	// latest keeps the block being read, however many readers share the cache.
-	latest atomic.Pointer[loadedBlock]
+	reader reader
 }
 
 func (f *fileContent) ReadAt(buf []byte, offset int64) (int, error) {
 	if f.closed.Load() {
 		return 0, f.fail("read", fs.ErrClosed)
 	}
-	extents := f.node.extents
-	first := sort.Search(len(extents), func(i int) bool { return extents[i].end() > offset })
-	end := offset + int64(len(buf))
-	done := 0
-	for _, e := range extents[first:] {
-		start := max(e.start, offset) // of what is wanted of the extent
-		if start >= end {
-			break
-		}
-		holeEnd := int(start - offset)
-		clear(buf[done:holeEnd])
-		data, err := f.load(e)
-		if err != nil {
-			return holeEnd, f.fail("read", err)
-		}
-		done = holeEnd + copy(buf[holeEnd:], data[start-e.start:])
-	}
-	clear(buf[done:])
-	return len(buf), nil
-}
-
-// load returns the bytes of an extent.
-func (f *fileContent) load(e extent) ([]byte, error) {
-	loaded := f.latest.Load()
-	if loaded == nil || loaded.block != e.block {
-		loaded = f.cache.get(e.block)
-	}
-	content, err := loaded.content()
+	n, err := f.reader.ReadAt(buf, offset)
 	if err != nil {
-		f.cache.drop(loaded) // A failed read may work next time.
-		return nil, err
+		return n, f.fail("read", err)
 	}
-	f.latest.Store(loaded)
-	return content[e.at : e.at+e.length], nil
+	return n, nil
 }

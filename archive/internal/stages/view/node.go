@@ -10,39 +10,53 @@ import (
 	"harc/format"
 )
 
-// A node is an entry. It is also that entry's fs.FileInfo.
-type node struct {
+// A Node is an entry. It is also that entry's fs.FileInfo.
+type Node struct {
 	fsys     *FS
+	number   int
 	entry    entry.Listed
 	name     string
-	parent   *node
-	children []*node  // sorted by name
-	extents  []extent // sorted by start; what lies between them is zeros
-	err      error    // why the source has no content for it
+	parent   *Node
+	children []*Node // sorted by name
+
+	// file is the node itself, unless that is a hard link. The fields below are those of a file.
+	file      *Node
+	hardLinks int
+	dataSize  int64
+	content   content
+	// If batch is not nil, its lock guards hasArrived, and content is not known before that is set.
+	batch      *batch
+	hasArrived bool
 }
 
-// An extent is a stretch of a file that lies in one block.
-type extent struct {
-	start, length int64
-	block         *block
-	at            int64 // in the block
+// Number identifies the node for FS.Node. A hard link has that of its file.
+func (n *Node) Number() int { return n.file.number }
+
+// Entry must not be changed.
+func (n *Node) Entry() *format.Entry { return &n.entry.Entry }
+
+// Parent is nil for the root.
+func (n *Node) Parent() *Node { return n.parent }
+
+// Children are sorted by name, and must not be changed.
+func (n *Node) Children() []*Node { return n.children }
+
+// HardLinks returns how many further names a file has.
+func (n *Node) HardLinks() int { return n.hardLinks }
+
+func (n *Node) Name() string       { return n.name }
+func (n *Node) Size() int64        { return n.entry.Size }
+func (n *Node) Mode() fs.FileMode  { return n.entry.FileMode() }
+func (n *Node) ModTime() time.Time { return n.entry.ModTime }
+func (n *Node) IsDir() bool        { return n.entry.Type == format.Folder }
+func (n *Node) Sys() any           { return n.fsys.Describe(n.entry) }
+
+func (n *Node) sortChildren() {
+	slices.SortFunc(n.children, func(a, b *Node) int { return strings.Compare(a.name, b.name) })
 }
 
-func (e extent) end() int64 { return e.start + e.length }
-
-func (n *node) Name() string       { return n.name }
-func (n *node) Size() int64        { return n.entry.Size }
-func (n *node) Mode() fs.FileMode  { return n.entry.FileMode() }
-func (n *node) ModTime() time.Time { return n.entry.ModTime }
-func (n *node) IsDir() bool        { return n.entry.Type == format.Folder }
-func (n *node) Sys() any           { return n.fsys.describe(n.entry) }
-
-func (n *node) sortChildren() {
-	slices.SortFunc(n.children, func(a, b *node) int { return strings.Compare(a.name, b.name) })
-}
-
-// child returns what one name of a path leads to, or nil.
-func (n *node) child(name string) *node {
+// Child returns what one name of a path leads to, or nil.
+func (n *Node) Child(name string) *Node {
 	switch {
 	case !n.IsDir():
 		return nil
@@ -51,7 +65,7 @@ func (n *node) child(name string) *node {
 	case name == "..":
 		return n.parent
 	}
-	compareName := func(child *node, name string) int { return strings.Compare(child.name, name) }
+	compareName := func(child *Node, name string) int { return strings.Compare(child.name, name) }
 	if i, ok := slices.BinarySearchFunc(n.children, name, compareName); ok {
 		return n.children[i]
 	}
@@ -62,14 +76,14 @@ func (n *node) child(name string) *node {
 const maxLinks = 40
 
 // resolve returns the node at a path below n. A symlink that leaves the archive leads nowhere.
-func (n *node) resolve(path string, followLast bool) (*node, error) {
+func (n *Node) resolve(path string, followLast bool) (*Node, error) {
 	if !format.ValidPath(path) {
 		return nil, fs.ErrInvalid
 	}
 	links := 0
 	for {
 		name, rest, more := strings.Cut(path, "/")
-		n = n.child(name)
+		n = n.Child(name)
 		if n == nil {
 			return nil, fs.ErrNotExist
 		}

@@ -13,10 +13,22 @@ import (
 
 // An FS is safe for concurrent use.
 type FS struct {
-	root     *node
-	cache    blockCache
-	describe Describe
+	Options
+	nodes      []*Node // by number; the first is the root
+	cache      blockCache
+	background background
 }
+
+// Node returns the node of a number, or nil. The root has the number 0.
+func (fsys *FS) Node(number int) *Node {
+	if number < 0 || number >= len(fsys.nodes) {
+		return nil
+	}
+	return fsys.nodes[number]
+}
+
+// Close ends all work in the background, and makes further reads fail.
+func (fsys *FS) Close() { fsys.background.stop() }
 
 // Describe gives what the Sys method of a file's information returns.
 type Describe func(entry.Listed) any
@@ -30,15 +42,13 @@ var (
 
 // find returns the node at path, under the name that it was asked for.
 // followLast says whether a symlink at the end is followed too.
-func (fsys *FS) find(op, path string, followLast bool) (*node, error) {
-	n, err := fsys.root.resolve(path, followLast)
+func (fsys *FS) find(op, path string, followLast bool) (*Node, error) {
+	n, err := fsys.nodes[0].resolve(path, followLast)
 	if err != nil {
 		return nil, &fs.PathError{Op: op, Path: path, Err: err}
 	}
 	if _, name := disk.Split(path); name != n.name {
-		alias := *n
-		alias.name = name
-		return &alias, nil
+		return &Node{fsys: fsys, entry: n.entry, name: name, children: n.children, file: n.file}, nil
 	}
 	return n, nil
 }
@@ -52,10 +62,10 @@ func (fsys *FS) Open(name string) (fs.File, error) {
 	if n.IsDir() {
 		return &openFolder{handle: handle{node: n, path: name}, unread: n.children}, nil
 	}
-	if n.err != nil {
-		return nil, &fs.PathError{Op: "open", Path: name, Err: n.err}
+	if n.file.batch == nil && n.file.content.err != nil {
+		return nil, &fs.PathError{Op: "open", Path: name, Err: n.file.content.err}
 	}
-	content := &fileContent{handle: handle{node: n, path: name}, cache: &fsys.cache}
+	content := &fileContent{handle: handle{node: n, path: name}, reader: reader{node: n.file}}
 	return &openFile{&content.handle, io.NewSectionReader(content, 0, n.Size())}, nil
 }
 
@@ -67,7 +77,7 @@ func (fsys *FS) Lstat(name string) (fs.FileInfo, error) {
 	return asInfo(fsys.find("lstat", name, false))
 }
 
-func asInfo(n *node, err error) (fs.FileInfo, error) {
+func asInfo(n *Node, err error) (fs.FileInfo, error) {
 	if err != nil {
 		return nil, err
 	}
@@ -98,7 +108,7 @@ func (fsys *FS) ReadDir(name string) ([]fs.DirEntry, error) {
 	return dirEntries(n.children), nil
 }
 
-func dirEntries(nodes []*node) []fs.DirEntry {
+func dirEntries(nodes []*Node) []fs.DirEntry {
 	entries := make([]fs.DirEntry, len(nodes))
 	for i, n := range nodes {
 		entries[i] = fs.FileInfoToDirEntry(n)

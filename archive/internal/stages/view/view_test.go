@@ -28,7 +28,7 @@ func describe(e entry.Listed) any { return e.Path }
 
 func viewOf(t *testing.T, entries ...[]entry.Piece) *view.FS {
 	t.Helper()
-	fsys, err := view.New(t.Context(), hold.List(entries).Scan, entrytest.Spill, describe)
+	fsys, err := view.New(t.Context(), hold.List(entries).Scan, view.Options{Spill: entrytest.Spill, Describe: describe})
 	check.Must(t, err)
 	return fsys
 }
@@ -119,7 +119,7 @@ func TestMisuseIsAnError(t *testing.T) {
 
 func TestASourceThatFailsGivesNoView(t *testing.T) {
 	source := entrytest.Archive{Failure: format.ErrTruncated}
-	_, err := view.New(t.Context(), source.Scan, entrytest.Spill, describe)
+	_, err := view.New(t.Context(), source.Scan, view.Options{Spill: entrytest.Spill, Describe: describe})
 	check.Error(t, err, format.ErrTruncated, "")
 }
 
