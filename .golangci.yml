@@ -50,10 +50,15 @@ linters:
           deny: [{pkg: harc/archive, desc: the table of formats knows no stage}]
           allow: [harc/archive/internal/core, harc/archive/internal/storage$, harc/archive/internal/formats]
         stages:
-          files: ["**/archive/internal/stages/**", "!$test"]
+          files: ["**/archive/internal/stages/**", "!**/stages/view/mount/**", "!$test"]
           list-mode: lax
           deny: [{pkg: harc/archive, desc: "a stage knows no other stage, no format and no storage"}]
           allow: [harc/archive/internal/core]
+        mount:
+          files: ["**/archive/internal/stages/view/mount/**", "!$test"]
+          list-mode: lax
+          deny: [{pkg: harc/archive, desc: mount only presents a view}]
+          allow: [harc/archive/internal/core, harc/archive/internal/stages/view$]
         testkit:
           files: ["!$test", "!**/internal/testkit/**", "!**/bench/**"]
           deny:

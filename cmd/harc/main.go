@@ -51,6 +51,7 @@ func program() *cli.Command {
 		Flags: []cli.Flag{cmdline.Switch("version", "show the version")},
 		Subcommands: []*cli.Command{
 			packCommand(), unpackCommand(), listCommand(), openCommand(), catCommand(), testCommand(), infoCommand(),
+			mountCommand(),
 			convertCommand(), addCommand(), removeCommand(), repairCommand(),
 			huffmanCommand(), completionCommand(), helpCommand(),
 		},

@@ -81,6 +81,10 @@ func (a *openArchive) listOptions() archive.ListOptions {
 	return archive.ListOptions{Selection: a.selection, Keys: a.keys, ZipCharset: a.zipCharset, OnWarning: printError}
 }
 
+func (a *openArchive) openOptions() archive.OpenOptions {
+	return archive.OpenOptions{Keys: a.keys, ZipCharset: a.zipCharset, OnWarning: printError}
+}
+
 func (a *openArchive) catOptions(opts archive.CatOptions) archive.CatOptions {
 	opts.Selection = a.selection
 	opts.Keys = a.keys

@@ -1,0 +1,63 @@
+package mount
+
+import (
+	"bytes"
+	"errors"
+	"fmt"
+	"os"
+	"os/exec"
+	"syscall"
+
+	"github.com/hanwen/go-fuse/v2/fuse"
+)
+
+const unmountCommand = "fusermount3 -u"
+
+var systemOptions = []string{"noatime"}
+
+// These are the values of whence for lseek.
+const seekData, seekHole = 3, 4
+
+func checkSystem() error {
+	if _, err := os.Stat("/dev/fuse"); err != nil {
+		return fmt.Errorf("%w, and there is no /dev/fuse; install the package fuse3, or give a container that device", ErrNoFUSE)
+	}
+	if _, err := fusermount(); err != nil && os.Geteuid() != 0 {
+		return err
+	}
+	return nil
+}
+
+// fusermount finds the program through which an ordinary user mounts and unmounts.
+func fusermount() (string, error) {
+	for _, name := range []string{"fusermount3", "/bin/fusermount3", "fusermount", "/bin/fusermount"} {
+		if path, err := exec.LookPath(name); err == nil {
+			return path, nil
+		}
+	}
+	return "", fmt.Errorf("%w, and there is no fusermount3; install the package fuse3", ErrNoFUSE)
+}
+
+// detach frees the mount point at once, even if a program still uses something below it.
+func detach(point string) error {
+	err := syscall.Unmount(point, syscall.MNT_DETACH)
+	if !errors.Is(err, syscall.EPERM) {
+		return err
+	}
+	program, err := fusermount()
+	if err != nil {
+		return err
+	}
+	command := exec.Command(program, "-u", "-z", "--", point)
+	command.SysProcAttr = &syscall.SysProcAttr{Setpgid: true} // A second Ctrl-C must not stop it.
+	if output, err := command.CombinedOutput(); err != nil {
+		return fmt.Errorf("cannot unmount: %w: %s", err, bytes.TrimSpace(output))
+	}
+	return nil
+}
+
+// canSkipOpening reports whether the kernel can open files and folders without asking. It then keeps their content cached.
+func canSkipOpening(kernel *fuse.InitIn) bool {
+	const both = fuse.CAP_NO_OPEN_SUPPORT | fuse.CAP_NO_OPENDIR_SUPPORT
+	return kernel.Flags&both == both
+}

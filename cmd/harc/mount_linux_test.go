@@ -1,0 +1,177 @@
+package main
+
+import (
+	"bufio"
+	"bytes"
+	"errors"
+	"fmt"
+	"io"
+	"os"
+	"os/exec"
+	"path/filepath"
+	"strings"
+	"syscall"
+	"testing"
+
+	"golang.org/x/sys/unix"
+
+	"harc/internal/testkit/check"
+	"harc/internal/testkit/filetree"
+	"harc/internal/testkit/sample"
+	"harc/internal/testkit/tool"
+)
+
+// A mounted is a run of harc mount.
+type mounted struct {
+	dir    string
+	cmd    *exec.Cmd
+	stderr *bufio.Reader
+}
+
+// packedTree returns the path of an archive of src.
+func packedTree(t *testing.T, src string, flags ...string) string {
+	t.Helper()
+	path := filepath.Join(t.TempDir(), "a.harc")
+	tool.Run(t, src, "harc", append([]string{"pack", "-q", ".", path}, flags...)...)
+	return path
+}
+
+func startMount(t *testing.T, archivePath string) *mounted {
+	t.Helper()
+	if err := unix.Access("/dev/fuse", unix.R_OK|unix.W_OK); err != nil {
+		t.Skip("needs /dev/fuse: ", err)
+	}
+	m := &mounted{dir: filepath.Join(t.TempDir(), "a, b")}
+	m.cmd = exec.Command("harc", "mount", archivePath, m.dir)
+	pipe, err := m.cmd.StderrPipe()
+	check.Must(t, err)
+	check.Must(t, m.cmd.Start())
+	t.Cleanup(func() {
+		if m.cmd.Process.Signal(syscall.SIGTERM) == nil {
+			m.wait(t)
+		}
+	})
+	m.stderr = bufio.NewReader(pipe)
+	if line, _ := m.stderr.ReadString('\n'); !strings.HasPrefix(line, "mounted ") {
+		t.Fatalf("got %q", line)
+	}
+	return m
+}
+
+// wait returns the further messages, once the program has ended and left nothing behind.
+func (m *mounted) wait(t *testing.T) string {
+	t.Helper()
+	messages, err := io.ReadAll(m.stderr)
+	check.Must(t, err)
+	_ = m.cmd.Wait() // Callers look at ProcessState.
+	if _, err := os.Lstat(m.dir); !errors.Is(err, os.ErrNotExist) {
+		t.Errorf("the mount point is still there: %v", err)
+	}
+	return string(messages)
+}
+
+func TestAMountShowsWhatWasPacked(t *testing.T) {
+	t.Parallel()
+	tree := filetree.Files{
+		"d/large": string(sample.Table(1, 5<<20)), "d/empty/": "", "link": "-> d/large", "twin": "=> d/large",
+		"odd\xff": "", "program": "#!/bin/sh\necho it runs\n",
+	}
+	for i := range 300 { // More than one reply of the kernel's size can list.
+		tree[fmt.Sprintf("many/%0100d", i)] = fmt.Sprint(i)
+	}
+	src := tree.Build(t)
+	check.Must(t, os.Chmod(src+"/program", os.ModeSetuid|0o750))
+	filetree.WriteSparse(t, src+"/sparse", 8<<20, 4<<20)
+	m := startMount(t, packedTree(t, src))
+
+	filetree.Same(t, filetree.Snapshot(t, m.dir), filetree.Snapshot(t, src))
+	check.Strings(t, []string{string(tool.Run(t, m.dir, m.dir+"/program"))}, "it runs\n")
+	check.Error(t, os.WriteFile(m.dir+"/new", nil, 0o644), syscall.EROFS, "")
+	check.Error(t, unix.Access(m.dir+"/twin", unix.X_OK), syscall.EACCES, "")
+
+	var system unix.Statfs_t
+	check.Must(t, unix.Statfs(m.dir, &system))
+	if system.Flags&unix.ST_NOSUID == 0 {
+		t.Errorf("the mount has the flags %x", system.Flags)
+	}
+
+	for line := range bytes.Lines(filetree.ReadFile(t, "/proc/mounts")) {
+		if bytes.Contains(line, []byte("fuse.harc")) && bytes.Contains(line, []byte("allow_other")) {
+			t.Errorf("other users can see %s", line)
+		}
+	}
+
+	sparse, err := os.Open(m.dir + "/sparse")
+	check.Must(t, err)
+	defer closeAfterReading(sparse)
+	data, dataErr := sparse.Seek(0, unix.SEEK_DATA)
+	hole, holeErr := sparse.Seek(data, unix.SEEK_HOLE)
+	if data != 4<<20 || hole <= data || hole >= 8<<20 || filetree.DiskUsage(t, sparse.Name()) > 2<<20 {
+		t.Errorf("data from %d to %d: %v, %v", data, hole, dataErr, holeErr)
+	}
+}
+
+func TestAMountShowsExtendedAttributes(t *testing.T) {
+	t.Parallel()
+	src := filetree.Files{"a": ""}.Build(t)
+	if err := unix.Setxattr(src+"/a", "user.note", []byte("kept"), 0); err != nil {
+		t.Skip("needs extended attributes: ", err)
+	}
+	path := startMount(t, packedTree(t, src, "--xattrs")).dir + "/a"
+	names, value := make([]byte, 100), make([]byte, 100)
+	namesSize, err := unix.Listxattr(path, names)
+	check.Must(t, err)
+	valueSize, err := unix.Getxattr(path, "user.note", value)
+	check.Must(t, err)
+	check.Strings(t, []string{string(names[:namesSize]), string(value[:valueSize])}, "user.note\x00", "kept")
+	_, err = unix.Getxattr(path, "user.note", value[:1])
+	check.Error(t, err, unix.ERANGE, "")
+}
+
+func TestDamageInAMountIsAnErrorForItsFileAlone(t *testing.T) {
+	t.Parallel()
+	path := packedTree(t, filetree.Files{"bad": "find this", "good": "fine"}.Build(t))
+	check.Must(t, os.WriteFile(path, bytes.Replace(filetree.ReadFile(t, path), []byte("find"), []byte("lose"), 1), 0o644))
+	m := startMount(t, path)
+	for range 2 {
+		_, err := os.ReadFile(m.dir + "/bad")
+		check.Error(t, err, syscall.EIO, "")
+	}
+	check.Strings(t, []string{string(filetree.ReadFile(t, m.dir+"/good"))}, "fine")
+
+	tool.Run(t, "/", "fusermount3", "-u", m.dir)
+	messages := m.wait(t)
+	toldOnce := strings.Count(messages, "bad") == 1 && strings.Contains(messages, "damaged")
+	if !toldOnce || m.cmd.ProcessState.ExitCode() != exitIncomplete {
+		t.Errorf("got %v and %q", m.cmd.ProcessState, messages)
+	}
+}
+
+func TestASignalEndsAMountThatIsInUse(t *testing.T) {
+	t.Parallel()
+	path := packedTree(t, filetree.Files{"a": "one"}.Build(t))
+	for _, signal := range []syscall.Signal{syscall.SIGINT, syscall.SIGTERM} {
+		m := startMount(t, path)
+		inUse, err := os.Open(m.dir + "/a")
+		check.Must(t, err)
+		check.Must(t, m.cmd.Process.Signal(signal))
+		if messages := m.wait(t); messages != "" || diedBy(m.cmd) != signal {
+			t.Errorf("got %v and %q", m.cmd.ProcessState, messages)
+		}
+		closeAfterReading(inUse)
+	}
+}
+
+func TestAMountHidesNothing(t *testing.T) {
+	t.Parallel()
+	path := packedTree(t, filetree.Files{"a": "one"}.Build(t))
+	if _, err := os.Stat("/dev/fuse"); err != nil {
+		t.Skip("needs /dev/fuse")
+	}
+	for dir, want := range map[string]string{filepath.Dir(path): "is not empty", path: "not a directory"} {
+		output, err := exec.Command("harc", "mount", path, dir).CombinedOutput()
+		if err == nil || !strings.Contains(string(output), want) {
+			t.Errorf("got %v and %q", err, output)
+		}
+	}
+}
