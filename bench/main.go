@@ -45,6 +45,7 @@ var parts = []part{
 	{"cold", (*lab).cold, usualKit},
 	{"portable", (*lab).portable, usualKit},
 	{"access", (*lab).access, usualKit},
+	{"mounting", (*lab).mounting, mountingKit},
 	{"memory", (*lab).memory, usualKit},
 	{"scale", (*lab).scale, usualKit},
 	{"sizes", (*lab).sizes, usualKit},
