@@ -7,6 +7,7 @@ import (
 	"slices"
 	"testing"
 
+	"harc/internal/testkit/check"
 	"harc/internal/testkit/guard"
 	"harc/internal/testkit/sample"
 	"harc/internal/testkit/specreader"
@@ -127,6 +128,27 @@ func TestEveryFlippedByteOfARecompressedBodyGetsTheSpecsVerdict(t *testing.T) {
 			damaged.Data = slices.Clone(block.Data)
 			damaged.Data[at] ^= 1 << (at % 8)
 			agreesWithTheSpec(t, &d, damaged)
+		}
+	}
+}
+
+func TestBlockThatTheRecipeDoesNotUseIsRefused(t *testing.T) {
+	t.Parallel()
+	block := smallRecompressed(t)[0]
+	_, rest, err := cutBlock(block.Data)
+	check.Must(t, err)
+	block.Data = slices.Concat(block.Data[:len(block.Data)-len(rest)], block.Data)
+	if _, err := new(Decoder).Decode(nil, block); err == nil {
+		t.Error("it was decoded")
+	}
+	agreesWithTheSpec(t, new(Decoder), block)
+}
+
+func TestBlockOfPlainBytesCannotBeRecompressedItself(t *testing.T) {
+	t.Parallel()
+	for method, want := range map[Method]error{Store: nil, Recompressed: errBlocks} {
+		if _, _, err := cutBlock([]byte{1, byte(method) << padBits, 1, 'x'}); !errors.Is(err, want) {
+			t.Errorf("%v: got %v", method, err)
 		}
 	}
 }

@@ -2,7 +2,10 @@ package recompress
 
 import (
 	"bytes"
+	"compress/gzip"
+	"encoding/binary"
 	"errors"
+	"hash/crc32"
 	"io"
 	"slices"
 	"testing"
@@ -15,14 +18,18 @@ import (
 type result struct{ plain, recipe []byte }
 
 func (r result) join(t testing.TB, c *Coder, size int) ([]byte, error) {
+	return c.Join(t.Context(), nil, r.recipe, size, r.inPieces())
+}
+
+func (r result) inPieces() func() ([]byte, error) {
 	pieces := slices.Collect(slices.Chunk(r.plain, 1000))
-	return c.Join(t.Context(), nil, r.recipe, size, func() (piece []byte, _ error) {
+	return func() (piece []byte, _ error) {
 		if len(pieces) == 0 {
 			return nil, io.EOF
 		}
 		piece, pieces = pieces[0], pieces[1:]
 		return piece, nil
-	})
+	}
 }
 
 // roundTrip fails the test unless the content comes back. It reports whether there was a stream.
@@ -38,9 +45,12 @@ func roundTrip(t testing.TB, c *Coder, content []byte) (r result, found bool) {
 	return r, true
 }
 
+// nestedFiller is how many bytes each level of nested adds.
+const nestedFiller = 3000
+
 func nested(content []byte, depth int) []byte {
 	for i := range depth {
-		content = sample.Gzip(append(content, sample.Prose(uint64(i+9), 3000)...))
+		content = sample.Gzip(append(content, sample.Prose(uint64(i+9), nestedFiller)...))
 	}
 	return content
 }
@@ -106,6 +116,37 @@ func TestRepeatedStreamCostsAFewBytes(t *testing.T) {
 	}
 }
 
+func TestStreamsThatShareOnlyAFingerprintAreNoRepeat(t *testing.T) {
+	t.Parallel()
+	const gzipHeader, storedBlockOf100 = "\x1f\x8b\x08\x00\x00\x00\x00\x00\x00\x03", "\x01\x64\x00\x9b\xff"
+	var content []byte
+	for seed := range uint64(2) {
+		// All bytes that end in their own CRC have the same CRC.
+		stream := append([]byte(storedBlockOf100), sample.Noise(seed, 100-crc32.Size)...)
+		stream = binary.LittleEndian.AppendUint32(stream, crc32.ChecksumIEEE(stream))
+		content = slices.Concat(content, []byte(gzipHeader), stream)
+	}
+	if _, found := roundTrip(t, new(Coder), content); !found {
+		t.Error("no stream was found")
+	}
+}
+
+func TestRepeatCannotReachBeforeTheContent(t *testing.T) {
+	t.Parallel()
+	const size = 4
+	c := new(Coder)
+	c.reset(size)
+	c.recipe.StartWriting(nil)
+	c.codeRecord(0, record{kind: repeat, size: size})
+	c.recipe.Number(&c.distance, size)
+	c.codeRecord(0, record{kind: none})
+	recipe, err := c.recipe.Finish()
+	check.Must(t, err)
+	if got, err := c.Join(t.Context(), []byte("an earlier section"), recipe, size, result{}.inPieces()); !errors.Is(err, errRecipe) {
+		t.Errorf("got %q, %v", got, err)
+	}
+}
+
 func TestWhatOnlyLooksLikeAStreamIsLeftAlone(t *testing.T) {
 	t.Parallel()
 	c, stream := new(Coder), sample.Zlib(sample.Prose(1, 5000))
@@ -123,25 +164,60 @@ func TestWhatOnlyLooksLikeAStreamIsLeftAlone(t *testing.T) {
 	}
 }
 
+// brokenAfter returns a gzip file that gives so many bytes, and then has a block of no valid type.
+func brokenAfter(t *testing.T, size int) []byte {
+	t.Helper()
+	var file bytes.Buffer
+	w := gzip.NewWriter(&file)
+	_, err := w.Write(sample.Prose(1, size))
+	check.Must(t, errors.Join(err, w.Flush()))
+	return append(file.Bytes(), 0xff)
+}
+
 func TestStreamsHoldNoMoreThanIsAllowed(t *testing.T) {
 	t.Parallel()
 	const size = 10_000
-	var content []byte
+	var five []byte
 	for i := range 5 {
-		content = append(content, sample.Gzip(sample.Prose(uint64(i), size))...)
+		five = append(five, sample.Gzip(sample.Prose(uint64(i), size))...)
 	}
-	for name, c := range map[string]struct{ room, allowed, opened int }{
-		"all fit":              {size, 5 * size, 5},
-		"each is too large":    {size - 1, 9 * size, 0},
-		"the allowance ends":   {size, 3*size - 1, 2},
-		"there is none at all": {size, 0, 0},
+	inner := sample.Gzip(sample.Prose(1, size))
+	outer := nested(inner, 1)
+	both := size + len(inner) + nestedFiller
+	for name, c := range map[string]struct {
+		content               []byte
+		room, allowed, opened int
+	}{
+		"all fit":                  {five, size, 5 * size, 5},
+		"each is too large":        {five, size - 1, 9 * size, 0},
+		"the allowance ends":       {five, size, 3*size - 1, 2},
+		"there is none at all":     {five, size, 0, 0},
+		"one fits within another":  {outer, both, 9 * size, 2},
+		"the outer takes the room": {outer, both - 1, 9 * size, 1},
+		"a failure is charged too": {append(brokenAfter(t, size), inner...), size, 2*size - 1, 0},
 	} {
-		s := new(Coder).newSplitter(t.Context(), len(content), func([]byte, int) {})
+		s := new(Coder).newSplitter(t.Context(), len(c.content), func([]byte, int) {})
 		s.recipe.StartWriting(nil)
 		s.left.opened = c.allowed
-		check.Must(t, s.split(content, 0, c.room))
+		check.Must(t, s.split(c.content, 0, c.room))
 		if s.streams != c.opened {
 			t.Errorf("%s: %d streams were opened", name, s.streams)
+		}
+	}
+}
+
+func TestJoinKeepsToTheAllowance(t *testing.T) {
+	t.Parallel()
+	const size = 5000
+	c, content := new(Coder), slices.Concat(sample.Gzip(sample.Prose(1, size)), sample.Gzip(sample.Prose(2, size)))
+	r, _ := roundTrip(t, c, content)
+	for allowed, want := range map[int]error{2 * size: nil, 2*size - 1: errRecipe} {
+		c.reset(len(content))
+		c.left.opened = allowed
+		c.recipe.StartReading(r.recipe)
+		j := &joiner{Coder: c, ctx: t.Context(), more: r.inPieces()}
+		if _, err := j.join(nil, len(content), 0, maxOpen); !errors.Is(err, want) {
+			t.Errorf("with %d bytes allowed: got %v", allowed, err)
 		}
 	}
 }

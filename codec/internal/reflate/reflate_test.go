@@ -180,6 +180,16 @@ func TestSearchEndsWithItsCredit(t *testing.T) {
 	}
 }
 
+func TestResetRestoresTheCreditForSearching(t *testing.T) {
+	b, src := new(bench), byGo(t, flate.HuffmanOnly, sample.Prose(1, 9000))
+	want, err := b.redo(t, src)
+	check.Must(t, err)
+	b.writer.tuner.credit, b.writer.matcher.credit = -1<<40, -1<<40
+	if got, err := b.redo(t, src); err != nil || got != want {
+		t.Errorf("%d bytes of corrections became %d: %v", want, got, err)
+	}
+}
+
 func FuzzRedo(f *testing.F) {
 	for level := range 3 {
 		f.Add(byGo(f, level, sample.Mixed(1, 2000)))

@@ -11,6 +11,8 @@ func TestPackingGoesByTheStartOfAFile(t *testing.T) {
 	const size = 1000
 	tarHeader := slices.Concat(make([]byte, 257), []byte("ustar"), make([]byte, 250))
 	photo := sample.JPEG(1, 8, 8)
+	hugePNG := sample.PNG(1, 30, 20)
+	hugePNG[17], hugePNG[21] = 1, 1 // It claims more than 65,536 pixels each way.
 	for name, c := range map[string]struct {
 		head    []byte
 		packing packing
@@ -19,6 +21,7 @@ func TestPackingGoesByTheStartOfAFile(t *testing.T) {
 		"text":           {sample.Prose(1, 600), notPacked, size},
 		"JPEG":           {photo, jpeg, size},
 		"PNG":            {sample.PNG(1, 30, 20), png, 30 * 20 * 3},
+		"huge PNG":       {hugePNG, png, size},
 		"zip":            {sample.Zip(photo), zip, 8 * size},
 		"tar of photos":  {slices.Concat(tarHeader, tarHeader, photo), jpeg, size},
 		"tar of text":    {slices.Concat(tarHeader, sample.Prose(1, 600)), notPacked, size},
