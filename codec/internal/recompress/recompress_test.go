@@ -142,7 +142,7 @@ func TestRepeatCannotReachBeforeTheContent(t *testing.T) {
 	c.codeRecord(0, record{kind: none})
 	recipe, err := c.recipe.Finish()
 	check.Must(t, err)
-	if got, err := c.Join(t.Context(), []byte("an earlier section"), recipe, size, result{}.inPieces()); !errors.Is(err, errRecipe) {
+	if got, err := c.Join(t.Context(), []byte("earlier"), recipe, size, result{}.inPieces()); !errors.Is(err, errRecipe) {
 		t.Errorf("got %q, %v", got, err)
 	}
 }
