@@ -181,6 +181,9 @@ func explainFirstFault(set *volume.Set, report *reporting.Report) {
 // storedBytes returns all the bytes of the archive that r starts, for parity to work on, or nil for a stream.
 // It adds to a fault, which may be nil, the volumes that may be its cause.
 func storedBytes(ctx context.Context, r io.Reader, fault error) (storage.Blob, error) {
+	if storage.AsRemote(r) != nil {
+		return nil, fault // Parity would have all of it fetched once more, and take a failed request for damage.
+	}
 	set, _ := volumesOf(ctx, r)
 	if set == nil {
 		return storage.AsBlob(r), fault

@@ -18,6 +18,7 @@ func catCommand() *cli.Command {
 			"or from a pipe in the archive's order. A single compressed file needs no PATH.\n" + aboutPaths,
 		UsageText: "harc cat project.harc README.md\n" +
 			"harc cat logs.tar.gz '**/*.log' | grep error\n" +
+			"harc cat https://example.com/backup.harc notes.txt\n" +
 			"harc cat notes.txt.gz",
 		Flags:  slices.Concat(selectionFlags(), []cli.Flag{nullSwitch()}, readingFlags(), []cli.Flag{jobsOption()}),
 		Action: cat,

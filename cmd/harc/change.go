@@ -22,6 +22,9 @@ func change(c *cli.Context, name string, packing archive.PackOptions, edit editF
 	if name == stdio {
 		return usage("an archive can be changed only in a file, not in a pipe")
 	}
+	if err := refuseAddress(name); err != nil {
+		return err
+	}
 	opts, err := editOptions(c, name, packing)
 	if err != nil {
 		return err

@@ -43,6 +43,9 @@ func convert(c *cli.Context) error {
 		return err
 	}
 	source, target := args[0], args[1]
+	if err := refuseAddress(target); err != nil {
+		return err
+	}
 	opts, err := convertOptions(c, target)
 	if err != nil {
 		return err
@@ -106,7 +109,7 @@ func convertArchive(c *cli.Context, in *openArchive, target string, opts archive
 		sum, err = archive.ConvertFile(c.Context, target, in.Reader, opts)
 	}
 	err = status.finish("converted", sum, err)
-	if source := in.file.Name(); !isLaterVolume(source) {
+	if !isLaterVolume(in.name) {
 		err = hintSplit(err)
 	}
 	return hintForce(c, err)

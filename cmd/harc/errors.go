@@ -16,6 +16,7 @@ import (
 	"harc/internal/agekey"
 	"harc/internal/disk"
 	"harc/internal/escape"
+	"harc/internal/webaddress"
 )
 
 // usage returns the error for a wrong command line, which leads to exitUsage.
@@ -108,10 +109,12 @@ func salvageHint(name string) string {
 	return fmt.Sprintf(`"%s" gets out the files that are intact`, line)
 }
 
-// errorLines returns an error as it is printed. Joined errors get a line each, and no secret key is shown.
+func hideSecrets(message string) string { return webaddress.Hide(agekey.Hide(message)) }
+
+// errorLines returns an error as it is printed. Joined errors get a line each, and no secret is shown.
 func errorLines(err error) string {
 	var text strings.Builder
-	for line := range strings.SplitSeq(agekey.Hide(err.Error()), "\n") {
+	for line := range strings.SplitSeq(hideSecrets(err.Error()), "\n") {
 		fmt.Fprintf(&text, "harc: %s\n", escape.Message(line))
 	}
 	return text.String()
@@ -130,7 +133,7 @@ func printError(err error) {
 func printHint(hint string) { fmt.Fprint(os.Stderr, hintLine(hint)) }
 
 func hintLine(hint string) string {
-	return fmt.Sprintf("hint: %s\n", escape.Message(agekey.Hide(hint)))
+	return fmt.Sprintf("hint: %s\n", escape.Message(hideSecrets(hint)))
 }
 
 // named puts a name in front of an error's text.

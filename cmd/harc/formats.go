@@ -92,6 +92,9 @@ func enumerate(things []string, conjunction string) string {
 }
 
 func namedLikeArchive(name string) bool {
+	if isAddress(name) {
+		name = fileName(name)
+	}
 	_, ending, _ := splitEnding(name)
 	return ending != ""
 }

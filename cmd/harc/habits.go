@@ -55,8 +55,11 @@ func commandLine(command string, args ...string) string {
 	return line
 }
 
-// shellWord puts text in quotes if a shell would not take it as it is.
+// shellWord puts text in quotes if a shell would not take it as it is. An address with secrets gets a placeholder.
 func shellWord(text string) string {
+	if hasSecrets(text) {
+		return "ADDRESS"
+	}
 	if text != "" && !strings.ContainsAny(text, " \t\n'\"\\$`!*?[]{}()<>|&;#~") {
 		return text
 	}

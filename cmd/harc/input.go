@@ -9,6 +9,8 @@ import (
 	"slices"
 
 	"github.com/urfave/cli/v2"
+
+	"harc/internal/webaddress"
 )
 
 // stdio as a file name means standard input or output.
@@ -19,27 +21,31 @@ func shownName(name string) string {
 	if name == stdio {
 		return "standard input"
 	}
+	if isAddress(name) {
+		return webaddress.Shown(name)
+	}
 	return name
 }
 
-// An input is a file or standard input.
+// An input is a file, standard input, or an archive at an address.
 type input struct {
 	// Reader is the file itself if that is a regular one, so that package archive can see that it seeks.
 	io.Reader
-	name string // for messages
-	file *os.File
+	name   string // for messages
+	source io.Closer
 }
 
 func openInput(ctx context.Context, name string) (*input, error) {
-	in := &input{name: shownName(name), file: os.Stdin}
+	file := os.Stdin
 	if name != stdio {
-		file, err := os.Open(name)
+		opened, err := os.Open(name)
 		if err != nil {
 			return nil, onFile(name, err)
 		}
-		in.file = file
+		file = opened
 	}
-	info, err := in.file.Stat()
+	in := &input{name: shownName(name), source: file}
+	info, err := file.Stat()
 	if err == nil && info.IsDir() {
 		err = errors.New("is a folder, not a file")
 	}
@@ -48,29 +54,33 @@ func openInput(ctx context.Context, name string) (*input, error) {
 		return nil, onFile(in.name, err)
 	}
 	if info.Mode().IsRegular() {
-		in.Reader = in.file
+		in.Reader = file
 	} else {
-		in.Reader = interruptible{ctx, in.file}
+		in.Reader = interruptible{ctx, file}
 	}
 	return in, nil
 }
 
-func (in *input) close() { closeAfterReading(in.file) }
+func (in *input) close() { closeAfterReading(in.source) }
 
 // closeAfterReading ignores a failure, since no data depends on it.
-func closeAfterReading(file *os.File) { _ = file.Close() }
+func closeAfterReading(file io.Closer) { _ = file.Close() }
 
-// canSeek reports whether the input is a regular file rather than a stream.
-func (in *input) canSeek() bool { return in.Reader == io.Reader(in.file) }
+// canSeek reports whether the input is like a regular file rather than a stream.
+func (in *input) canSeek() bool {
+	_, seeks := in.Reader.(io.Seeker)
+	return seeks
+}
 
 // mark returns a function that goes back to the present position. The input must be able to seek.
 func (in *input) mark() (rewind func() error) {
-	position, markErr := in.file.Seek(0, io.SeekCurrent)
+	seeker := in.Reader.(io.Seeker)
+	position, markErr := seeker.Seek(0, io.SeekCurrent)
 	return func() error {
 		if markErr != nil {
 			return onFile(in.name, markErr)
 		}
-		_, err := in.file.Seek(position, io.SeekStart)
+		_, err := seeker.Seek(position, io.SeekStart)
 		return onFile(in.name, err)
 	}
 }

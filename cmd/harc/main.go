@@ -42,6 +42,7 @@ func program() *cli.Command {
 		Usage: "pack folders into small, fast, safe archives",
 		Description: "Flags may stand before or after arguments, and -- ends them. A - in place of an archive " +
 			"is standard input or output. Data goes to standard output and messages to standard error.\n" +
+			aboutAddresses + "\n" +
 			"The exit code is 0 if all was done, 1 after a failure, and 2 for a wrong command line. " +
 			"It is 3 if the work was finished, but something was skipped, changed while it was read, or lost to damage; " +
 			"warnings then say what.",

@@ -55,6 +55,9 @@ func pack(c *cli.Context) error {
 	if err != nil {
 		return err
 	}
+	if err := refuseAddress(target); err != nil {
+		return err
+	}
 	if err := refuseStdin(sources); err != nil {
 		return err
 	}

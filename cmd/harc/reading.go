@@ -48,7 +48,7 @@ func (r readRequest) openAndUse(c *cli.Context, use func(*openArchive) error) er
 	if name == stdio && isTerminal(os.Stdin) {
 		return usage("will not read an archive from a terminal; pipe one in or name a file")
 	}
-	in, err := openInput(c.Context, name)
+	in, err := openArchiveInput(c.Context, name)
 	if err != nil {
 		return err
 	}
@@ -63,7 +63,7 @@ func (r readRequest) openAndUse(c *cli.Context, use func(*openArchive) error) er
 	if unanswered && !errors.Is(err, archive.ErrNoKey) {
 		printHint("to get the encrypted entries too, give the password with --passphrase-file FILE")
 	}
-	return onArchive(name, err)
+	return hintRemoteVolume(name, onArchive(name, err))
 }
 
 // An openArchive is an input, with all that the flags say about how to read it.

@@ -35,6 +35,11 @@ func repair(c *cli.Context) error {
 	if damaged == stdio || repaired == stdio {
 		return usage("repair works on files, not on pipes")
 	}
+	for _, name := range args {
+		if err := refuseAddress(name); err != nil {
+			return err
+		}
+	}
 	if err := guardForce(c, repaired); err != nil {
 		return err
 	}

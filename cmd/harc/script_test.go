@@ -40,7 +40,7 @@ func TestScripts(t *testing.T) {
 		Cmds: map[string]func(*testscript.TestScript, bool, []string){
 			"run": program.run, "exits": program.exits, "pipe": program.pipe, "terminal": terminal,
 			"prose": prose, "noise": noise, "forge": forgeArchive, "damage": damage, "seal": seal,
-			"holds": holds, "smaller": smaller,
+			"holds": holds, "smaller": smaller, "serve": serve,
 		},
 	})
 }

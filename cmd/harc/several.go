@@ -27,7 +27,11 @@ func forEachArchive(c *cli.Context, names []string, work func(name, subject stri
 	var failed []string
 	var incomplete error
 	for _, name := range names {
-		err := work(name, name)
+		subject := name
+		if isAddress(name) {
+			subject = shownName(name)
+		}
+		err := work(name, subject)
 		cancelled := c.Err() != nil
 		_, isUsageError := errors.AsType[*cmdline.UsageError](err)
 		switch {
@@ -37,7 +41,7 @@ func forEachArchive(c *cli.Context, names []string, work func(name, subject stri
 			incomplete = err
 		case err != nil:
 			printError(err)
-			failed = append(failed, escape.Name(name))
+			failed = append(failed, escape.Name(subject))
 		}
 	}
 	if len(failed) > 0 {

@@ -139,7 +139,7 @@ func destination(c *cli.Context, archivePath string) (string, error) {
 // folderFor names a folder after an archive, by dropping the ending. Where that would
 // leave the archive's own name, or nothing but dots, it adds an ending instead.
 func folderFor(archivePath string) string {
-	name := filepath.Base(archivePath)
+	name := fileName(archivePath)
 	whole := withoutRARPart(withoutVolumeNumber(name))
 	stem, ending, _ := splitEnding(whole)
 	for outer := whole; ending == "" && namedLikeSingleFile(outer); { // It may have been compressed twice.

@@ -27,6 +27,9 @@ func LabelOf(r io.Reader) (label Label) {
 	if !mayBeRegular(r) {
 		return label // The name of a pipe is not that of what comes through it.
 	}
+	if remote := AsRemote(r); remote != nil {
+		label = remote.RemoteLabel()
+	}
 	if named, ok := r.(interface{ Name() string }); ok && named.Name() != "" && named.Name() != os.Stdin.Name() {
 		label.Name = filepath.Base(named.Name())
 	}
