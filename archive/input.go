@@ -108,6 +108,7 @@ func (in *input) open(ctx context.Context) (err error) {
 	if err != nil {
 		return err
 	}
+	plain.Remote = in.stored.Remote
 	var raw entry.Archive
 	if in.format != nil {
 		raw, err = in.format.Open(ctx, plain, opts)

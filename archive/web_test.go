@@ -74,6 +74,26 @@ func TestWebFetchesLittleForOneFileAndNothingTwiceForAll(t *testing.T) {
 	}
 }
 
+func TestWebFetchesATarOnce(t *testing.T) {
+	// Its files are close enough for one request to span them, and together more than the cache holds.
+	var data bytes.Buffer
+	writer := tar.NewWriter(&data)
+	content := make([]byte, 100_000)
+	for i := range 400 {
+		check.Must(t, writer.WriteHeader(&tar.Header{Name: fmt.Sprint(i), Size: int64(len(content))}))
+		_, err := writer.Write(content)
+		check.Must(t, err)
+	}
+	check.Must(t, writer.Close())
+	r, server := atAddress(t, webtest.Ranges(data.Bytes()))
+	if printed(t, r, only("0")) != string(content) {
+		t.Error("got other bytes")
+	}
+	if fetched := server.Bytes.Load(); fetched > int64(data.Len())+1<<20 {
+		t.Errorf("fetched %d bytes of %d", fetched, data.Len())
+	}
+}
+
 func TestWebFailureIsNoDamage(t *testing.T) {
 	src := files{"noise": noise(3, 2<<20)}.Build(t)
 	encryption, keys := newKey(t)

@@ -19,6 +19,8 @@ type Input struct {
 	Gaps *Gaps
 	// Label is empty unless the bytes are those of a file.
 	Label Label
+	// Remote says that the bytes come over a network, so that reading them twice is costly.
+	Remote bool
 
 	stream *bufio.Reader
 	tap    tap
@@ -26,7 +28,7 @@ type Input struct {
 
 // NewInput returns the rest of r as an Input. It reads nothing yet.
 func NewInput(r io.Reader) *Input {
-	in := &Input{Blob: AsBlob(r), Label: LabelOf(r)}
+	in := &Input{Blob: AsBlob(r), Label: LabelOf(r), Remote: AsRemote(r) != nil}
 	if in.Blob == nil {
 		in.tap.r = r
 		in.stream = bufio.NewReaderSize(&in.tap, MaxPeek)

@@ -35,7 +35,7 @@ func (a *Archive) formatName() string { return "tar" + a.Compressor.Ending }
 // Traits implements entry.Archive.
 func (a *Archive) Traits() entry.Traits {
 	switch {
-	case a.Stored.Blob == nil:
+	case a.Stored.Blob == nil, a.Stored.Remote:
 		return entry.Traits{Rescan: entry.Never}
 	case a.compressed():
 		return entry.Traits{Rescan: entry.Slow}

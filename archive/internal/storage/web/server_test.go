@@ -40,7 +40,7 @@ func TestAwkwardServersGiveTheFile(t *testing.T) {
 		"breaking in chunks":   {cutAfter(100_001, withoutLength(ranges))},
 		"short ranges":         {shortRanges},
 		"once without ranges":  {ranges, whole, ranges},
-		"a stream that breaks": {cutAfter(500_000, whole), cutAfter(100, whole), busy, cutAfter(900_000, withoutLength(whole)), whole},
+		"a stream that breaks": {cutAfter(5000, whole), cutAfter(9, whole), cutAfter(90_000, withoutLength(whole)), whole},
 		"no size":              {with("Content-Range", "bytes 0-393215/*", ranges), ranges},
 		"an ETag turns weak":   {with("ETag", `"1"`, ranges), with("ETag", `W/"1"`, ranges), ranges},
 	} {
