@@ -53,7 +53,8 @@ func OpenEncrypted(r io.ReaderAt, size int64, keys Keys) (*FS, error) {
 // whereas ctx matters only during the call.
 //
 // What has no random access is decoded once into a temporary file, which is encrypted if the archive is.
-// For a stream or a compressed tar, that happens now. For a 7z, a solid RAR or a large file in a zip, it happens on the first read.
+// For a stream or a compressed tar, that happens now. For a 7z, a solid RAR
+// or a large file in a zip, it happens on the first read.
 func OpenReader(ctx context.Context, r io.Reader, opts OpenOptions) (_ *FS, err error) {
 	defer export(&err)
 	defer memory.Recover(&err)
