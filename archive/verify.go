@@ -168,10 +168,16 @@ func (opts *TestOptions) listing(ctx context.Context, r io.Reader, keepRoot bool
 	if err != nil {
 		return nil, err
 	}
-	tree.Own = ownFiles(ctx, r)
-	if named, ok := r.(interface{ Name() string }); ok {
-		tree.Own = append(tree.Own, disk.OwnPath(storage.SiblingPath(named.Name(), parity.FileName))...)
-	}
+	tree.Own = ownFilesAndParity(ctx, r)
 	tree.OnOwn = func(shown, _ string) { warn(&problem.FileError{Path: shown, Err: compare.ErrInside}) }
 	return tree.Scan, nil
+}
+
+// ownFilesAndParity returns the files that hold an archive, and the parity file beside it.
+func ownFilesAndParity(ctx context.Context, r io.Reader) disk.OwnFiles {
+	own := ownFiles(ctx, r)
+	if named, ok := r.(interface{ Name() string }); ok {
+		own = append(own, disk.OwnPath(storage.SiblingPath(named.Name(), parity.FileName))...)
+	}
+	return own
 }

@@ -22,7 +22,8 @@ func synonyms() map[string]string {
 		"ls":     "list",
 		"verify": "test", "check": "test",
 		"delete": "remove", "rm": "remove", "d": "remove",
-		"fix": "repair",
+		"fix":     "repair",
+		"compare": "diff", "cmp": "diff",
 
 		"pack -1":           "-l 1",
 		"pack -9":           "-l 9",

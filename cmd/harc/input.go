@@ -112,6 +112,9 @@ func readFlagFile(c *cli.Context, name string) ([]byte, error) {
 	if c.Command.ArgsUsage == severalArchives {
 		archiveIsStdin = slices.Contains(c.Args().Slice(), stdio)
 	}
+	if c.Command.Name == "diff" && c.Args().Get(1) == stdio {
+		archiveIsStdin = true
+	}
 	if name == stdio && archiveIsStdin {
 		return nil, usage("standard input cannot carry both the archive and a list or key")
 	}

@@ -15,7 +15,7 @@ import (
 
 // A jsonObject is what --json prints. The fields of a release must keep their names and meanings.
 type jsonObject interface {
-	entryJSON | infoJSON | codeTableJSON | comparisonJSON
+	entryJSON | differenceJSON | infoJSON | codeTableJSON | comparisonJSON
 }
 
 // printJSON writes one line. Beyond what JSON needs, it escapes all that a terminal might act on.

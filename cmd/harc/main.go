@@ -52,7 +52,7 @@ func program() *cli.Command {
 		Flags: []cli.Flag{cmdline.Switch("version", "show the version")},
 		Subcommands: []*cli.Command{
 			packCommand(), unpackCommand(), listCommand(), openCommand(), catCommand(), testCommand(), infoCommand(),
-			mountCommand(),
+			mountCommand(), diffCommand(),
 			convertCommand(), addCommand(), removeCommand(), repairCommand(),
 			huffmanCommand(), completionCommand(), helpCommand(),
 		},

@@ -82,7 +82,8 @@ func testOne(c *cli.Context, name, subject string, opts archive.TestOptions) err
 		}
 		sum, err := archive.Test(c.Context, in.Reader, opts)
 		if err != nil {
-			return hintNewParityFile(c, name, status.finish("tested", sum, err))
+			err = hintNewParityFile(c, name, status.finish("tested", sum, err))
+			return hintDiff(err, name, opts.Against)
 		}
 		return status.finish(verdict, sum, nil)
 	})

@@ -44,6 +44,7 @@ type Packing struct {
 	Method        codec.Method
 	ForeignMethod string // in any other format
 	Encrypted     bool   // by that format, with a password
+	ModeMadeUp    bool   // the archive has no Unix mode for it
 	Solid         bool   // that format can decode it only after the file before it
 }
 

@@ -16,6 +16,7 @@ import (
 // describe returns an entry as one piece, as far as its headers tell.
 func (a *Archive) describe(f *file, report entry.Reporter) entry.Piece {
 	p := entry.Whole(format.Entry{Path: a.pathOf(f, report), Mode: f.permissions(), ModTime: f.modTime, Owner: f.owner}, 0)
+	p.ModeMadeUp = !f.fromUnix
 	switch {
 	case f.link == unixSymlink, f.link == windowsSymlink, f.link == junction:
 		p.Type = format.Symlink

@@ -103,6 +103,7 @@ func (it *item) permissions() fs.FileMode {
 // piece returns all of the item. Its Err is set if the content is known to be out of reach.
 func (it *item) piece() entry.Piece {
 	p := entry.Whole(it.entry(), 0)
+	p.ModeMadeUp = it.unixMode() == 0
 	if it.size == 0 {
 		return p
 	}

@@ -30,6 +30,7 @@ func (a *Archive) describe(f *zipdir.Entry, to *entry.Consumer) (entry.Piece, er
 	mode := f.Mode()
 	isFolder := a.isFolder(f, path, to.Report)
 	p := entry.Whole(format.Entry{Path: path, Mode: permissionsOf(f, isFolder), ModTime: f.ModTime(), Owner: ownerOf(f)}, 0)
+	p.ModeMadeUp = !f.HasUnixMode()
 	if isFolder {
 		p.Type = format.Folder
 		return p, nil

@@ -1,4 +1,7 @@
-// Package compare is the sink that compares entries with a folder or a file on disk.
+// Package compare holds the sinks that find differences.
+//
+// Compare checks each entry against a folder or a file on disk, as it comes. Diff takes an Inventory
+// of each of any two sources. Both go by the rules in metadata.go.
 package compare
 
 import (

@@ -107,39 +107,15 @@ func (w *worker) compareFile(ctx context.Context, p *delivery, content []byte, i
 	if err := compareMode(&p.Entry, info); err != nil {
 		return err
 	}
-	if !p.Nominal && !w.sameTime(p.ModTime, info.ModTime) {
+	if !p.Nominal && !standsFor(p.ModTime, info.ModTime, w.CoarseTimes) {
 		return differsAs("time", p.ModTime.Format(time.RFC3339Nano), info.ModTime.Format(time.RFC3339Nano))
 	}
 	return nil
 }
 
 func compareMode(e *format.Entry, info disk.Info) error {
-	stored, actual := unixmode.Bits(e.Mode), unixmode.Bits(info.Mode)
-	same := stored == actual
-	if e.Nominal {
-		// Of a mode that was set by rule, only whether a file is executable is real.
-		same = e.Type == format.Folder || entry.IsExecutable(e.Mode) == entry.IsExecutable(info.Mode)
-	}
-	if same {
+	if sameMode(e, &format.Entry{Mode: info.Mode}) {
 		return nil
 	}
-	return differsAs("mode", fmt.Sprintf("%04o", stored), fmt.Sprintf("%04o", actual))
-}
-
-// ticks are the units in which formats and tools cut off times. Even a harc archive may be converted from one of those.
-var ticks = []time.Duration{time.Nanosecond, 100 * time.Nanosecond, time.Microsecond, time.Second}
-
-// dosTick is the unit of zip's oldest times. Tools round to it either way.
-const dosTick = 2 * time.Second
-
-func (c *comparer) sameTime(stored, actual time.Time) bool {
-	if c.CoarseTimes && stored.Equal(stored.Truncate(dosTick)) {
-		return actual.Sub(stored).Abs() < dosTick
-	}
-	for _, tick := range ticks {
-		if stored.Equal(actual.Truncate(tick)) {
-			return true
-		}
-	}
-	return false
+	return differsAs("mode", fmt.Sprintf("%04o", unixmode.Bits(e.Mode)), fmt.Sprintf("%04o", unixmode.Bits(info.Mode)))
 }
