@@ -183,6 +183,6 @@ func onArchive(name string, err error) error {
 		}
 		return withHint(err, fault.hint)
 	}
-	return hintIf(err, archive.ErrNoMatch,
+	return hintIf(hintNearest(err), archive.ErrNoMatch,
 		`paths start at the top of the archive, as "harc list" shows them; '**/NAME' looks in every folder`)
 }

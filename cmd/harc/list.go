@@ -3,16 +3,21 @@ package main
 import (
 	"bufio"
 	"context"
+	"fmt"
 	"os"
 	"slices"
+	"strings"
 
 	"github.com/urfave/cli/v2"
 
 	"harc/archive"
 	"harc/cmd/harc/internal/cmdline"
 	"harc/format"
+	"harc/internal/accent"
 	"harc/internal/escape"
 )
+
+const findFlag = "find"
 
 func listCommand() *cli.Command {
 	return &cli.Command{
@@ -23,11 +28,13 @@ func listCommand() *cli.Command {
 		Description: "Prints one path a line, a folder's with a slash at the end. " +
 			"Control characters and backslashes in names are escaped, except under --null.\n" + aboutPaths,
 		UsageText: "harc list -l photos.harc\n" +
+			"harc list photos.harc --find beach\n" +
 			"harc list --json photos.harc '**/*.jpg'",
 		Flags: slices.Concat(
 			[]cli.Flag{
 				cmdline.Switch("long l",
 					"show mode, size, stored size, ratio, method and time, and totals; * marks what needs a password"),
+				cmdline.Text(findFlag, "list only the paths that contain `TEXT`, ignoring case and accents"),
 				cmdline.Switch(jsonFlag, "print one JSON object a line"),
 				cmdline.Switch("null 0", "print exact names, each ended by NUL"),
 				cmdline.Switch("verbose v", "the same as --long"),
@@ -46,6 +53,9 @@ func list(c *cli.Context) error {
 	if err := atMostOne(c, "long", jsonFlag, nullFlag); err != nil {
 		return err
 	}
+	if c.IsSet(findFlag) && c.String(findFlag) == "" {
+		return usage("--find needs a text to look for")
+	}
 	request, err := selectedEntries(c, args)
 	if err != nil {
 		return err
@@ -58,17 +68,41 @@ func list(c *cli.Context) error {
 func printListing(c *cli.Context, w *bufio.Writer, in *openArchive) error {
 	switch {
 	case c.Bool(jsonFlag):
-		return eachEntry(c.Context, in, func(e *archive.Entry) error { return printJSON(w, newEntryJSON(e)) })
+		return eachFound(c, in, func(e *archive.Entry) error { return printJSON(w, newEntryJSON(e)) })
 	case c.Bool(nullFlag):
-		return eachEntry(c.Context, in, func(e *archive.Entry) error { return printName(w, e, e.Path, 0) })
+		return eachFound(c, in, func(e *archive.Entry) error { return printName(w, e, e.Path, 0) })
 	case c.Bool("long") || c.Bool(verboseFlag):
 		listing := newLongListing(w)
 		listing.needsHeader = isTerminal(os.Stdout) // A header would trouble scripts.
 		listing.measuring = in.canSeek()            // The entries of a stream come slowly, so they are shown at once.
-		err := eachEntry(c.Context, in, listing.add)
+		err := eachFound(c, in, listing.add)
 		return listing.finish(err)
 	}
-	return eachEntry(c.Context, in, func(e *archive.Entry) error { return printName(w, e, escape.Name(e.Path), '\n') })
+	return eachFound(c, in, func(e *archive.Entry) error { return printName(w, e, escape.Name(e.Path), '\n') })
+}
+
+// eachFound is eachEntry for those that pass --find. Like a PATH, that flag fails if it matches nothing.
+func eachFound(c *cli.Context, in *openArchive, visit func(*archive.Entry) error) error {
+	if !c.IsSet(findFlag) {
+		return eachEntry(c.Context, in, visit)
+	}
+	text := accent.Fold(c.String(findFlag))
+	found := false
+	err := eachEntry(c.Context, in, func(e *archive.Entry) error {
+		name := e.Path
+		if e.Type == format.Folder {
+			name += "/"
+		}
+		if !strings.Contains(accent.Fold(name), text) {
+			return nil
+		}
+		found = true
+		return visit(e)
+	})
+	if found || !workFinished(err) {
+		return err
+	}
+	return named(in.name, fmt.Errorf("no path contains %q", c.String(findFlag)))
 }
 
 func eachEntry(ctx context.Context, in *openArchive, visit func(*archive.Entry) error) error {

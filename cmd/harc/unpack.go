@@ -201,6 +201,7 @@ func hintUnpack(c *cli.Context, err error, args []string) error {
 	if errors.Is(err, archive.ErrNoMatch) && slices.ContainsFunc(paths, isArchiveFile) {
 		return withHint(err, "further arguments pick entries; for several archives, use: "+openLine(c, args))
 	}
+	err = hintNearest(err)
 	err = hintIf(err, fs.ErrExist, "use -C to unpack elsewhere, or --overwrite or --skip-existing")
 	err = hintIf(err, archive.ErrTooLarge, "raise --max-size, or unpack only some paths")
 	// In "harc unpack photos.harc out", the path was probably meant as the destination.

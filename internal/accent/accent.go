@@ -1,4 +1,5 @@
-// Package accent deals with the two ways in which Unicode can spell an accented letter.
+// Package accent deals with the two ways in which Unicode can spell an accented letter,
+// and with searches that ignore accents.
 package accent
 
 import (

@@ -1,7 +1,7 @@
 package compare
 
 import (
-	"errors"
+	"slices"
 	"strings"
 
 	"harc/archive/internal/core/pattern"
@@ -43,11 +43,7 @@ func (f *Filter) settle(paths []string) error {
 	for _, path := range paths {
 		f.paths.Observe(path)
 	}
-	var errs []error
-	for _, typed := range f.paths.Unmatched() {
-		errs = append(errs, &problem.FileError{Path: typed, Err: errOnNeitherSide})
-	}
-	return errors.Join(errs...)
+	return f.paths.NoMatch(errOnNeitherSide, slices.Values(paths))
 }
 
 var errOnNeitherSide = problem.Phrase(problem.ErrNoMatch, "on neither side")

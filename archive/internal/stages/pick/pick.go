@@ -7,7 +7,6 @@ package pick
 
 import (
 	"context"
-	"errors"
 	"slices"
 
 	"harc/archive/internal/core/damage"
@@ -42,6 +41,7 @@ type Picker struct {
 	paths    *pattern.Selection // nil for all
 	excludes *pattern.Excludes
 	survey   *survey // nil if there was none
+	seen     seenPaths
 }
 
 // Open returns a Picker for an archive that keeps harc's rules, having looked ahead as far as the sink needs.
@@ -80,7 +80,7 @@ func (p *Picker) Scan(ctx context.Context, to entry.Consumer) error {
 	}
 	d.estimate.finish()
 	p.TellMistyped(p.Report)
-	return p.unmatched()
+	return p.unmatched(ctx)
 }
 
 // Selects reports whether the paths and exclusions pick an entry.
@@ -92,6 +92,9 @@ func (p *Picker) selects(path string, isFolder bool) bool {
 
 // observe notes that the archive has a path. An ambiguous selection has seen them all while looking ahead.
 func (p *Picker) observe(path string) {
+	if p.paths != nil && p.archive.Traits().Rescan != entry.Cheap {
+		p.seen.add(path)
+	}
 	if !p.paths.Ambiguous() {
 		p.paths.Observe(path)
 	}
@@ -102,15 +105,6 @@ func (p *Picker) TellMistyped(report entry.Reporter) {
 	for _, exclusion := range p.excludes.Mistyped() {
 		report.Warn(problem.Mistyped(exclusion))
 	}
-}
-
-// unmatched returns an error for each path that a full pass did not meet.
-func (p *Picker) unmatched() error {
-	var errs []error
-	for _, path := range p.paths.Unmatched() {
-		errs = append(errs, &problem.FileError{Path: path, Err: problem.ErrNoMatch})
-	}
-	return errors.Join(errs...)
 }
 
 // interest returns what lets an archive with an index skip parts of it, or nil if all is wanted.

@@ -43,7 +43,7 @@ func (p *Picker) takeSurvey(ctx context.Context, rehearse func(context.Context, 
 	case p.Faults != nil:
 		return nil // A path may be among the losses, and the others are still wanted.
 	}
-	return p.unmatched()
+	return p.unmatched(ctx)
 }
 
 // A surveyor is the pass that takes a survey.
