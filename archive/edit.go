@@ -132,11 +132,8 @@ func Update(ctx context.Context, path string, sources []string, opts EditOptions
 		return PackFile(ctx, path, sources, opts.PackOptions)
 	}
 	return change(ctx, path, &opts, func(e *editing) error {
-		if len(sources) == 1 {
-			absolute, err := disk.Abs(sources[0])
-			if err == nil && e.plan.AllBelow(filepath.Base(absolute)) {
-				opts.KeepRoot = true
-			}
+		if len(sources) == 1 && e.plan.AllBelow(opts.nameOf(sources[0])) {
+			opts.KeepRoot = true
 		}
 		current, err := e.walk(ctx, sources)
 		if err != nil {
@@ -151,6 +148,19 @@ func Update(ctx context.Context, path string, sources []string, opts EditOptions
 		}
 		return problem.OnFile(path, e.checkLosses(sources, current))
 	})
+}
+
+// nameOf returns the name that KeepRoot would put in front of a source's paths, or "" if there is none.
+func (opts *PackOptions) nameOf(source string) string {
+	if opts.FS != nil {
+		_, name := disk.Split(filepath.ToSlash(filepath.Join("/", source)))
+		return name
+	}
+	absolute, err := disk.Abs(source)
+	if err != nil {
+		return ""
+	}
+	return filepath.Base(absolute)
 }
 
 // checkLosses refuses an update whose sources are most likely not those that the archive was made from.

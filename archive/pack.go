@@ -3,6 +3,7 @@ package archive
 import (
 	"context"
 	"io"
+	"io/fs"
 	"sync"
 	"time"
 
@@ -41,6 +42,12 @@ type PackOptions struct {
 	Split int64
 	// DryRun writes nothing, and only tells OnEntry and the Summary what would be stored.
 	DryRun bool
+
+	// FS, if not nil, holds the sources in place of the disk. They are then paths in it, such as "." for all of it.
+	// It must be safe for concurrent use. Symlinks are kept if it is an [fs.ReadLinkFS]; holes, owners and attributes
+	// are not. A missing time becomes the start of 1970, and a missing mode 0644 or 0755. GitIgnore reads only
+	// the .gitignore files inside the sources.
+	FS fs.FS
 
 	// KeepRoot puts the name of a single source folder in front of its paths.
 	KeepRoot bool
@@ -92,6 +99,7 @@ func (opts *PackOptions) tree(sources []string, spill load.Spill) (*walk.Tree, e
 		return nil, problem.BadOptions("a reproducible archive cannot hold owners or extended attributes")
 	}
 	return walk.Open(sources, walk.Options{
+		FS:             opts.FS,
 		System:         orOS(opts.system),
 		KeepRoot:       opts.KeepRoot,
 		Exclude:        opts.Exclude,

@@ -41,6 +41,10 @@ func (t *Tree) sourceSpellings() spellings {
 	}
 	storedAs := spellings{}
 	for _, s := range t.sources {
+		if t.FS != nil {
+			t.addSpellingInFS(storedAs, s)
+			continue
+		}
 		absolute, err := disk.Abs(s.origin)
 		if err != nil || !s.isFolder() {
 			continue

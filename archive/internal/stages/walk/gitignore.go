@@ -34,7 +34,13 @@ func (g gitRules) enter(dir disk.Dir, path string) (_ gitRules, err error) {
 			return g, err
 		}
 	}
-	if g, err = g.withIgnoreFile(dir); err != nil {
+	return g.addIgnoreFile(dir)
+}
+
+// addIgnoreFile is withIgnoreFile with an error that names the file.
+func (g gitRules) addIgnoreFile(dir disk.Dir) (gitRules, error) {
+	g, err := g.withIgnoreFile(dir)
+	if err != nil {
 		return g, fmt.Errorf("cannot read its %s: %w", ignoreFile, err)
 	}
 	return g, nil

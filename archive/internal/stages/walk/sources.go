@@ -7,6 +7,7 @@ package walk
 import (
 	"errors"
 	"fmt"
+	"io/fs"
 	"os"
 	"path/filepath"
 	"slices"
@@ -24,6 +25,7 @@ import (
 // Options say what to walk. archive.PackOptions explains most of them.
 type Options struct {
 	System   disk.System
+	FS       fs.FS // if not nil, it takes the place of System
 	KeepRoot bool
 	Exclude  []string
 	Files    []string
@@ -77,6 +79,9 @@ func Open(paths []string, opts Options) (_ *Tree, err error) {
 		return nil, problem.BadOptions("there is nothing to pack")
 	}
 	t := &Tree{Options: opts}
+	if opts.FS != nil {
+		t.System = disk.FromFS(opts.FS)
+	}
 	if err := t.addSources(paths); err != nil {
 		return nil, err
 	}
@@ -84,13 +89,20 @@ func Open(paths []string, opts Options) (_ *Tree, err error) {
 		if len(paths) > 1 || !t.sources[0].isFolder() {
 			return nil, problem.BadOptions("a list of files needs one source folder to be relative to")
 		}
-		if t.sources[0].only, err = newFileList(paths[0], opts.Files); err != nil {
+		if t.sources[0].only, err = t.fileList(paths[0]); err != nil {
 			return nil, err
 		}
 	}
 	slices.SortFunc(t.sources, func(a, b source) int { return strings.Compare(a.sortKey(), b.sortKey()) })
 	t.excludes, err = pattern.NewExcludes(opts.Exclude, pattern.Dialect{Aliases: t.sourceSpellings().aliases})
 	return t, err
+}
+
+func (t *Tree) fileList(folder string) (*fileList, error) {
+	if t.FS != nil {
+		return newFileListInFS(t.Files)
+	}
+	return newFileList(folder, t.Files)
 }
 
 // addSources gives each source a name of its own in the archive.
@@ -117,8 +129,13 @@ func (t *Tree) addSources(paths []string) error {
 	return nil
 }
 
-func (t *Tree) lookAt(path string, alone bool) (source, error) {
-	s, err := locate(path, alone || t.FollowSymlinks)
+func (t *Tree) lookAt(path string, alone bool) (s source, err error) {
+	follow := alone || t.FollowSymlinks
+	if t.FS != nil {
+		s, err = locateInFS(t.FS, path, follow)
+	} else {
+		s, err = locate(path, follow)
+	}
 	if err != nil {
 		return s, err
 	}

@@ -71,7 +71,7 @@ func (t *Tree) walk(ctx context.Context, visit func(*found) error) error {
 			return problem.OnFile(s.origin, err)
 		}
 		at := scope{only: s.only}
-		if t.GitIgnore && s.isFolder() {
+		if t.GitIgnore && s.isFolder() && t.FS == nil {
 			if at.git, err = outerRules(s.origin); err != nil {
 				return err
 			}
@@ -155,7 +155,11 @@ func (w *walker) walkEntry(ctx context.Context, rel string, info disk.Info, at s
 }
 
 func (t *Tree) statusChanged(info disk.Info) bool {
-	return !t.StatusSince.IsZero() && !info.StatusTime.Before(t.StatusSince)
+	if t.StatusSince.IsZero() {
+		return false
+	}
+	// An fs.FS has no status, and perhaps not even times.
+	return t.FS != nil || !info.StatusTime.Before(t.StatusSince)
 }
 
 func (w *walker) walkFolder(ctx context.Context, f *found, at scope) error {
@@ -202,7 +206,12 @@ func (w *walker) enter(f *found, at scope) (names []string, inside scope, err er
 		return nil, at, errReplaced
 	}
 	names, err = w.list(f.dir, at.only)
-	if err == nil && w.GitIgnore {
+	if err != nil || !w.GitIgnore {
+		return names, at, err
+	}
+	if w.FS != nil {
+		at.git, err = at.git.enterInFS(f.dir)
+	} else {
 		at.git, err = at.git.enter(f.dir, disk.Shown(f.origin, f.rel))
 	}
 	return names, at, err
