@@ -110,7 +110,7 @@ func (pl *placer) place(c *content, p *entry.Piece) error {
 	if p.Err != nil {
 		c.err = p.Err
 	}
-	if p.Err != nil || p.Length == 0 {
+	if hasBytes := p.Err == nil && p.Length > 0; !hasBytes {
 		return nil
 	}
 	kept, err := hold.Keep(p, pl.spill)

@@ -122,7 +122,8 @@ func TestContentFromAStreamOutlastsItsMemory(t *testing.T) {
 	holds(t, fsys, "first", "first")
 	holds(t, fsys, "second", "second")
 
-	_, err = view.New(t.Context(), source, view.Options{Spill: func([]byte) (io.ReaderAt, error) { return nil, io.ErrShortWrite }})
+	full := func([]byte) (io.ReaderAt, error) { return nil, io.ErrShortWrite }
+	_, err = view.New(t.Context(), source, view.Options{Spill: full})
 	check.Error(t, err, io.ErrShortWrite, "")
 }
 

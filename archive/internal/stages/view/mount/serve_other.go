@@ -1,4 +1,4 @@
-//go:build !linux && !darwin
+//go:build !(linux && !386 && !arm && !mips && !mipsle) && !darwin
 
 package mount
 
@@ -9,9 +9,9 @@ import (
 	"harc/archive/internal/stages/view"
 )
 
-// Check always fails on this system.
+// Check always fails on this system. The library for FUSE does not compile for 32-bit Linux.
 func Check(string) error {
-	return fmt.Errorf("%w, which harc can use only on Linux and macOS", ErrNoFUSE)
+	return fmt.Errorf("%w, which harc can use only on 64-bit Linux and macOS", ErrNoFUSE)
 }
 
 // Serve does too.
