@@ -1,7 +1,6 @@
 package view
 
 import (
-	"bytes"
 	"context"
 	"runtime"
 	"slices"
@@ -9,6 +8,7 @@ import (
 	"sync/atomic"
 
 	"harc/archive/internal/core/load"
+	"harc/internal/hugepage"
 	"harc/internal/memory"
 )
 
@@ -39,9 +39,30 @@ type blockCache struct {
 
 // A loadedBlock loads once, however many goroutines ask at the same time.
 type loadedBlock struct {
-	block   *block
-	content func() ([]byte, error)
-	served  atomic.Int64 // bytes that were read of it
+	block  *block
+	load   func() error
+	served atomic.Int64 // bytes that were read of it
+
+	mu      sync.RWMutex
+	content []byte // nil once another block has taken its memory
+}
+
+// copyTo reports false if the content is gone.
+func (l *loadedBlock) copyTo(dst []byte, at int64) bool {
+	l.mu.RLock()
+	defer l.mu.RUnlock()
+	if l.content == nil {
+		return false
+	}
+	copy(dst, l.content[at:])
+	return true
+}
+
+func (l *loadedBlock) swap(content []byte) (old []byte) {
+	l.mu.Lock()
+	defer l.mu.Unlock()
+	old, l.content = l.content, content
+	return old
 }
 
 func (c *blockCache) start(b *background) {
@@ -65,7 +86,7 @@ func (c *blockCache) get(b *block) *loadedBlock {
 		c.recent = slices.Delete(c.recent, i, i+1)
 	} else {
 		loaded = &loadedBlock{block: b}
-		loaded.content = sync.OnceValues(func() ([]byte, error) { return c.load(loaded) })
+		loaded.load = sync.OnceValue(func() error { return c.load(loaded) })
 	}
 	c.recent = slices.Insert(c.recent, 0, loaded)
 	c.trim()
@@ -91,20 +112,44 @@ func (c *blockCache) drop(loaded *loadedBlock) {
 	c.recent = slices.DeleteFunc(c.recent, func(other *loadedBlock) bool { return other == loaded })
 }
 
-func (c *blockCache) load(loaded *loadedBlock) (content []byte, err error) {
+// room returns memory for a block. A reader of a large file would touch fresh memory all the
+// time, and wait for page faults. So a large block takes that of one which has been read to its end.
+func (c *blockCache) room(size int64) []byte {
+	const large = 256 << 10
+	isSpent := func(l *loadedBlock) bool {
+		return l.served.Load() >= l.block.length && l.block.length >= size && l.block.length <= 2*size
+	}
+	c.mu.Lock()
+	var spent *loadedBlock
+	if i := slices.IndexFunc(c.recent, isSpent); i >= 0 && size >= large {
+		spent = c.recent[i]
+		c.recent = slices.Delete(c.recent, i, i+1)
+	}
+	c.mu.Unlock()
+	if spent != nil {
+		return spent.swap(nil)[:size]
+	}
+	return hugepage.Make[byte](int(size))
+}
+
+func (c *blockCache) load(loaded *loadedBlock) error {
 	loader := <-c.loaders
-	err = memory.Try(func() error {
+	err := memory.Try(func() error {
 		data, err := loader.Load(loaded.block.span, loaded.block.length)
-		memory.MustClaim(int64(len(data)))
-		content = bytes.Clone(data) // The loader will use its memory again.
-		return err
+		if err != nil {
+			return err
+		}
+		content := c.room(loaded.block.length)
+		copy(content, data) // The loader will use its memory again.
+		loaded.swap(content)
+		return nil
 	})
 	loader.Close()
 	c.loaders <- loader
 	if err != nil {
 		c.drop(loaded) // A failed read may work next time.
 	}
-	return content, err
+	return err
 }
 
 // noteRead loads the next blocks once so much of one has been read that the reader seems to go on.
@@ -122,7 +167,7 @@ func (c *blockCache) noteRead(loaded *loadedBlock, length int64) {
 		}
 		ahead := c.get(next)
 		c.background.run(func(context.Context) {
-			_, _ = ahead.content() // Its reader will meet any error again.
+			_ = ahead.load() // Its reader will meet any error again.
 		})
 		room -= next.length
 		next = next.next

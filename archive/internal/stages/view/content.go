@@ -75,11 +75,10 @@ func (r *reader) ReadAt(buf []byte, offset int64) (int, error) {
 		}
 		holeEnd := int(start - offset)
 		clear(buf[done:holeEnd])
-		data, err := r.load(e.block, e.at+start-e.start, min(e.end(), end)-start)
-		if err != nil {
+		done = int(min(e.end(), end) - offset)
+		if err := r.readBlock(buf[holeEnd:done], e.block, e.at+start-e.start); err != nil {
 			return holeEnd, damage.Blame(r.node.entry.Path, err)
 		}
-		done = holeEnd + copy(buf[holeEnd:], data)
 	}
 	clear(buf[done:])
 	return len(buf), nil
@@ -98,17 +97,16 @@ func (n *Node) prepare() error {
 	return n.content.err
 }
 
-func (r *reader) load(b *block, at, length int64) ([]byte, error) {
+func (r *reader) readBlock(dst []byte, b *block, at int64) error {
 	cache := &r.node.fsys.cache
 	loaded := r.latest.Load()
-	if loaded == nil || loaded.block != b {
+	for loaded == nil || loaded.block != b || !loaded.copyTo(dst, at) {
 		loaded = cache.get(b)
-	}
-	content, err := loaded.content()
-	if err != nil {
-		return nil, err
+		if err := loaded.load(); err != nil {
+			return err
+		}
 	}
 	r.latest.Store(loaded)
-	cache.noteRead(loaded, length)
-	return content[at : at+length], nil
+	cache.noteRead(loaded, int64(len(dst)))
+	return nil
 }

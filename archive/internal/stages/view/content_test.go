@@ -202,3 +202,15 @@ func TestOneFileIsReadFromManyGoroutines(t *testing.T) {
 	}
 	readers.Wait()
 }
+
+func TestABlockThatHasGivenUpItsMemoryIsLoadedAgain(t *testing.T) {
+	const size = 300 << 10
+	first, second := &counted{data: strings.Repeat("1", size)}, &counted{data: strings.Repeat("2", size)}
+	fsys := viewOf(t, fileIn(second, "b", 0, size), fileIn(first, "a", 0, size))
+	open := io.NewSectionReader(openAt(t, fsys, "a"), size-1, 1)
+	checkEveryRange(t, open, "1")
+	holds(t, fsys, "a", first.data)
+	holds(t, fsys, "b", second.data)
+	checkEveryRange(t, open, "1")
+	first.wasLoaded(t, 2)
+}
