@@ -27,6 +27,8 @@ type FS struct {
 	view   *view.FS
 	source io.Reader
 	name   string // of the archive, if it has one
+	// opening has been told of the entries that are left out.
+	opening *reporting.Report
 
 	mu sync.Mutex // An input allows one pass at a time.
 	in *input     // nil once it is closed
@@ -64,7 +66,7 @@ func OpenReader(ctx context.Context, r io.Reader, opts OpenOptions) (_ *FS, err 
 	if err != nil {
 		return nil, err
 	}
-	fsys := &FS{source: r, name: in.stored.Label.Name, in: in}
+	fsys := &FS{source: r, name: in.stored.Label.Name, opening: report, in: in}
 	if err := fsys.readEntries(ctx); err != nil {
 		in.close()
 		return nil, err

@@ -52,6 +52,9 @@ func withFolder(dir string, work func() error) error {
 }
 
 func mountAt(c *cli.Context, in *openArchive, dir string) error {
+	if err := archive.CheckMount(dir); err != nil {
+		return err
+	}
 	fsys, err := archive.OpenReader(c.Context, in.Reader, in.openOptions())
 	if err != nil {
 		return err

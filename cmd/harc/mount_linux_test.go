@@ -3,15 +3,19 @@
 package main
 
 import (
+	"archive/tar"
 	"bufio"
 	"bytes"
 	"errors"
 	"fmt"
 	"io"
+	"net/http"
+	"net/http/httptest"
 	"os"
 	"os/exec"
 	"path/filepath"
 	"strings"
+	"sync/atomic"
 	"syscall"
 	"testing"
 
@@ -28,6 +32,8 @@ type mounted struct {
 	dir    string
 	cmd    *exec.Cmd
 	stderr *bufio.Reader
+	// warnings came before the folder appeared.
+	warnings string
 }
 
 // packedTree returns the path of an archive of src.
@@ -40,10 +46,15 @@ func packedTree(t *testing.T, src string, flags ...string) string {
 
 func startMount(t *testing.T, archivePath string) *mounted {
 	t.Helper()
+	return startMountAt(t, archivePath, filepath.Join(t.TempDir(), "a, b"))
+}
+
+func startMountAt(t *testing.T, archivePath, dir string) *mounted {
+	t.Helper()
 	if err := unix.Access("/dev/fuse", unix.R_OK|unix.W_OK); err != nil {
 		t.Skip("needs /dev/fuse: ", err)
 	}
-	m := &mounted{dir: filepath.Join(t.TempDir(), "a, b")}
+	m := &mounted{dir: dir}
 	m.cmd = exec.Command("harc", "mount", archivePath, m.dir)
 	pipe, err := m.cmd.StderrPipe()
 	check.Must(t, err)
@@ -54,10 +65,16 @@ func startMount(t *testing.T, archivePath string) *mounted {
 		}
 	})
 	m.stderr = bufio.NewReader(pipe)
-	if line, _ := m.stderr.ReadString('\n'); !strings.HasPrefix(line, "mounted ") {
-		t.Fatalf("got %q", line)
+	for {
+		line, err := m.stderr.ReadString('\n')
+		if strings.HasPrefix(line, "mounted ") {
+			return m
+		}
+		m.warnings += line
+		if err != nil {
+			t.Fatalf("got %q", m.warnings)
+		}
 	}
-	return m
 }
 
 // wait returns the further messages, once the program has ended and left nothing behind.
@@ -171,9 +188,93 @@ func TestAMountHidesNothing(t *testing.T) {
 		t.Skip("needs /dev/fuse")
 	}
 	for dir, want := range map[string]string{filepath.Dir(path): "is not empty", path: "not a directory"} {
-		output, err := exec.Command("harc", "mount", path, dir).CombinedOutput()
+		output, err := exec.Command("harc", "mount", "-", dir).CombinedOutput() // It must say so before it reads the input.
 		if err == nil || !strings.Contains(string(output), want) {
 			t.Errorf("got %v and %q", err, output)
 		}
 	}
+}
+
+func TestASignalLeavesALaterMountInTheSamePlaceAlone(t *testing.T) {
+	t.Parallel()
+	path := packedTree(t, filetree.Files{"a": "one"}.Build(t))
+	first := startMount(t, path)
+	inUse, err := os.Open(first.dir + "/a")
+	check.Must(t, err)
+	defer closeAfterReading(inUse)
+	tool.Run(t, "/", "fusermount3", "-u", "-z", first.dir)
+	second := startMountAt(t, path, first.dir)
+
+	check.Must(t, first.cmd.Process.Signal(syscall.SIGTERM))
+	_ = first.cmd.Wait() // It dies by the signal.
+	check.Strings(t, []string{string(filetree.ReadFile(t, second.dir+"/a"))}, "one")
+	tool.Run(t, "/", "fusermount3", "-u", second.dir)
+	check.Must(t, second.cmd.Wait())
+}
+
+func TestASignalEndsAMountThatHasMoved(t *testing.T) {
+	t.Parallel()
+	before, after := t.TempDir(), filepath.Join(t.TempDir(), `new \ name`)
+	m := startMountAt(t, packedTree(t, filetree.Files{"a": "one"}.Build(t)), before+"/m")
+	check.Must(t, os.Rename(before, after))
+	check.Must(t, m.cmd.Process.Signal(syscall.SIGTERM))
+	check.Strings(t, []string{m.wait(t)}, "")
+	check.Must(t, os.Remove(after+"/m"))
+}
+
+func TestAMountThatLeavesSomethingOutIsIncomplete(t *testing.T) {
+	t.Parallel()
+	var packed bytes.Buffer
+	w := tar.NewWriter(&packed)
+	check.Must(t, w.WriteHeader(&tar.Header{Name: "queue", Typeflag: tar.TypeFifo}))
+	check.Must(t, w.Close())
+	m := startMount(t, filetree.Files{"a.tar": packed.String()}.Build(t)+"/a.tar")
+	tool.Run(t, "/", "fusermount3", "-u", m.dir)
+	m.wait(t)
+	if !strings.Contains(m.warnings, "queue: left out") || m.cmd.ProcessState.ExitCode() != exitIncomplete {
+		t.Errorf("got %v and %q", m.cmd.ProcessState, m.warnings)
+	}
+}
+
+// mountFailingServer mounts an archive with the file "large" at an address. From then on, fail answers all requests.
+func mountFailingServer(t *testing.T, fail http.HandlerFunc) *mounted {
+	t.Helper()
+	path := packedTree(t, filetree.Files{"large": string(sample.Noise(1, 2<<20))}.Build(t))
+	var isMounted atomic.Bool
+	server := httptest.NewServer(http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
+		if isMounted.Load() {
+			fail(w, r)
+			return
+		}
+		http.ServeFile(w, r, path)
+	}))
+	t.Cleanup(server.Close)
+	m := startMount(t, server.URL+"/a.harc")
+	isMounted.Store(true)
+	return m
+}
+
+func TestAMountNamesTheFileThatAServerWithholds(t *testing.T) {
+	t.Parallel()
+	m := mountFailingServer(t, http.NotFound)
+	_, err := os.ReadFile(m.dir + "/large")
+	check.Error(t, err, syscall.EIO, "")
+	tool.Run(t, "/", "fusermount3", "-u", m.dir)
+	if messages := m.wait(t); !strings.Contains(messages, ": large: ") || !strings.Contains(messages, "404") {
+		t.Errorf("got %q", messages)
+	}
+}
+
+func TestAReadThatASignalCutsShortGetsNoWarning(t *testing.T) {
+	t.Parallel()
+	var program atomic.Pointer[os.Process]
+	m := mountFailingServer(t, func(_ http.ResponseWriter, r *http.Request) {
+		_ = program.Load().Signal(syscall.SIGTERM) // A further request may find it gone.
+		<-r.Context().Done()
+	})
+	program.Store(m.cmd.Process)
+	if _, err := os.ReadFile(m.dir + "/large"); err == nil {
+		t.Error("the read has worked")
+	}
+	check.Strings(t, []string{m.wait(t)}, "")
 }

@@ -32,9 +32,9 @@ func Blame(path string, err error) error {
 	return err
 }
 
-// Name is Blame for any error: it names the entry unless err names one already.
+// Name is Blame for any error: it names the entry unless err does so already.
 func Name(path string, err error) error {
-	if pathOf(err) != "" {
+	if pathOf(err) == path {
 		return err
 	}
 	return &problem.FileError{Path: path, Err: err}

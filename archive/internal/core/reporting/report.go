@@ -157,6 +157,8 @@ func (r *Report) Warnings() int {
 
 // Finish gives the results of an operation that read or wrote stored bytes of archive, and ended with err.
 func (r *Report) Finish(stored int64, err error) (Summary, error) {
+	r.mu.Lock()
+	defer r.mu.Unlock()
 	r.summary.Stored = stored
 	if err == nil && r.summary.Warnings > 0 {
 		err = problem.ErrIncomplete

@@ -14,6 +14,7 @@ import (
 	"syscall"
 
 	"github.com/hanwen/go-fuse/v2/fuse"
+	"golang.org/x/sys/unix"
 
 	"harc/archive/internal/core/problem"
 	"harc/archive/internal/stages/view"
@@ -56,7 +57,12 @@ func Serve(ctx context.Context, fsys *view.FS, dir string, opts Options) error {
 	if err != nil {
 		return problem.OnFile(dir, err)
 	}
-	server, err := fuse.NewServer(newFileSystem(fsys, opts.Warn), point, mountOptions(opts.Name))
+	warn := func(err error) {
+		if ctx.Err() == nil { // Afterwards, reads fail only because the mount ends.
+			opts.Warn(err)
+		}
+	}
+	server, err := fuse.NewServer(newFileSystem(fsys, warn), point, mountOptions(opts.Name))
 	if err != nil {
 		return problem.OnFile(dir, fmt.Errorf("cannot mount there: %s", strings.TrimSpace(err.Error())))
 	}
@@ -68,13 +74,36 @@ func Serve(ctx context.Context, fsys *view.FS, dir string, opts Options) error {
 	if err := server.WaitMount(); err != nil {
 		return problem.OnFile(dir, errors.Join(err, detach(point)))
 	}
+	device, err := deviceAt(point)
+	if err != nil {
+		return problem.OnFile(dir, errors.Join(err, detach(point)))
+	}
 	opts.OnMounted()
 	select {
 	case <-unmounted:
 		return nil
 	case <-ctx.Done():
-		return problem.OnFile(dir, detach(point))
+		return problem.OnFile(dir, release(device, point))
 	}
+}
+
+// deviceAt returns the number by which the system tells the mount at path from all others.
+func deviceAt(path string) (uint64, error) {
+	var info unix.Stat_t
+	err := unix.Stat(path, &info)
+	return uint64(info.Dev), err //nolint:unconvert // Its type depends on the system.
+}
+
+// release unmounts a device and nothing else. Since it was mounted at point, a folder
+// above may have been renamed, or it may have been detached and another mount put there.
+func release(device uint64, point string) error {
+	var failures []error
+	for _, place := range placesOf(device, point) {
+		if found, err := deviceAt(place); err == nil && found == device {
+			failures = append(failures, detach(place))
+		}
+	}
+	return errors.Join(failures...)
 }
 
 // realPath returns a path that still names the folder if the current one or a symlink changes.

@@ -22,6 +22,9 @@ func checkSystem() error {
 	return nil
 }
 
+// placesOf returns where a device may be mounted now.
+func placesOf(_ uint64, point string) []string { return []string{point} }
+
 // detach frees the mount point at once, even if a program still uses something below it.
 func detach(point string) error { return unix.Unmount(point, unix.MNT_FORCE) }
 

@@ -8,9 +8,11 @@ import (
 	"fmt"
 	"os"
 	"os/exec"
+	"strings"
 	"syscall"
 
 	"github.com/hanwen/go-fuse/v2/fuse"
+	"golang.org/x/sys/unix"
 )
 
 const unmountCommand = "fusermount3 -u"
@@ -23,6 +25,9 @@ const seekData, seekHole = 3, 4
 func checkSystem() error {
 	if _, err := os.Stat("/dev/fuse"); err != nil {
 		return fmt.Errorf("%w, and there is no /dev/fuse; install the package fuse3, or give a container that device", ErrNoFUSE)
+	}
+	if err := unix.Access("/dev/fuse", unix.R_OK|unix.W_OK); err != nil && os.Geteuid() != 0 {
+		return fmt.Errorf("%w, and this user may not open /dev/fuse; its usual mode is 666", ErrNoFUSE)
 	}
 	if _, err := fusermount(); err != nil && os.Geteuid() != 0 {
 		return err
@@ -38,6 +43,24 @@ func fusermount() (string, error) {
 		}
 	}
 	return "", fmt.Errorf("%w, and there is no fusermount3; install the package fuse3", ErrNoFUSE)
+}
+
+// placesOf returns where a device is mounted now. If the system does not say, that is taken to be point.
+func placesOf(device uint64, point string) (places []string) {
+	const deviceField, placeField = 2, 4
+	table, err := os.ReadFile("/proc/self/mountinfo")
+	if err != nil {
+		return []string{point}
+	}
+	wanted := fmt.Sprintf("%d:%d", unix.Major(device), unix.Minor(device))
+	unescape := strings.NewReplacer(`\040`, " ", `\011`, "\t", `\012`, "\n", `\134`, `\`)
+	for line := range strings.Lines(string(table)) {
+		fields := strings.Split(line, " ")
+		if len(fields) > placeField && fields[deviceField] == wanted {
+			places = append(places, unescape.Replace(fields[placeField]))
+		}
+	}
+	return places
 }
 
 // detach frees the mount point at once, even if a program still uses something below it.
