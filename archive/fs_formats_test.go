@@ -119,3 +119,18 @@ func TestASingleCompressedFileOpensAsAFolderWithThatFile(t *testing.T) {
 	}
 	check.Must(t, fsys.Close())
 }
+
+func TestAnOpen7zServesTheNeighboursOfADamagedFile(t *testing.T) {
+	t.Parallel()
+	path := filepath.Join(t.TempDir(), "a.7z")
+	tool.Run(t, files{"bad": "find this", "good": "fine"}.Build(t), "7zz", "a", "-m0=Copy", path, ".")
+	damaged := bytes.Replace(filetree.ReadFile(t, path), []byte("find"), []byte("lose"), 1)
+	fsys, err := Open(bytes.NewReader(damaged), int64(len(damaged)))
+	check.Must(t, err)
+	good, err := fs.ReadFile(fsys, "good")
+	check.Must(t, err)
+	check.Strings(t, []string{string(good)}, "fine")
+	_, err = fs.ReadFile(fsys, "bad")
+	check.Error(t, err, format.ErrDamaged, "bad")
+	check.Must(t, fsys.Close())
+}

@@ -222,13 +222,30 @@ func TestASignalEndsAMountThatHasMoved(t *testing.T) {
 	check.Must(t, os.Remove(after+"/m"))
 }
 
-func TestAMountThatLeavesSomethingOutIsIncomplete(t *testing.T) {
-	t.Parallel()
+func mountTar(t *testing.T, headers ...*tar.Header) *mounted {
+	t.Helper()
 	var packed bytes.Buffer
 	w := tar.NewWriter(&packed)
-	check.Must(t, w.WriteHeader(&tar.Header{Name: "queue", Typeflag: tar.TypeFifo}))
+	for _, header := range headers {
+		check.Must(t, w.WriteHeader(header))
+	}
 	check.Must(t, w.Close())
-	m := startMount(t, filetree.Files{"a.tar": packed.String()}.Build(t)+"/a.tar")
+	return startMount(t, filetree.Files{"a.tar": packed.String()}.Build(t)+"/a.tar")
+}
+
+func TestAMountListsAFolderWithoutItsOverlongNames(t *testing.T) {
+	t.Parallel()
+	m := mountTar(t, &tar.Header{Name: strings.Repeat("a", 2000)}, &tar.Header{Name: "b"})
+	check.Strings(t, filetree.Read(t, m.dir).Paths(), "b")
+	tool.Run(t, "/", "fusermount3", "-u", m.dir)
+	if messages := m.wait(t); !strings.Contains(messages, "its name is too long") {
+		t.Errorf("got %q", messages)
+	}
+}
+
+func TestAMountThatLeavesSomethingOutIsIncomplete(t *testing.T) {
+	t.Parallel()
+	m := mountTar(t, &tar.Header{Name: "queue", Typeflag: tar.TypeFifo})
 	tool.Run(t, "/", "fusermount3", "-u", m.dir)
 	m.wait(t)
 	if !strings.Contains(m.warnings, "queue: left out") || m.cmd.ProcessState.ExitCode() != exitIncomplete {

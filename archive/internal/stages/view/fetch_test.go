@@ -118,3 +118,11 @@ func TestHolesAreFoundFromAnyOffset(t *testing.T) {
 	}
 	check.Strings(t, got, "2 5", "2 5", "2 5", "3 5", "4 5", "6 7", "6 7", "8 8")
 }
+
+func TestAFileThatHasShrunkSinceItWasListedIsNotFilledWithZeros(t *testing.T) {
+	d := &deferring{files: hold.List{file("a", "long")}}
+	fsys := d.view(t)
+	d.files[0] = file("a", "l")
+	_, err := fs.ReadFile(fsys, "a")
+	check.ErrorText(t, err, "read a: is no longer in the archive as it was")
+}
