@@ -4,9 +4,11 @@ package archive
 
 import (
 	"bytes"
+	"io"
 	"io/fs"
 	"path/filepath"
 	"strings"
+	"sync/atomic"
 	"testing"
 
 	"harc/format"
@@ -133,4 +135,51 @@ func TestAnOpen7zServesTheNeighboursOfADamagedFile(t *testing.T) {
 	_, err = fs.ReadFile(fsys, "bad")
 	check.Error(t, err, format.ErrDamaged, "bad")
 	check.Must(t, fsys.Close())
+}
+
+// An unsteadyArchive fails while it is down, as one on a network does.
+type unsteadyArchive struct {
+	*bytes.Reader
+	isDown atomic.Bool
+}
+
+func (u *unsteadyArchive) ReadAt(buf []byte, offset int64) (int, error) {
+	if u.isDown.Load() {
+		return 0, io.ErrClosedPipe
+	}
+	return u.Reader.ReadAt(buf, offset)
+}
+
+func TestAnOpenArchiveIsReadAgainOnceItsInputIsBack(t *testing.T) {
+	t.Parallel()
+	tree := files{"large": strings.Repeat("0123456789", 900_000), "small": prose(3000)}
+	src := tree.Build(t)
+	sevenZip := filepath.Join(t.TempDir(), "a.7z")
+	tool.Run(t, src, "7zz", "a", "-mx1", sevenZip, ".")
+	solidRAR := rartest.Archive{Version: rartest.RAR5, Solid: true}
+	for _, path := range tree.Paths() {
+		solidRAR.Entries = append(solidRAR.Entries, rartest.Entry{Name: path, Content: tree[path], Compress: true})
+	}
+	for name, archive := range map[string][]byte{
+		"harc": packed(t, PackOptions{}, src), "zip": packed(t, PackOptions{To: Zip}, src),
+		"7z": filetree.ReadFile(t, sevenZip), "rar": solidRAR.Bytes(),
+	} {
+		t.Run(name, func(t *testing.T) {
+			unsteady := &unsteadyArchive{Reader: bytes.NewReader(archive)}
+			fsys, err := Open(unsteady, unsteady.Size())
+			check.Must(t, err)
+			unsteady.isDown.Store(true)
+			for path := range tree {
+				_, err := fs.ReadFile(fsys, path)
+				check.Error(t, err, io.ErrClosedPipe, "")
+			}
+			unsteady.isDown.Store(false)
+			for path, want := range tree {
+				if got, err := fs.ReadFile(fsys, path); err != nil || string(got) != want {
+					t.Errorf("%s: got %d bytes, %v", path, len(got), err)
+				}
+			}
+			check.Must(t, fsys.Close())
+		})
+	}
 }

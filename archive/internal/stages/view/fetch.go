@@ -6,7 +6,9 @@ import (
 	"errors"
 	"sync"
 
+	"harc/archive/internal/core/damage"
 	"harc/archive/internal/core/entry"
+	"harc/internal/memory"
 )
 
 // Fetch offers at least the files at some paths once more, and this time with their content.
@@ -91,7 +93,16 @@ func (r *receiver) accept(first *entry.Piece) (bool, error) {
 	return r.current != nil && !r.current.hasArrived && first.Size() == r.current.Size(), nil
 }
 
+// mayPass reports whether a failure says nothing about the file itself, so that another fetch may bring it.
+func mayPass(err error) bool {
+	_, unreadable := errors.AsType[damage.ReadError](err)
+	return unreadable || errors.Is(err, memory.ErrShort)
+}
+
 func (r *receiver) take(p *entry.Piece) error {
+	if mayPass(p.Err) {
+		return p.Err
+	}
 	if err := r.placer.place(&r.content, p); err != nil || !p.Last() {
 		return err
 	}
