@@ -44,6 +44,13 @@ func packedTree(t *testing.T, src string, flags ...string) string {
 	return path
 }
 
+func needFUSE(t *testing.T) {
+	t.Helper()
+	if err := unix.Access("/dev/fuse", unix.R_OK|unix.W_OK); err != nil {
+		t.Skip("needs /dev/fuse: ", err)
+	}
+}
+
 func startMount(t *testing.T, archivePath string) *mounted {
 	t.Helper()
 	return startMountAt(t, archivePath, filepath.Join(t.TempDir(), "a, b"))
@@ -51,9 +58,7 @@ func startMount(t *testing.T, archivePath string) *mounted {
 
 func startMountAt(t *testing.T, archivePath, dir string) *mounted {
 	t.Helper()
-	if err := unix.Access("/dev/fuse", unix.R_OK|unix.W_OK); err != nil {
-		t.Skip("needs /dev/fuse: ", err)
-	}
+	needFUSE(t)
 	m := &mounted{dir: dir}
 	m.cmd = exec.Command("harc", "mount", archivePath, m.dir)
 	pipe, err := m.cmd.StderrPipe()
@@ -184,9 +189,7 @@ func TestASignalEndsAMountThatIsInUse(t *testing.T) {
 func TestAMountHidesNothing(t *testing.T) {
 	t.Parallel()
 	path := packedTree(t, filetree.Files{"a": "one"}.Build(t))
-	if _, err := os.Stat("/dev/fuse"); err != nil {
-		t.Skip("needs /dev/fuse")
-	}
+	needFUSE(t)
 	for dir, want := range map[string]string{filepath.Dir(path): "is not empty", path: "not a directory"} {
 		output, err := exec.Command("harc", "mount", "-", dir).CombinedOutput() // It must say so before it reads the input.
 		if err == nil || !strings.Contains(string(output), want) {
