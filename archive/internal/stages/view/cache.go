@@ -116,12 +116,15 @@ func (c *blockCache) drop(loaded *loadedBlock) {
 // time, and wait for page faults. So a large block takes that of one which has been read to its end.
 func (c *blockCache) room(size int64) []byte {
 	const large = 256 << 10
+	if size < large {
+		return hugepage.Make[byte](int(size))
+	}
 	isSpent := func(l *loadedBlock) bool {
 		return l.served.Load() >= l.block.length && l.block.length >= size && l.block.length <= 2*size
 	}
 	c.mu.Lock()
 	var spent *loadedBlock
-	if i := slices.IndexFunc(c.recent, isSpent); i >= 0 && size >= large {
+	if i := slices.IndexFunc(c.recent, isSpent); i >= 0 {
 		spent = c.recent[i]
 		c.recent = slices.Delete(c.recent, i, i+1)
 	}
