@@ -15,11 +15,18 @@ type chains struct {
 	// which many tiny streams could not afford otherwise.
 	latest [1 << 16]uint32
 	base   uint32
-	links  [ringSize]uint16 // distances, or 0 for none
+	links  [ringSize]links
 	// hidden marks the positions that a greedy level has left out of its chains.
 	hidden    [ringSize]bool
 	hiddenEnd int // No position from here on is hidden.
 }
+
+// links are the low 16 bits of the next four positions in a chain, the nearest lowest. A search waits
+// for each load of these, so it gets on faster with four. A chain ends in a position that is too far back.
+type links uint64
+
+// next returns the position that follows another in its chain.
+func (c *chains) next(at int) int { return at - int(uint16(at)-uint16(c.links[at&(ringSize-1)])) }
 
 func (c *chains) start(plain []byte, hashBits uint) {
 	c.base += uint32(len(c.plain)) + deflate.MaxDistance + 1
@@ -43,11 +50,8 @@ func (c *chains) linkTo(end int) {
 		next := c.plain[at : at+3]
 		hash := uint16((uint32(next[0])<<(2*shift) ^ uint32(next[1])<<shift ^ uint32(next[2])) & mask)
 		here := c.base + uint32(at)
-		distance := here - c.latest[hash]
-		if distance > deflate.MaxDistance {
-			distance = 0
-		}
-		c.links[at&(ringSize-1)] = uint16(distance)
+		before := at - int(min(here-c.latest[hash], deflate.MaxDistance+1))
+		c.links[at&(ringSize-1)] = c.links[before&(ringSize-1)]<<16 | links(uint16(before))
 		c.hidden[at&(ringSize-1)] = false
 		c.latest[hash] = here
 	}

@@ -106,59 +106,34 @@ func (m *matcher) search(at, toBeat, chain int) (best match) {
 	// zlib never matches the first byte, and only its first candidate may be a whole window away.
 	reach := 1<<m.windowBits - lookahead
 	oldest := at - reach + 1
-	if int(m.links[at&(ringSize-1)]) == reach {
+	if m.next(at) == at-reach {
 		oldest--
 	}
 	oldest = max(oldest, m.first()+1)
-	mayBeHidden := m.hiddenEnd > oldest
+	if m.next(at) < oldest {
+		return match{}
+	}
 
-	plain, links, credit := m.plain, &m.links, m.credit
-	ending := endingOf(ahead, toBeat)
-	for candidate := at; chain > 0 && credit > 0; {
-		step := int(links[candidate&(ringSize-1)])
-		candidate -= step
-		if step == 0 || candidate < oldest {
-			break
-		}
-		credit--
-		if mayBeHidden && m.hidden[candidate&(ringSize-1)] {
-			continue
-		}
-		chain--
-		if binary.LittleEndian.Uint32(plain[candidate+ending.at:])&ending.mask != ending.bytes {
-			continue
-		}
-		length := commonLength(plain[candidate:], ahead)
+	w := walk{chains: m.chains, at: at, oldest: oldest, candidate: at, tries: chain, credit: m.credit}
+	w.skipsHidden = m.hiddenEnd > oldest
+	for w.seek(endingOf(ahead, toBeat)) {
+		length := commonLength(m.plain[w.candidate:], ahead)
 		if length <= toBeat {
 			continue
 		}
-		best = match{length, at - candidate}
+		best = match{length, at - w.candidate}
 		if length >= nice {
 			break
 		}
 		toBeat = length
-		ending = endingOf(ahead, toBeat)
 	}
-	m.credit = credit
+	m.credit = w.credit
 
 	isTooFar := m.level > lastGreedy && best.length == deflate.MinLength && best.distance > tooFar
 	if isTooFar || best.length < int(m.shortest) {
 		return match{}
 	}
 	return best
-}
-
-// An ending is the last bytes that a match must have to be longer than the best so far. Most candidates fail on those.
-type ending struct {
-	at          int
-	bytes, mask uint32
-}
-
-func endingOf(ahead []byte, toBeat int) ending {
-	if toBeat < deflate.MinLength {
-		return ending{bytes: uint32(binary.LittleEndian.Uint16(ahead)) | uint32(ahead[2])<<16, mask: 1<<24 - 1}
-	}
-	return ending{at: toBeat - 3, bytes: binary.LittleEndian.Uint32(ahead[toBeat-3:]), mask: 1<<32 - 1}
 }
 
 // maxRanked is how many candidates a match that was not predicted is sought among.
@@ -171,9 +146,8 @@ func (m *matcher) distances(length int) iter.Seq[int] {
 		wanted := m.plain[m.at:][:length]
 		candidate := m.at
 		for range maxRanked {
-			step := int(m.links[candidate&(ringSize-1)])
-			candidate -= step
-			if step == 0 || m.at-candidate > deflate.MaxDistance || m.credit <= 0 {
+			candidate = m.next(candidate)
+			if m.at-candidate > deflate.MaxDistance || m.credit <= 0 {
 				return
 			}
 			m.credit--
