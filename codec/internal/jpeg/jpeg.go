@@ -90,6 +90,20 @@ func (p *Picture) Split(dst, src []byte, work *int) (skeleton []byte, size int, 
 	}
 }
 
+// Measure returns the size that Split would, if the scans turn out to be sound. It decodes none of them.
+func (p *Picture) Measure(src []byte, work *int) int {
+	p.reset()
+	segments := segmentReader{picture: p, work: work}
+	rest := src
+	for {
+		s, err := segments.nextScan(rest)
+		if err != nil {
+			return len(src) - len(rest)
+		}
+		rest = skipScanData(rest[len(s.segments):])
+	}
+}
+
 // Prepare reads a skeleton, and makes empty planes for the picture, which has at most size bytes.
 // It takes from work as Split does.
 func (p *Picture) Prepare(skeleton []byte, size int, work *int) error {

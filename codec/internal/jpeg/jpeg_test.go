@@ -69,6 +69,10 @@ func TestEveryKindOfPictureIsTakenWhole(t *testing.T) {
 		if err != nil || string(src[size:]) != "\xff\xd9" {
 			t.Errorf("%q: took %d of %d bytes: %v", flags, size, len(src), err)
 		}
+		work := 1 << 20
+		if measured := new(Picture).Measure(src, &work); measured != size {
+			t.Errorf("%q: measured %d bytes, but took %d", flags, measured, size)
+		}
 	}
 }
 

@@ -19,6 +19,20 @@ func unstuff(dst, src []byte) []byte {
 	}
 }
 
+// skipScanData returns src from its first marker on that is no restart marker.
+func skipScanData(src []byte) []byte {
+	for {
+		i := bytes.IndexByte(src, 0xff)
+		if i < 0 || i+1 == len(src) {
+			return nil
+		}
+		if next := src[i+1]; next != 0 && next&^7 != markerRestart {
+			return src[i:]
+		}
+		src = src[i+2:]
+	}
+}
+
 // stuff appends data with those zeros.
 func stuff(dst, data []byte) []byte {
 	for {

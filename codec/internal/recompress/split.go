@@ -26,9 +26,11 @@ func (c *Coder) Split(ctx context.Context, dst, content []byte, emit Emit) (reci
 	return recipe, true
 }
 
-// Finds reports whether enough bytes of the content lie in streams. It takes a small part of the time of Split.
+// Finds reports whether enough bytes of the content seem to lie in streams. It takes a small part of the time of Split.
 func (c *Coder) Finds(ctx context.Context, content []byte, enough int) bool {
-	for _, found := range c.newSplitter(ctx, len(content), nil).find(content, 0, maxOpen) {
+	s := c.newSplitter(ctx, len(content), nil)
+	s.onlyMeasures = true
+	for _, found := range s.find(content, 0, maxOpen) {
 		enough -= len(found.bytes)
 		if enough <= 0 {
 			return true
@@ -52,6 +54,8 @@ type splitter struct {
 	emit     Emit
 	position int // in the content
 	streams  int
+	// onlyMeasures takes pictures on trust, since decoding one costs a good part of all the work on it.
+	onlyMeasures bool
 }
 
 // A stream is a candidate that has proved true.
@@ -136,6 +140,9 @@ func (s *splitter) open(c candidate, src []byte, depth, room int) (found stream,
 	var size int
 	var err error
 	switch {
+	case c.kind == picture && s.onlyMeasures:
+		size = s.picture.Measure(src, &s.left.picture)
+		ok = true
 	case c.kind == picture:
 		found.held, size, err = s.picture.Split(s.skeleton[:0], src, &s.left.picture)
 		if err == nil {
