@@ -41,6 +41,7 @@ func main() {
 		probeGreedy()
 		probeLazy()
 		search()
+		finishWalks()
 		splitSequences()
 		joinSequences()
 		packOffsets()

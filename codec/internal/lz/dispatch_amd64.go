@@ -31,6 +31,16 @@ func search(p *bucketParser, src []byte, pos, to int, recent *recents) choice {
 	return searchGo(p, src, pos, to, recent)
 }
 
+// finishWalks is for the batch of positions that ends at to.
+func finishWalks(f *TreeFinder, src []byte, to int) {
+	// The kernel compares whole vectors, and prefetches for the next batch.
+	if cpu.Fast && to+batch+f.Enough+glance+margin <= len(src) {
+		finishWalksAsm(f, &f.walks[0], src, to)
+	} else {
+		finishWalksGo(f, src)
+	}
+}
+
 func splitSequences(s *streams, seqs []sequence, src []byte) {
 	if cpu.Fast {
 		splitSequencesAsm(s, &seqs[0], len(seqs), src)
@@ -70,6 +80,9 @@ func probeLazyAsm(p *probeParser, w *window, stop, end, to int, free *sequence) 
 
 //go:noescape
 func searchAsm(p *bucketParser, src []byte, pos int, recent *recents) int64
+
+//go:noescape
+func finishWalksAsm(f *TreeFinder, first *walk, src []byte, to int)
 
 //go:noescape
 func splitSequencesAsm(s *streams, seqs *sequence, count int, src []byte)

@@ -4,6 +4,8 @@ package lz
 
 func probe(p *probeParser, w *window, stop, end, to int) { probeGo(p, w, stop, end, to) }
 
+func finishWalks(f *TreeFinder, src []byte, _ int) { finishWalksGo(f, src) }
+
 func splitSequences(s *streams, seqs []sequence, src []byte) { splitSequencesGo(s, seqs, src) }
 
 func joinSequences(s *streams, dst []byte, pos int) int { return joinSequencesGo(s, dst, pos) }

@@ -14,6 +14,7 @@ type TreeFinder struct {
 	triples  table    // the latest position of each three bytes
 	children []uint32 // per position, the roots of its lesser and greater subtree; 0 is none
 	walks    [batch]walk
+	active   []uint8 // the walks that are under way
 }
 
 const (
@@ -35,7 +36,7 @@ type walk struct {
 	known            int       // how many bytes every node ahead shares with pos
 	vacancy          [2]int    // where in children the side's next node belongs
 	prefix           [2]int    // bytes that the side's latest node shares with pos
-	successor        *walk     // the next walk in the same tree, which waits for this one
+	successor        int       // the next walk in the same tree, which waits for this one; 0 is none
 
 	longest int
 	count   int
@@ -61,7 +62,7 @@ func (f *TreeFinder) find(src []byte, from, to int) []walk {
 		k.node = int(*root)
 		k.depth = f.Depth
 		k.known = 0
-		k.successor = nil
+		k.successor = 0
 		k.vacancy = [2]int{2 * pos, 2*pos + 1}
 		k.prefix = [2]int{}
 		k.longest = 2
@@ -69,7 +70,7 @@ func (f *TreeFinder) find(src []byte, from, to int) []walk {
 		*root = uint32(pos)
 	}
 
-	active := make([]*walk, 0, batch)
+	active := f.active[:0]
 	for i := range walks {
 		k := &walks[i]
 		// The table holds only the low 24 bits of a position.
@@ -78,29 +79,36 @@ func (f *TreeFinder) find(src []byte, from, to int) []walk {
 			k.record(MatchLength(src, k.pos-int(offset), k.pos, f.limit(src, k.pos)), int(offset))
 		}
 		if k.node >= from {
-			walks[k.node-from].successor = k
+			walks[k.node-from].successor = i
 		} else {
-			active = append(active, k)
+			active = append(active, uint8(i))
 		}
 	}
+	f.active = active
+	finishWalks(f, src, to)
+	return walks
+}
 
-	for len(active) > 0 {
+// finishWalksGo takes the active walks and their successors to their ends.
+func finishWalksGo(f *TreeFinder, src []byte) {
+	for active := f.active; len(active) > 0; {
 		// Nothing here depends on a loaded value, so all these loads are in flight at once.
-		for _, k := range active {
+		for _, i := range active {
+			k := &f.walks[i%batch]
 			k.below = [2]uint32(f.children[2*k.node:])
 			k.word = load64(src, k.node+k.known)
 		}
 		still := active[:0]
-		for _, k := range active {
+		for _, i := range active {
+			k := &f.walks[i%batch]
 			if f.descend(src, k) {
-				still = append(still, k)
-			} else if k.successor != nil {
-				still = append(still, k.successor)
+				still = append(still, i)
+			} else if k.successor != 0 {
+				still = append(still, uint8(k.successor))
 			}
 		}
 		active = still
 	}
-	return walks
 }
 
 // limit returns where comparisons from pos stop. It leaves room to load a word there.

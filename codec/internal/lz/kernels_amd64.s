@@ -869,6 +869,147 @@ bucketVector:
 	JB        bucketVector
 	JMP       bucketDone
 
+// func finishWalksAsm(f *TreeFinder, first *walk, src []byte, to int)
+// Requires: AVX, AVX2, BMI, BMI2, CMOV, MMX+
+TEXT ·finishWalksAsm(SB), NOSPLIT, $8-48
+	MOVQ f+0(FP), AX
+	MOVQ src_base+16(FP), CX
+	MOVQ 80(AX), BX
+	MOVQ 23656(AX), SI
+	MOVQ 23656(AX), DI
+	ADDQ 23664(AX), DI
+
+start:
+	MOVBLZX    (SI), DX
+	IMUL3Q     $0x00000170, DX, DX
+	LEAQ       104(AX)(DX*1), DX
+	MOVQ       8(DX), DX
+	XORL       R8, R8
+	PREFETCHT0 (BX)(DX*8)
+	ADDQ       DX, R8
+	PREFETCHT0 (CX)(R8*1)
+	PREFETCHT0 31(CX)(R8*1)
+	INCQ       SI
+	CMPQ       SI, DI
+	JB         start
+	MOVQ       to+40(FP), DX
+	MOVQ       $0x7f4a7c1500000000, SI
+	MOVQ       $0x00000040, R8
+	MOVQ       16(AX), R9
+	MOVQ       40(AX), R10
+	ADDQ       $0x08, R10
+
+root:
+	MOVQ       (CX)(DX*1), R11
+	IMULQ      SI, R11
+	SHRXQ      R10, R11, R11
+	PREFETCHT0 (R9)(R11*4)
+	INCQ       DX
+	DECQ       R8
+	JNZ        root
+
+round:
+	MOVQ DI, (SP)
+	MOVQ 23656(AX), SI
+	MOVQ SI, DI
+
+walk:
+	MOVBLZX (SI), DX
+	IMUL3Q  $0x00000170, DX, DX
+	LEAQ    104(AX)(DX*1), DX
+	MOVQ    8(DX), R9
+	MOVQ    (DX), R10
+	MOVQ    R9, R8
+	TESTQ   R9, R9
+	JZ      ended
+	MOVQ    40(DX), R11
+
+compare:
+	LEAQ      (CX)(R11*1), R8
+	VMOVDQU   (R8)(R9*1), Y0
+	VPCMPEQB  (R8)(R10*1), Y0, Y0
+	VPMOVMSKB Y0, R8
+	NOTL      R8
+	TZCNTL    R8, R8
+	ADDQ      R8, R11
+	CMPL      R8, $0x20
+	JNE       compared
+	CMPQ      R11, 8(AX)
+	JB        compare
+
+compared:
+	CMPQ    R11, 8(AX)
+	CMOVQHI 8(AX), R11
+	MOVQ    96(DX), R8
+	MOVQ    R10, R12
+	SUBQ    R9, R12
+	MOVL    R11, 104(DX)(R8*8)
+	MOVL    R12, 108(DX)(R8*8)
+	MOVQ    88(DX), R12
+	CMPQ    R12, R11
+	CMOVQCS R11, R12
+	ADCQ    $0x00, R8
+	MOVQ    R12, 88(DX)
+	MOVQ    R8, 96(DX)
+	MOVQ    (BX)(R9*8), R8
+	CMPQ    R11, 8(AX)
+	JE      ended
+
+	// The side is 1 if the node is greater.
+	ADDQ       R11, R10
+	LEAQ       (R9)(R11*1), R8
+	MOVBLZX    (CX)(R10*1), R10
+	MOVBLZX    (CX)(R8*1), R8
+	SUBL       R8, R10
+	SHRL       $0x1f, R10
+	MOVQ       48(DX)(R10*8), R8
+	MOVL       R9, (BX)(R8*4)
+	MOVQ       R10, R8
+	XORL       $0x01, R8
+	LEAQ       (R8)(R9*2), R9
+	MOVQ       R9, 48(DX)(R10*8)
+	MOVQ       R11, 64(DX)(R10*8)
+	MOVQ       64(DX)(R8*8), R8
+	CMPQ       R8, R11
+	CMOVQHI    R11, R8
+	MOVQ       R8, 40(DX)
+	MOVL       (BX)(R9*4), R9
+	MOVQ       R9, 8(DX)
+	PREFETCHT0 (BX)(R9*8)
+	ADDQ       R9, R8
+	PREFETCHT0 (CX)(R8*1)
+	PREFETCHT0 31(CX)(R8*1)
+	XORL       R8, R8
+	DECQ       16(DX)
+	JZ         ended
+	TESTQ      R9, R9
+	JZ         ended
+	MOVBLZX    (SI), DX
+
+goesOn:
+	MOVB DL, (DI)
+	INCQ DI
+
+next:
+	INCQ SI
+	CMPQ SI, (SP)
+	JB   walk
+	CMPQ DI, 23656(AX)
+	JNE  round
+	VZEROUPPER
+	RET
+
+ended:
+	MOVQ  48(DX), R9
+	MOVL  R8, (BX)(R9*4)
+	SHRQ  $0x20, R8
+	MOVQ  56(DX), R9
+	MOVL  R8, (BX)(R9*4)
+	MOVQ  80(DX), DX
+	TESTQ DX, DX
+	JNZ   goesOn
+	JMP   next
+
 // func splitSequencesAsm(s *streams, seqs *sequence, count int, src []byte)
 // Requires: CMOV, SSE
 TEXT ·splitSequencesAsm(SB), NOSPLIT, $8-48
