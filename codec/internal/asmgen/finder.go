@@ -1,8 +1,6 @@
 package main
 
 import (
-	"log"
-
 	. "github.com/mmcloughlin/avo/build"
 	. "github.com/mmcloughlin/avo/operand"
 	"github.com/mmcloughlin/avo/reg"
@@ -19,19 +17,16 @@ const (
 type walker struct {
 	f, src, children reg.GPVirtual
 	k                reg.GPVirtual // the current walk
-	walks            Mem
 }
 
 func (w *walker) of(name string) Mem { return field("first", w.k, name) }
 
 // turnTo makes the walk of that index the current one.
 func (w *walker) turnTo(index reg.GPVirtual) {
-	second, err := Param("f").Dereference(w.f).Field("walks").Index(1).Field("pos").Resolve()
-	if err != nil {
-		log.Fatal(err)
-	}
-	IMUL3Q(U32(second.Addr.Disp-w.walks.Disp), index, w.k)
-	LEAQ(w.walks.Idx(w.k, 1), w.k)
+	walks := Param("f").Dereference(w.f).Field("walks")
+	first, second := addressOf(walks.Index(0).Field("pos")), addressOf(walks.Index(1).Field("pos"))
+	IMUL3Q(U32(second.Disp-first.Disp), index, w.k)
+	LEAQ(first.Idx(w.k, 1), w.k)
 }
 
 func (w *walker) prefetch(node, known reg.GPVirtual) {
@@ -81,14 +76,9 @@ func (w *walker) compare(node, pos reg.GPVirtual) (length reg.GPVirtual) {
 func (w *walker) record(length, node, pos reg.GPVirtual) {
 	count, offset := copyOf(w.of("count")), copyOf(pos)
 	SUBQ(node, offset)
-	slot := Param("first").Dereference(w.k).Field("found").Index(0)
-	for i, value := range []reg.GPVirtual{length, offset} {
-		to, err := slot.Field([]string{"Length", "Offset"}[i]).Resolve()
-		if err != nil {
-			log.Fatal(err)
-		}
-		MOVL(value.As32(), to.Addr.Idx(count, 8))
-	}
+	match := Param("first").Dereference(w.k).Field("found").Index(0)
+	MOVL(length.As32(), addressOf(match.Field("Length")).Idx(count, 8))
+	MOVL(offset.As32(), addressOf(match.Field("Offset")).Idx(count, 8))
 	longest := copyOf(w.of("longest"))
 	CMPQ(longest, length)
 	CMOVQCS(length, longest)
@@ -143,11 +133,6 @@ func finishWalks() {
 	kernel("finishWalksAsm")
 	w := &walker{f: argument("f"), src: base("src"), k: GP64()}
 	w.children = copyOf(field("f", w.f, "children"))
-	first, err := Param("f").Dereference(w.f).Field("walks").Index(0).Field("pos").Resolve()
-	if err != nil {
-		log.Fatal(err)
-	}
-	w.walks = first.Addr
 	active := field("f", w.f, "active")
 	next, still, index := copyOf(active), copyOf(active), GP64()
 	ADDQ(active.Offset(8), still)

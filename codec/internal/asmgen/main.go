@@ -67,13 +67,19 @@ func field(param string, r reg.Register, path ...string) Mem {
 	for _, name := range path {
 		c = c.Field(name)
 	}
-	// Of an array or a slice, take the first element or the base.
+	return addressOf(c)
+}
+
+// addressOf takes, of an array or a slice, the first element or the base.
+func addressOf(c gotypes.Component) Mem {
+	var err error
 	for _, candidate := range []gotypes.Component{c, c.Index(0), c.Base()} {
-		if b, err := candidate.Resolve(); err == nil {
+		var b *gotypes.Basic
+		if b, err = candidate.Resolve(); err == nil {
 			return b.Addr
 		}
 	}
-	log.Fatalf("%s has no field %v", param, path)
+	log.Fatal(err)
 	return Mem{}
 }
 

@@ -77,7 +77,9 @@ var programMagics = []string{
 func programStart(patch []byte) (at int) {
 	at = -1
 	for _, magic := range programMagics {
-		at = max(at, bytes.LastIndex(patch, []byte(magic)))
+		if bytes.Contains(patch, []byte(magic)) { // A search forwards is many times as fast.
+			at = max(at, bytes.LastIndex(patch, []byte(magic)))
+		}
 	}
 	return at
 }

@@ -81,6 +81,8 @@ func probeLazyAsm(p *probeParser, w *window, stop, end, to int, free *sequence) 
 //go:noescape
 func searchAsm(p *bucketParser, src []byte, pos int, recent *recents) int64
 
+// first is f.walks[0]. It shows the generator the layout of a walk.
+//
 //go:noescape
 func finishWalksAsm(f *TreeFinder, first *walk, src []byte, to int)
 

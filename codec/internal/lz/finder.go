@@ -30,7 +30,7 @@ type Match struct{ Length, Offset uint32 }
 // A walk inserts one position. It splits the old tree into the two subtrees of
 // the new root; index 0 is the lesser side and 1 the greater.
 type walk struct {
-	pos, node, depth int
+	pos, node, depth int       // The kernel counts on pos being the first field.
 	below            [2]uint32 // the children of node
 	word             uint64    // the bytes at node+known
 	known            int       // how many bytes every node ahead shares with pos

@@ -137,3 +137,30 @@ func TestOffsetKernelsMatchTheirTwins(t *testing.T) {
 		}
 	}
 }
+
+func TestWalksKernelMatchesItsTwin(t *testing.T) {
+	needKernels(t)
+	defer func() { cpu.Fast = true }()
+	matches := 0
+	for seed := range uint64(60) {
+		src := guard.Copy(t, slices.Concat(sample.Mixed(seed, 300+int(seed*seed)*10), sample.Skewed(seed, 2000, 2)))
+		collect := func(fast bool) (*TreeFinder, *Matches) {
+			cpu.Fast = fast
+			f := &TreeFinder{Depth: 1 + int(seed%maxDepth), Enough: 16 + 7*int(seed)}
+			found := new(Matches)
+			f.Reset(len(src))
+			f.Collect(found, src, 0, len(src))
+			return f, found
+		}
+		gotFinder, got := collect(true)
+		wantFinder, want := collect(false)
+		sameMatches := slices.Equal(got.all, want.all) && slices.Equal(got.first, want.first)
+		if !sameMatches || !slices.Equal(gotFinder.children, wantFinder.children) {
+			t.Fatalf("seed %d: the kernel and its twin differ", seed)
+		}
+		matches += len(got.all)
+	}
+	if matches < 10000 {
+		t.Errorf("only %d matches were compared", matches)
+	}
+}
