@@ -38,12 +38,21 @@ type limits struct {
 	mapped   room // the largest step by which the heap can grow
 }
 
+func noLimits() limits {
+	return limits{resident: room{bytes: unlimited}, touched: room{bytes: unlimited}, mapped: room{bytes: unlimited}}
+}
+
+const onThisMachine = "on this machine"
+
 // readLimits goes by Linux's /proc and /sys below root. heap is any address in Go's heap.
 func readLimits(root fs.FS, heap uintptr) limits {
 	machine := read(root, "proc/meminfo")
-	free := room{machine.kilobytes("MemAvailable:", unlimited), "on this machine"}
+	free := room{machine.kilobytes("MemAvailable:", unlimited), onThisMachine}
 	swap := machine.kilobytes("SwapFree:", 0)
-	l := limits{resident: free, touched: room{free.bytes + swap, free.where}, mapped: leftByUlimit(root, heap)}
+	l := noLimits()
+	l.resident = free
+	l.touched = room{free.bytes + swap, free.where}
+	l.mapped = leftByUlimit(root, heap)
 	for _, group := range controlGroups(root) {
 		left, maySwap := leftInGroup(root, group)
 		l.resident = tightest(l.resident, left)

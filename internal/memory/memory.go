@@ -4,13 +4,12 @@
 // counted by generous estimates, against [Available], which refuses nothing. And each
 // large allocation is announced by its real size, to [Claim], which may refuse it.
 //
-// Limits are known on Linux only. Elsewhere no claim is refused.
+// Linux tells every limit, and Windows the free memory. macOS tells that too, but swaps without a limit, so it refuses no claim.
 package memory
 
 import (
 	"errors"
 	"fmt"
-	"os"
 	"runtime/debug"
 	"sync"
 )
@@ -47,7 +46,7 @@ type budget struct {
 }
 
 var process = &budget{
-	measure: func() limits { return readLimits(os.DirFS("/"), heapAddress()) },
+	measure: systemLimits,
 	idle:    idleHeap,
 	collect: debug.FreeOSMemory,
 }
