@@ -9,12 +9,13 @@ import (
 func completionCommand() *cli.Command {
 	return &cli.Command{
 		Name:        "completion",
-		ArgsUsage:   "bash|zsh|fish",
+		ArgsUsage:   "bash|zsh|fish|powershell",
 		Usage:       "print a completion script for a shell",
 		Description: "Load the script from your shell's start-up file.",
 		UsageText: "source <(harc completion bash)\n" +
 			"source <(harc completion zsh)\n" +
-			"harc completion fish | source",
+			"harc completion fish | source\n" +
+			"harc completion powershell | Out-String | Invoke-Expression",
 		Action: completion,
 	}
 }
@@ -39,6 +40,8 @@ func completionScript(shell string) (string, error) {
 		return cmdline.Zsh(program()), nil
 	case "fish":
 		return cmdline.Fish(program())
+	case "powershell":
+		return cmdline.PowerShell(program()), nil
 	}
-	return "", usagef("unknown shell %q: choose from bash, zsh, fish", shell)
+	return "", usagef("unknown shell %q: choose from bash, zsh, fish, powershell", shell)
 }
