@@ -26,6 +26,12 @@ func bySpec(t rapid.TB, block Block, want []byte) {
 
 func TestBestRoundTrips(t *testing.T) {
 	e, d, methods := NewBestEncoder(), new(Decoder), map[Method]int{}
+	// However few cases are drawn, these let each method have its turn.
+	for _, src := range [][]byte{sample.Prose(1, 100_000), sample.Table(1, 20_000), sample.Sound(1, 20_000)} {
+		block := roundTrip(t, e, d, src)
+		bySpec(t, block, src)
+		methods[block.Method]++
+	}
 	rapid.Check(t, func(t *rapid.T) {
 		var src []byte
 		for range rapid.IntRange(0, 3).Draw(t, "parts") {
