@@ -1,5 +1,3 @@
-//go:build unix
-
 package archive
 
 import (
@@ -30,7 +28,9 @@ func overwriteFile(t *testing.T, path string, content []byte) {
 }
 
 func testFile(t *testing.T, path string, keys Keys) error {
-	return errorOf(Test(t.Context(), openFile(t, path), TestOptions{Keys: keys, Jobs: 1}))
+	file := openFile(t, path)
+	defer closeIfFile(t, file)
+	return errorOf(Test(t.Context(), file, TestOptions{Keys: keys, Jobs: 1}))
 }
 
 func errorOf[T any](_ T, err error) error { return err }

@@ -1,17 +1,17 @@
-//go:build unix
-
 package archive
 
 import (
 	"errors"
 	"os"
 	"path/filepath"
+	"strings"
 	"testing"
 	"time"
 
 	"harc/codec"
 	"harc/internal/testkit/check"
 	"harc/internal/testkit/filetree"
+	"harc/internal/testkit/system"
 )
 
 // overwrite changes a byte of a file and puts its time back.
@@ -51,7 +51,13 @@ func TestAgainstNamesEachDifferenceOnce(t *testing.T) {
 		},
 	} {
 		t.Run(want, func(t *testing.T) {
-			t.Chdir(tree.Build(t))
+			if strings.HasPrefix(want, "link") {
+				system.NeedsSymlinks(t)
+			}
+			if strings.HasSuffix(want, "mode") {
+				system.NeedsUnix(t, "modes of folders")
+			}
+			t.Chdir(tree.AsPossible().Build(t))
 			filetree.WriteSparse(t, "sparse", 1<<20, 1<<19)
 			archives := [][]byte{
 				packed(t, PackOptions{Compression: uncompressed}, "."),

@@ -54,6 +54,7 @@ func Convert(ctx context.Context, w io.Writer, r io.Reader, opts ConvertOptions)
 }
 
 // ConvertFile is [Convert] to the file at path, which it writes as [PackFile] does.
+// Windows cannot replace an open file, so there it closes an r that reads the file at path.
 func ConvertFile(ctx context.Context, path string, r io.Reader, opts ConvertOptions) (Summary, error) {
 	return convert(ctx, fileTarget(opts.system, path, opts.Force), r, &opts)
 }
@@ -122,6 +123,9 @@ func convert(ctx context.Context, to target, r io.Reader, opts *ConvertOptions) 
 		}
 		if inPlace && report.Warnings() > 0 {
 			return problem.OnFile(to.file.Path, errWouldDrop)
+		}
+		if file, closes := r.(io.Closer); closes && inPlace && !disk.RenamesOverOpenFiles {
+			_ = file.Close() // only read
 		}
 		return nil
 	}))

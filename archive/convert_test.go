@@ -1,5 +1,3 @@
-//go:build unix
-
 package archive
 
 import (
@@ -16,6 +14,7 @@ import (
 	"harc/format"
 	"harc/internal/testkit/check"
 	"harc/internal/testkit/filetree"
+	"harc/internal/testkit/system"
 	"harc/internal/testkit/tartest"
 	"harc/internal/testkit/ziptest"
 )
@@ -32,6 +31,7 @@ func wholeSeconds(t *testing.T, tree files) string {
 
 func TestConvertNamesWhatZipCannotHold(t *testing.T) {
 	t.Parallel()
+	system.NeedsUnix(t, "owners")
 	src := wholeSeconds(t, files{"a.txt": "text", "b": "=> a.txt", "fine": "", "old": ""})
 	filetree.SetTime(t, filepath.Join(src, "fine"), time.Unix(1e9, 5))
 	filetree.SetTime(t, filepath.Join(src, "old"), time.Unix(-5, 0))

@@ -1,5 +1,3 @@
-//go:build unix
-
 package archive
 
 import (
@@ -18,6 +16,7 @@ import (
 	"harc/internal/testkit/forge"
 	"harc/internal/testkit/sample"
 	"harc/internal/testkit/specreader"
+	"harc/internal/testkit/system"
 )
 
 // sectionsOf maps each path to its sections.
@@ -78,6 +77,9 @@ func TestEveryFlippedBitAndEveryCutIsCaught(t *testing.T) {
 			for i := range archive {
 				wantCaught(t, fmt.Sprint("cut at ", i), archive[:i], original, out)
 				for bit := range 8 {
+					if system.IsWindows && bit != i%8 {
+						continue // Under Wine, every operation on a file takes many times as long.
+					}
 					archive[i] ^= 1 << bit
 					wantCaught(t, fmt.Sprintf("bit %d of byte %d", bit, i), archive, original, out)
 					archive[i] ^= 1 << bit

@@ -1,5 +1,3 @@
-//go:build unix
-
 package archive
 
 import (
@@ -13,11 +11,10 @@ import (
 	"testing"
 	"time"
 
-	"golang.org/x/sys/unix"
-
 	"harc/format"
 	"harc/internal/testkit/check"
 	"harc/internal/testkit/filetree"
+	"harc/internal/testkit/system"
 	"harc/internal/testkit/tartest"
 	"harc/internal/testkit/ziptest"
 )
@@ -52,7 +49,7 @@ func TestDiffFindsNothingBetweenFormsOfOneFolder(t *testing.T) {
 	dir := files{
 		"a": prose(3000), "copy": prose(3000), "empty": "", "none/": "", "sub/large": prose(1<<20 + 17),
 		"sub/link": "-> ../a", "sub/twin": "=> a",
-	}.Build(t)
+	}.AsPossible().Build(t)
 	filetree.WriteSparse(t, filepath.Join(dir, "sparse"), 1<<19, 100_001)
 	plain := packed(t, PackOptions{}, dir)
 	for name, opts := range map[string]PackOptions{
@@ -169,7 +166,8 @@ func TestDiffWarnsOfWhatItCannotRead(t *testing.T) {
 	inside := filepath.Join(dir, "a.harc")
 	_, err = PackFile(t.Context(), inside, []string{dir}, PackOptions{})
 	check.Must(t, err)
-	check.Must(t, unix.Mkfifo(filepath.Join(dir, "fifo"), 0o644))
+	system.NeedsUnix(t, "FIFOs")
+	check.Must(t, filetree.MakeFIFO(filepath.Join(dir, "fifo")))
 	w = nil
 	lines, err = diffLines(t, DiffSide{Archive: openFile(t, inside)}, DiffSide{Name: dir}, DiffOptions{Callbacks: w.callbacks()})
 	check.Error(t, err, ErrIncomplete, "")

@@ -67,8 +67,8 @@ func Add(ctx context.Context, path string, sources []string, opts EditOptions) (
 }
 
 func intoFolder(typed string) (string, error) {
-	into := cmp.Or(strings.Trim(path.Clean(typed), "/"), format.Root)
-	if !format.ValidPath(into) {
+	into := cmp.Or(strings.Trim(path.Clean(filepath.ToSlash(typed)), "/"), format.Root)
+	if !format.ValidPath(into) || filepath.VolumeName(typed) != "" {
 		return "", problem.BadOptions(fmt.Sprintf("%s is no folder inside the archive", escape.Name(typed)))
 	}
 	return into, nil
@@ -87,7 +87,8 @@ func Remove(ctx context.Context, path string, selection Selection, opts EditOpti
 	for _, typed := range slices.Concat(selection.Paths, selection.Names) {
 		if pattern.NamesTheTop(typed) {
 			return Summary{}, problem.BadOptions(fmt.Sprintf(
-				"%q is the whole archive, as when a variable in a script is empty; to remove everything, write '**'", typed))
+				"%s is the whole archive, as when a variable in a script is empty; to remove everything, write %s",
+				escape.Quoted(typed), escape.ShellWord("**")))
 		}
 	}
 	return change(ctx, path, &opts, func(e *editing) error {

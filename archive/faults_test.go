@@ -1,5 +1,3 @@
-//go:build unix
-
 package archive
 
 import (
@@ -19,9 +17,12 @@ import (
 	"harc/codec"
 	"harc/internal/testkit/faultfs"
 	"harc/internal/testkit/filetree"
+	"harc/internal/testkit/system"
 )
 
-var faultTree = files{"a": "one", "d/b": "two", "d/large": prose(2<<20 + 1), "d/link": "-> b", "d/twin": "=> a", "z": "three"}
+var faultTree = files{
+	"a": "one", "d/b": "two", "d/large": prose(2<<20 + 1), "d/link": "-> b", "d/twin": "=> a", "z": "three",
+}.AsPossible()
 
 // A fault is a failure of one step on the disk, or a cancellation just before it.
 type fault struct {
@@ -128,18 +129,22 @@ func TestUnpackSurvivesAFaultAtEveryStep(t *testing.T) {
 	t.Parallel()
 	steps := []faultfs.Op{
 		faultfs.OpenDir, faultfs.Lookup, faultfs.Sub, faultfs.Release, faultfs.Create, faultfs.Write,
-		faultfs.SetMeta, faultfs.Close, faultfs.Rename, faultfs.Link, faultfs.Symlink,
+		faultfs.SetMeta, faultfs.Close, faultfs.Rename, faultfs.Link,
+	}
+	if system.HasSymlinks() {
+		steps = append(steps, faultfs.Symlink)
 	}
 	src := faultTree.Build(t)
 	archive := packed(t, PackOptions{Compression: uncompressed}, src)
 	original := filetree.Read(t, src)
+	absent := files{"d/link": ""}.Without(original.Paths()...).Paths()
 	for _, c := range []struct {
 		open    opener
 		earlier files
 		steps   []faultfs.Op
 	}{
 		{asPipe, files{}, append(slices.Clip(steps), faultfs.Mkdir)},
-		{asFile, files{"a": "earlier", "d/large": "earlier", "d/link": "earlier", "d/twin": "earlier"}, steps},
+		{asFile, files{"a": "earlier", "d/large": "earlier", "d/link": "earlier", "d/twin": "earlier"}.Without(absent...), steps},
 	} {
 		atEveryStep(t, c.steps, func(f *fault) {
 			dir := c.earlier.Build(t)
@@ -226,7 +231,7 @@ func TestFilesThatChangeWhilePacked(t *testing.T) {
 	t.Parallel()
 	remove := func(path string, _ int64) error { return os.Remove(path) }
 	makeFIFO := func(path string, _ int64) error {
-		return recreate(path, func() error { return syscall.Mkfifo(path, 0o644) })
+		return recreate(path, func() error { return filetree.MakeFIFO(path) })
 	}
 	contents := []string{prose(5000), prose(3<<20 + 1)}
 	for name, change := range map[string]fileChange{
@@ -240,6 +245,9 @@ func TestFilesThatChangeWhilePacked(t *testing.T) {
 		for _, content := range contents {
 			for _, solid := range []bool{false, true} {
 				t.Run(fmt.Sprintf("%s, %d bytes, solid %v", name, len(content), solid), func(t *testing.T) {
+					if strings.HasSuffix(name, "FIFO") {
+						system.NeedsUnix(t, "FIFOs")
+					}
 					testChangeWhilePacked(t, change, content, Compression{Method: codec.Store, Solid: solid})
 				})
 			}

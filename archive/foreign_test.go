@@ -1,5 +1,3 @@
-//go:build unix
-
 package archive
 
 import (
@@ -165,7 +163,7 @@ func TestWhatCannotBeReadIsNamed(t *testing.T) {
 
 func TestHugeWindowsAreRefused(t *testing.T) {
 	t.Parallel()
-	xz := packed(t, PackOptions{To: TarXz}, portable.Build(t))
+	xz := packed(t, PackOptions{To: TarXz}, portable.AsPossible().Build(t))
 	// The first block's header follows the stream's. It starts with its size in words, and ends with its CRC.
 	const streamHeaderSize = 12
 	header := xz[streamHeaderSize:]
@@ -184,7 +182,7 @@ func TestHugeWindowsAreRefused(t *testing.T) {
 
 // FuzzForeign holds that no tar or zip makes Unpack panic, or write beside the destination.
 func FuzzForeign(f *testing.F) {
-	src := files{"a": prose(200), "d/link": "-> ../a"}.Build(f)
+	src := files{"a": prose(200), "d/link": "-> ../a"}.AsPossible().Build(f)
 	for _, to := range []Container{Tar, TarGz, TarZst, TarXz, Zip} {
 		f.Add(packed(f, PackOptions{To: to}, src))
 	}

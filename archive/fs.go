@@ -13,6 +13,7 @@ import (
 	"harc/archive/internal/core/reporting"
 	"harc/archive/internal/stages/pick"
 	"harc/archive/internal/stages/view"
+	"harc/internal/disk"
 	"harc/internal/memory"
 )
 
@@ -155,7 +156,7 @@ func (fsys *FS) Close() error {
 func firstBytesOf(r io.ReaderAt, size int64) io.Reader {
 	section := io.NewSectionReader(r, 0, size)
 	if file, ok := r.(*os.File); ok {
-		if info, err := file.Stat(); err == nil && info.Mode().IsRegular() && info.Size() == size {
+		if info, err := file.Stat(); err == nil && disk.IsRegular(info) && info.Size() == size {
 			return wholeFile{section, file}
 		}
 	}

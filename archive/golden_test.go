@@ -1,5 +1,3 @@
-//go:build unix
-
 package archive
 
 import (
@@ -14,6 +12,7 @@ import (
 	"harc/internal/testkit/check"
 	"harc/internal/testkit/filetree"
 	"harc/internal/testkit/specreader"
+	"harc/internal/testkit/system"
 	"harc/internal/unixmode"
 )
 
@@ -95,6 +94,10 @@ func TestGoldenArchives(t *testing.T) {
 			}
 
 			bothWays(t, func(t *testing.T, open opener) {
+				passesTest(t, open(archive), TestOptions{})
+				for _, path := range listed(t, open(archive), Selection{}) {
+					system.NeedsPath(t, path)
+				}
 				restored := unpackedTree(t, open(archive), UnpackOptions{})
 				var got strings.Builder
 				for _, e := range entriesOf(t, open(archive), ListOptions{}) {
@@ -103,7 +106,6 @@ func TestGoldenArchives(t *testing.T) {
 				if got.String() != want {
 					t.Errorf("got\n%s", &got)
 				}
-				passesTest(t, open(archive), TestOptions{})
 			})
 		})
 	}

@@ -1,11 +1,10 @@
-//go:build unix
-
 package archive
 
 import (
 	"bytes"
 	"errors"
 	"io"
+	"io/fs"
 	"os"
 	"path/filepath"
 	"runtime"
@@ -14,7 +13,6 @@ import (
 	"testing"
 
 	"go.uber.org/goleak"
-	"golang.org/x/sys/unix"
 
 	"harc/codec"
 	"harc/format"
@@ -22,6 +20,7 @@ import (
 	"harc/internal/testkit/faultfs"
 	"harc/internal/testkit/filetree"
 	"harc/internal/testkit/sample"
+	"harc/internal/testkit/system"
 )
 
 func TestMain(m *testing.M) {
@@ -43,7 +42,7 @@ func noise(seed uint64, size int) string { return string(sample.Noise(seed, size
 var everyKind = files{
 	"a.txt": prose(3000), "empty": "", "empty-folder/": "", "noise": noise(1, 9000),
 	"sub/deep/b.txt": prose(70_000), "sub/large": prose(2<<20 + 17), "sub/link": "-> ../a.txt", "sub/twin": "=> a.txt",
-}
+}.AsPossible()
 
 var everyCompression = []Compression{
 	{},
@@ -113,8 +112,29 @@ func packedWithWarnings(t *testing.T, opts PackOptions, src string) ([]byte, war
 // unpacked unpacks into a new folder, and returns that even after an error.
 func unpacked(t testing.TB, r io.Reader, opts UnpackOptions) (string, error) {
 	dir := filepath.Join(filetree.TempDir(t), "out")
+	defer closeIfFile(t, r)
+	defer skipIfItNeedsSymlinks(t, &opts)()
 	_, err := Unpack(t.Context(), r, dir, opts)
 	return dir, err
+}
+
+// skipIfItNeedsSymlinks returns a function for after the unpacking, which skips the test if that could not make a symlink.
+func skipIfItNeedsSymlinks(t testing.TB, opts *UnpackOptions) (decide func()) {
+	if system.HasSymlinks() || opts.system != nil {
+		return func() {}
+	}
+	var tried atomic.Bool
+	opts.system = &faultfs.System{GOOS: runtime.GOOS, Before: func(op faultfs.Op, _ string) error {
+		if op == faultfs.Symlink {
+			tried.Store(true)
+		}
+		return nil
+	}}
+	return func() {
+		if tried.Load() {
+			system.NeedsSymlinks(t)
+		}
+	}
 }
 
 func mustUnpack(t testing.TB, r io.Reader, opts UnpackOptions) string {
@@ -139,6 +159,7 @@ func restoresExactly(t testing.TB, r io.Reader, opts UnpackOptions, src string) 
 // entriesOf returns what List yields, without an error.
 func entriesOf(t testing.TB, r io.Reader, opts ListOptions) []Entry {
 	t.Helper()
+	defer closeIfFile(t, r)
 	var entries []Entry
 	for e, err := range List(t.Context(), r, opts) {
 		check.Must(t, err)
@@ -173,6 +194,7 @@ func listed(t testing.TB, r io.Reader, sel Selection) []string {
 // inspected returns what Inspect says of an archive as a whole.
 func inspected(t testing.TB, r io.Reader, opts ListOptions) Info {
 	t.Helper()
+	defer closeIfFile(t, r)
 	info, err := Inspect(t.Context(), r, opts, func(Entry) error { return nil })
 	check.Must(t, err)
 	return info
@@ -189,6 +211,7 @@ func printed(t testing.TB, r io.Reader, sel Selection) string {
 // passesTest ends the test unless Test finds no fault.
 func passesTest(t testing.TB, r io.Reader, opts TestOptions) {
 	t.Helper()
+	defer closeIfFile(t, r)
 	_, err := Test(t.Context(), r, opts)
 	check.Must(t, err)
 }
@@ -255,20 +278,34 @@ func saved(t *testing.T, data []byte) string {
 	return path
 }
 
-// openFile opens a file until the test ends.
+// openFile opens a file until a helper has read it, or the test ends.
 func openFile(t testing.TB, path string) *os.File {
 	t.Helper()
 	file, err := os.Open(path)
 	check.Must(t, err)
-	t.Cleanup(func() { check.Must(t, file.Close()) })
+	t.Cleanup(func() { closeIfFile(t, file) })
 	return file
 }
 
-func lstat(t *testing.T, path string) unix.Stat_t {
+// closeIfFile is for an archive that has been read, since Windows cannot replace it while it is open.
+func closeIfFile(t testing.TB, r io.Reader) {
+	file, isFile := r.(*os.File)
+	if !isFile {
+		return
+	}
+	if err := file.Close(); !errors.Is(err, os.ErrClosed) {
+		check.Must(t, err)
+	}
+}
+
+// statOf opens the file, since on Windows os.SameFile would otherwise look at whatever has the path by then.
+func statOf(t testing.TB, path string) fs.FileInfo {
 	t.Helper()
-	var stat unix.Stat_t
-	check.Must(t, unix.Lstat(path, &stat))
-	return stat
+	file, err := os.Open(path)
+	check.Must(t, err)
+	info, err := file.Stat()
+	check.Must(t, errors.Join(err, file.Close()))
+	return info
 }
 
 // recreate removes a file, and has create put something else at its path.

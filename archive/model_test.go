@@ -1,5 +1,3 @@
-//go:build unix
-
 package archive
 
 import (
@@ -21,6 +19,7 @@ import (
 	"harc/internal/testkit/faultfs"
 	"harc/internal/testkit/filetree"
 	"harc/internal/testkit/sample"
+	"harc/internal/testkit/system"
 )
 
 var (
@@ -132,7 +131,7 @@ func (m *model) check() {
 	check.Must(m.t, err)
 	check.Strings(m.t, beside, m.names()...)
 	for _, name := range beside {
-		if mode := lstat(m.t, name).Mode & 0o777; mode != modelMode {
+		if mode := statOf(m.t, name).Mode(); mode != modelMode && !system.IsWindows {
 			m.t.Errorf("%s has the mode %o", name, mode)
 		}
 	}
@@ -144,9 +143,9 @@ func (m *model) check() {
 // leavesUntouched fails the test if do replaces the archive or writes to it.
 func (m *model) leavesUntouched(do func()) {
 	m.t.Helper()
-	before, inode := filetree.ReadFile(m.t, m.path), lstat(m.t, m.path).Ino
+	before, file := filetree.ReadFile(m.t, m.path), statOf(m.t, m.path)
 	do()
-	if !bytes.Equal(filetree.ReadFile(m.t, m.path), before) || lstat(m.t, m.path).Ino != inode {
+	if !bytes.Equal(filetree.ReadFile(m.t, m.path), before) || !os.SameFile(statOf(m.t, m.path), file) {
 		m.t.Error("the archive was touched")
 	}
 }

@@ -98,8 +98,11 @@ func cannotEncrypt(f *formats.Format) string {
 	return fmt.Sprintf("a %s cannot be encrypted by harc; to encrypt, write a harc archive", f.Name)
 }
 
-// checkTarget refuses what only a regular file allows, before any work and also in a dry run.
+// checkTarget refuses a name that no file can have, and what only a regular file allows, before any work and also in a dry run.
 func (o *output) checkTarget(to target) error {
+	if err := disk.CheckOutput(to.file.Path); err != nil {
+		return problem.OnFile(to.file.Path, err)
+	}
 	switch {
 	case !to.isStream():
 		return nil
@@ -189,7 +192,7 @@ func fileTarget(system disk.System, path string, force bool) target {
 // isStream also counts a device or a named pipe.
 func (t target) isStream() bool {
 	info, err := os.Stat(t.file.Path)
-	isSpecial := err == nil && !info.Mode().IsRegular() && !info.IsDir()
+	isSpecial := err == nil && !disk.IsRegular(info) && !info.IsDir()
 	return t.stream != nil || isSpecial
 }
 

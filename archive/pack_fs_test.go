@@ -1,5 +1,3 @@
-//go:build unix
-
 package archive
 
 import (
@@ -14,6 +12,7 @@ import (
 
 	"harc/internal/testkit/check"
 	"harc/internal/testkit/filetree"
+	"harc/internal/testkit/system"
 )
 
 //go:embed pack_fs_test.go
@@ -24,7 +23,11 @@ func mapLink(target string) *fstest.MapFile {
 }
 
 func TestPackFromADirFSGivesTheSameBytesAsFromDisk(t *testing.T) {
-	dir := everyKind.Build(t)
+	tree := everyKind
+	if system.IsWindows {
+		tree = tree.Without("sub/twin") // There an fs.FS does not tell of hard links.
+	}
+	dir := tree.Build(t)
 	got := packed(t, PackOptions{FS: os.DirFS(dir), Compression: uncompressed}, ".")
 	if !bytes.Equal(got, packed(t, PackOptions{Compression: uncompressed}, dir)) {
 		t.Error("the archives differ")

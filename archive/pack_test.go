@@ -1,5 +1,3 @@
-//go:build unix
-
 package archive
 
 import (
@@ -14,12 +12,11 @@ import (
 	"testing"
 	"time"
 
-	"golang.org/x/sys/unix"
-
 	"harc/codec"
 	"harc/internal/testkit/check"
 	"harc/internal/testkit/filetree"
 	"harc/internal/testkit/nobody"
+	"harc/internal/testkit/system"
 )
 
 func TestHowSourcesAreNamed(t *testing.T) {
@@ -45,7 +42,8 @@ func TestDotDotFromALinkedFolderIsItsRealParent(t *testing.T) {
 
 func TestSpecialFilesAreLeftOutWithoutAHang(t *testing.T) {
 	t.Chdir(files{"kept": "x"}.Build(t))
-	check.Must(t, unix.Mkfifo("fifo", 0o644))
+	system.NeedsUnix(t, "FIFOs")
+	check.Must(t, filetree.MakeFIFO("fifo"))
 	socket, err := net.Listen("unix", "socket")
 	check.Must(t, err)
 	defer func() { check.Must(t, socket.Close()) }()

@@ -58,6 +58,9 @@ func Repair(ctx context.Context, damaged, repaired string, opts RepairOptions) (
 		return RepairSummary{}, problem.BadOptions(
 			"the repaired archive needs a name of its own, so that the damaged one stays as it is")
 	}
+	if err := disk.CheckOutput(repaired); err != nil {
+		return RepairSummary{}, problem.OnFile(repaired, err)
+	}
 	if err := refuseVolume(ctx, repaired); err != nil {
 		return RepairSummary{}, err
 	}

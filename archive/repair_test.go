@@ -1,5 +1,3 @@
-//go:build unix
-
 package archive
 
 import (
@@ -17,6 +15,7 @@ import (
 	"harc/internal/testkit/check"
 	"harc/internal/testkit/filetree"
 	"harc/internal/testkit/sample"
+	"harc/internal/testkit/system"
 )
 
 const sector = 4096
@@ -224,6 +223,7 @@ func TestTestFindsEveryDamagedByteOfTheParity(t *testing.T) {
 
 func TestParityFollowsAnArchiveThatIsChangedThroughALink(t *testing.T) {
 	t.Parallel()
+	system.NeedsSymlinks(t)
 	lock, key := newKey(t)
 	path := packedFile(t, PackOptions{Encryption: lock, Parity: 5}, files{"a": "a"}.Build(t))
 	link := filepath.Join(t.TempDir(), "latest")

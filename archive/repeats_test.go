@@ -1,5 +1,3 @@
-//go:build unix
-
 package archive
 
 import (
@@ -20,6 +18,7 @@ import (
 	"harc/internal/testkit/check"
 	"harc/internal/testkit/filetree"
 	"harc/internal/testkit/specreader"
+	"harc/internal/testkit/system"
 	"harc/internal/testkit/tartest"
 	"harc/internal/testkit/ziptest"
 )
@@ -169,6 +168,9 @@ func everyRepeat(t *testing.T, test func(*testing.T, repeat, foreignInput)) {
 	t.Parallel()
 	for _, r := range repeats() {
 		t.Run(r.name, func(t *testing.T) {
+			if strings.Contains(r.name, "symlink") {
+				system.NeedsSymlinks(t)
+			}
 			everyForeignInput(t, r.entries, func(t *testing.T, in foreignInput) { test(t, r, in) })
 		})
 	}
@@ -352,7 +354,8 @@ func TestAFolderThatComesTwiceKeepsItsEntriesAndGetsItsLastMetadata(t *testing.T
 		filetree.Same(t, filetree.Read(t, folder), files{"f": "f"})
 		info, err := os.Stat(folder)
 		check.Must(t, err)
-		if info.Mode().Perm() != 0o710 || !info.ModTime().Equal(last.ModTime) {
+		wrongMode := info.Mode().Perm() != 0o710 && !system.IsWindows
+		if wrongMode || !info.ModTime().Equal(last.ModTime) {
 			t.Errorf("the folder has the mode %v and the time %v", info.Mode(), info.ModTime())
 		}
 	}

@@ -1,5 +1,3 @@
-//go:build unix
-
 package archive
 
 import (
@@ -27,7 +25,7 @@ func TestCallbacksAndSummaries(t *testing.T) {
 	var archive bytes.Buffer
 	sum, err := Pack(t.Context(), &archive, []string{src}, PackOptions{Callbacks: callbacks})
 	check.Must(t, err)
-	want := Summary{Entries: 10, Size: size, Stored: int64(archive.Len())}
+	want := Summary{Entries: len(filetree.Read(t, src)), Size: size, Stored: int64(archive.Len())}
 	if sum != want || latest.done != size {
 		t.Errorf("packing: got %+v and the progress %+v, want %+v", sum, latest, want)
 	}

@@ -1,5 +1,3 @@
-//go:build unix
-
 package archive
 
 import (
@@ -19,6 +17,7 @@ import (
 	"harc/internal/testkit/sample"
 	_ "harc/internal/testkit/seeded"
 	"harc/internal/testkit/specreader"
+	"harc/internal/testkit/system"
 )
 
 // roundTrip checks that a folder comes back exactly, from a file and from a pipe, and returns its archive.
@@ -77,7 +76,7 @@ func drawTree(rt *rapid.T) files {
 func TestRandomTreesRoundTrip(t *testing.T) {
 	t.Parallel()
 	rapid.Check(t, func(rt *rapid.T) {
-		tree := drawTree(rt)
+		tree := drawTree(rt).AsPossible()
 		compression := rapid.SampledFrom(everyCompression).Draw(rt, "compression")
 		archive := roundTrip(t, tree.Build(t), PackOptions{Compression: compression})
 		check.Strings(t, listed(t, asFile(archive), Selection{}), tree.Paths()...)
@@ -132,6 +131,9 @@ func TestEmptyThingsRoundTrip(t *testing.T) {
 
 func TestTreeDeeperThanThePathLimit(t *testing.T) {
 	t.Parallel()
+	if system.IsWindows {
+		t.Skip("Wine cannot go past the limit of the system below it")
+	}
 	path := strings.Repeat(strings.Repeat("d", 50)+"/", 150) + "file"
 	src, err := os.OpenRoot(t.TempDir())
 	check.Must(t, err)
@@ -198,8 +200,8 @@ func TestHardLinksAreStoredOnceAndUnpackAlone(t *testing.T) {
 				filetree.Same(t, got.WithoutFolders(), files{path: content})
 			}
 			out := mustUnpack(t, open(archive), UnpackOptions{Selection: Selection{Exclude: []string{"a"}}})
-			b, c := lstat(t, out+"/b"), lstat(t, out+"/z/c")
-			if b.Ino != c.Ino || b.Nlink != 2 {
+			names := strings.Fields(filetree.Snapshot(t, out)["b"])[2]
+			if !os.SameFile(statOf(t, out+"/b"), statOf(t, out+"/z/c")) || names != "2" {
 				t.Errorf("the other two names are not one file: %v", filetree.Snapshot(t, out))
 			}
 			if got := printed(t, open(archive), only("a", "z")); got != content+content {

@@ -1,5 +1,3 @@
-//go:build unix
-
 package archive
 
 import (
@@ -17,6 +15,7 @@ import (
 	"harc/internal/testkit/filetree"
 	"harc/internal/testkit/forge"
 	"harc/internal/testkit/sample"
+	"harc/internal/testkit/system"
 )
 
 // salvaged salvages an archive that has losses, and returns the files that came out.
@@ -134,6 +133,7 @@ func TestSalvageNamesLossesAndMarksPartialFiles(t *testing.T) {
 
 func TestPartialFileWithTheLongestName(t *testing.T) {
 	t.Parallel()
+	system.NeedsUnix(t, "limit on the bytes of a name")
 	got, _ := salvaged(t, asFile(forge.Archive(forgedPiece(strings.Repeat("\u6f22", 85), 0, 0, 4))))
 	filetree.Same(t, got, files{strings.Repeat("\u6f22", 66) + ".1.partial": "data"})
 }

@@ -1,5 +1,3 @@
-//go:build unix
-
 package archive
 
 import (
@@ -25,7 +23,7 @@ func TestUpdateRefusesSourcesThatAreNotItsOwn(t *testing.T) {
 		"an empty folder":         {sources: []string{t.TempDir()}},
 		"another folder":          {sources: []string{files{"x": "x"}.Build(t)}},
 		"only its folders":        {sources: []string{files{"sub/": ""}.Build(t)}},
-		"links in place of files": {sources: []string{files{"a": "-> elsewhere"}.Build(t)}},
+		"links in place of files": {sources: []string{files{"a": "-> elsewhere"}.AsPossible().Build(t)}},
 		"everything excluded":     {sources: []string{src}, exclude: []string{"*"}},
 		"one of its files":        {sources: []string{src + "/a"}},
 		"some of its files":       {sources: []string{src + "/a", src + "/b"}},

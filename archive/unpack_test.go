@@ -1,5 +1,3 @@
-//go:build unix
-
 package archive
 
 import (
@@ -19,12 +17,17 @@ import (
 	"harc/internal/testkit/faultfs"
 	"harc/internal/testkit/filetree"
 	"harc/internal/testkit/forge"
+	"harc/internal/testkit/system"
+	"harc/internal/testkit/tartest"
 )
 
 func TestExistingFilesAreRefusedBeforeAnyWrite(t *testing.T) {
 	t.Parallel()
 	archive := packed(t, PackOptions{}, files{"a": "new", "d/b": "new", "z": "new"}.Build(t))
 	for _, inTheWay := range []files{{"z": "old"}, {"z": "-> nowhere"}, {"z/": ""}, {"d": "old"}, {"d": "-> ."}, {"d/b": "old"}} {
+		if len(inTheWay.AsPossible()) == 0 {
+			continue
+		}
 		dir := inTheWay.Build(t)
 		before := filetree.Snapshot(t, dir)
 		_, err := Unpack(t.Context(), asFile(archive), dir, UnpackOptions{})
@@ -205,6 +208,7 @@ func TestStrippingEverythingIsTold(t *testing.T) {
 
 func TestNamesTooLongForTheSystemAreLeftOut(t *testing.T) {
 	t.Parallel()
+	system.NeedsUnix(t, "late refusal: it knows a name to be too long beforehand")
 	long := strings.Repeat("n", 300)
 	archive := forge.Archive(
 		forge.Record{Path: long + "1"},
@@ -225,6 +229,7 @@ func TestNamesTooLongForTheSystemAreLeftOut(t *testing.T) {
 
 func TestNamesThatClashWhereCaseIsIgnored(t *testing.T) {
 	t.Parallel()
+	system.NeedsUnix(t, "folder that could hold the source")
 	tree := files{"A.txt": "1", "a.txt": "2", "D/x": "3", "d/x": "4", "e\u0301": "5", "\u00e9": "6", "twin": "=> a.txt"}
 	archive := packed(t, PackOptions{}, tree.Build(t))
 	fold := func(name string) string { return norm.NFC.String(strings.ToLower(name)) }
@@ -243,11 +248,14 @@ func TestNamesThatClashWhereCaseIsIgnored(t *testing.T) {
 
 func TestNamesThatWindowsCannotHold(t *testing.T) {
 	t.Parallel()
-	tree := files{"a:b": "", "aux.txt": "1", "auxiliary": "", "con/f": "", `..\up`: "", "twin": "=> aux.txt"}
-	archive := packed(t, PackOptions{}, tree.Build(t))
+	file := tartest.File
+	archive := converted(t, asFile(tartest.Build(t,
+		file(`..\up`, ""), file("a:b", ""), file("aux.txt", "1"), file("auxiliary", ""),
+		tartest.Folder("con"), file("con/f", ""), tartest.HardLink("twin", "aux.txt"),
+	)), ConvertOptions{})
 	var w warnings
 	out, err := unpacked(t, asFile(archive), UnpackOptions{Callbacks: w.callbacks(), system: &faultfs.System{GOOS: "windows"}})
 	check.Error(t, err, ErrIncomplete, "")
-	w.want(t, ErrLeftOut, `..\\up: `, "a:b: ", "aux.txt: ", "con: ", "con/f: ")
+	w.want(t, ErrLeftOut, `\up: `, "a:b: ", "aux.txt: ", "con: ", "con/f: ")
 	filetree.Same(t, filetree.Read(t, out), files{"auxiliary": "", "twin": "1"})
 }

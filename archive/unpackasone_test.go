@@ -1,5 +1,3 @@
-//go:build unix
-
 package archive
 
 import (
@@ -16,6 +14,7 @@ import (
 	"harc/internal/testkit/faultfs"
 	"harc/internal/testkit/filetree"
 	"harc/internal/testkit/nobody"
+	"harc/internal/testkit/system"
 	"harc/internal/testkit/tartest"
 	"harc/internal/testkit/ziptest"
 )
@@ -23,6 +22,7 @@ import (
 // unpackAsOne offers the folder "named", and returns the name that the result has in dir.
 func unpackAsOne(t *testing.T, r io.Reader, dir string, opts UnpackOptions) (string, error) {
 	t.Helper()
+	defer skipIfItNeedsSymlinks(t, &opts)()
 	path, _, err := UnpackAsOne(t.Context(), r, dir, "named", opts)
 	if path == "" {
 		return "", err
@@ -76,6 +76,9 @@ func TestAnArchiveBecomesItsLoneTopEntryOrElseAFolder(t *testing.T) {
 		},
 	} {
 		t.Run(title, func(t *testing.T) {
+			if c.entries != nil && c.entries[0].Name == "._." {
+				system.NeedsUnix(t, "names that end in a dot")
+			}
 			bothWays(t, func(t *testing.T, open opener) {
 				data := tartest.Build(t, c.entries...)
 				dir := filepath.Join(t.TempDir(), "new")
@@ -215,27 +218,6 @@ func TestEntriesThatAreLeftOutCountAtTheTopButMakeNoEmptyFolder(t *testing.T) {
 	}
 }
 
-func TestOnlyForeignModesGoThroughTheUmask(t *testing.T) {
-	defer syscall.Umask(syscall.Umask(0o027))
-	data := tartest.Build(t,
-		withMode(tartest.Folder("./"), 0o777), withMode(tartest.Folder("p"), 0o777), withMode(tartest.File("a", ""), 0o666))
-	asHarc := converted(t, asFile(data), ConvertOptions{})
-	for _, c := range []struct {
-		data  []byte
-		modes map[string]fs.FileMode
-	}{
-		{data, map[string]fs.FileMode{"named": 0o750, "named/p": 0o750, "named/a": 0o640}},
-		{asHarc, map[string]fs.FileMode{"named": 0o777, "named/p": 0o777, "named/a": 0o666}},
-	} {
-		var warned warnings
-		dir := t.TempDir()
-		_, err := unpackAsOne(t, asFile(c.data), dir, UnpackOptions{Callbacks: warned.callbacks()})
-		check.Must(t, err)
-		wantModes(t, dir, c.modes)
-		warned.want(t, nil)
-	}
-}
-
 func TestReadOnlyFoldersAreMovedAndDiscarded(t *testing.T) {
 	if nobody.Reran(t) {
 		return
@@ -266,6 +248,7 @@ func TestUnpackAsOneRefusesWhatItCannotHonour(t *testing.T) {
 }
 
 func TestUnpackWarnsOnceIfAForeignArchiveMakesSomethingWritableByAll(t *testing.T) {
+	system.NeedsUnix(t, "modes for other users")
 	harmless := []tartest.Entry{
 		tartest.Symlink("link", "a"), withMode(tartest.Folder("tmp"), 0o1777), withMode(tartest.File("group", ""), 0o664),
 		withMode(tartest.Folder("existing"), 0o777),

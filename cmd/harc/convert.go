@@ -8,6 +8,7 @@ import (
 
 	"harc/archive"
 	"harc/cmd/harc/internal/cmdline"
+	"harc/internal/escape"
 	"harc/internal/volumename"
 )
 
@@ -75,7 +76,7 @@ func convertOptions(c *cli.Context, target string) (opts archive.ConvertOptions,
 	}
 	if opts.To == "" {
 		return opts, usagef(
-			"%q does not name a format that harc can write; use --to %s", target, enumerate(writableFormats, "or"))
+			"%s does not name a format that harc can write; use --to %s", escape.Quoted(target), enumerate(writableFormats, "or"))
 	}
 	opts.Compression, err = compression(c)
 	if err != nil {

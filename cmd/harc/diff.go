@@ -53,7 +53,7 @@ func diff(c *cli.Context) error {
 	err = withDiffSide(c, args[0], func(before archive.DiffSide) error {
 		return withDiffSide(c, args[1], func(after archive.DiffSide) error { return diffSides(c, before, after, opts) })
 	})
-	return hintIf(hintNearest(err), archive.ErrNoMatch, "give paths as diff prints them; '**/NAME' looks in every folder")
+	return hintIf(hintNearest(err), archive.ErrNoMatch, "give paths as diff prints them; "+anyFolderHint)
 }
 
 // withDiffSide opens an archive or a folder, and calls use with it. Only an error about this archive gets its name and hints.

@@ -43,7 +43,7 @@ func changeOf(d *archive.Difference) (letter, word string) {
 // differenceLine returns a line such as "M a.txt: size (3 -> 5), mode (0644 -> 0600)".
 func differenceLine(d *archive.Difference, verbose bool) string {
 	letter, _ := changeOf(d)
-	line := letter + " " + escape.Name(d.Path)
+	line := letter + " " + escape.Listed(d.Path)
 	if isFolderOrAbsent(d.Old) && isFolderOrAbsent(d.New) {
 		line += "/"
 	}
@@ -68,7 +68,7 @@ func shownValue(e *archive.Entry, what string) string {
 	case "type":
 		return e.Type.String()
 	case "target":
-		return escape.Name(e.Target)
+		return escape.Listed(e.Target)
 	case "size":
 		return fmt.Sprint(e.Size)
 	case "mode":
@@ -76,7 +76,7 @@ func shownValue(e *archive.Entry, what string) string {
 	case "time":
 		return e.ModTime.UTC().Format(time.RFC3339Nano)
 	}
-	return escape.Name(e.Path)
+	return escape.Listed(e.Path)
 }
 
 type differenceJSON struct {

@@ -93,7 +93,11 @@ func hintWriteProtected(err error) error {
 	if info, statErr := os.Stat(file.Path); statErr == nil && info.Mode()&ownerWrites != 0 {
 		return replaceHint(err, "ask its owner for permission to write to it, or work on a copy")
 	}
-	return replaceHint(err, "to allow changes, run: chmod u+w "+shellWord(file.Path))
+	command := "chmod u+w"
+	if onWindows {
+		command = "attrib -r"
+	}
+	return replaceHint(err, "to allow changes, run: "+command+" "+shellWord(file.Path))
 }
 
 func hintMemory(err error) error {
@@ -184,5 +188,7 @@ func onArchive(name string, err error) error {
 		return withHint(err, fault.hint)
 	}
 	return hintIf(hintNearest(err), archive.ErrNoMatch,
-		`paths start at the top of the archive, as "harc list" shows them; '**/NAME' looks in every folder`)
+		`paths start at the top of the archive, as "harc list" shows them; `+anyFolderHint)
 }
+
+var anyFolderHint = shellWord("**/NAME") + " looks in every folder"

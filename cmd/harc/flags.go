@@ -10,6 +10,7 @@ import (
 	"github.com/urfave/cli/v2"
 
 	"harc/cmd/harc/internal/cmdline"
+	"harc/internal/escape"
 )
 
 const (
@@ -74,9 +75,9 @@ func arguments(c *cli.Context, least, most int) ([]string, error) {
 		return nil, usagef("%s needs %s", c.Command.Name, c.Command.ArgsUsage)
 	}
 	if len(args) > most {
-		return nil, usagef("%s takes only %s, not also %q", c.Command.Name, c.Command.ArgsUsage, args[most])
+		return nil, usagef("%s takes only %s, not also %s", c.Command.Name, c.Command.ArgsUsage, escape.Quoted(args[most]))
 	}
-	return args, nil
+	return expandWildcards(c.Command, args)
 }
 
 // archiveAndPaths returns the arguments of a command that needs an archive and

@@ -161,7 +161,7 @@ func guardForce(c *cli.Context, name string) error {
 
 func isFileWithContent(name string) bool {
 	info, err := os.Stat(name)
-	return err == nil && info.Mode().IsRegular() && info.Size() > 0
+	return err == nil && disk.IsRegular(info) && info.Size() > 0
 }
 
 // holdsArchive judges a file by its content.

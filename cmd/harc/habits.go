@@ -11,6 +11,8 @@ import (
 	"github.com/urfave/cli/v2"
 
 	"harc/archive"
+	"harc/internal/disk"
+	"harc/internal/escape"
 )
 
 // synonyms maps what people who come from other tools may type to what harc suggests instead.
@@ -61,10 +63,7 @@ func shellWord(text string) string {
 	if hasSecrets(text) {
 		return "ADDRESS"
 	}
-	if text != "" && !strings.ContainsAny(text, " \t\n'\"\\$`!*?[]{}()<>|&;#~") {
-		return text
-	}
-	return "'" + strings.ReplaceAll(text, "'", `'\''`) + "'"
+	return escape.ShellWord(text)
 }
 
 func packLine(sources []string, target string) string {
@@ -170,7 +169,7 @@ func refuseRecursionFlag(c *cli.Context) error {
 		if isRegularFile(word) && !namedLikeArchive(word) {
 			line += "; for a file of keys, use -R"
 		}
-		err := usagef("-r takes a public key to encrypt to, not %q; folders are always packed whole", word)
+		err := usagef("-r takes a public key to encrypt to, not %s; folders are always packed whole", escape.Quoted(word))
 		return withHint(err, "did you mean: "+line)
 	}
 	return nil
@@ -191,5 +190,5 @@ func isFolder(path string) bool {
 
 func isRegularFile(path string) bool {
 	info, err := os.Stat(path)
-	return err == nil && info.Mode().IsRegular()
+	return err == nil && disk.IsRegular(info)
 }

@@ -14,6 +14,7 @@ import (
 
 	"harc/archive"
 	"harc/cmd/harc/internal/cmdline"
+	"harc/internal/disk"
 	"harc/internal/escape"
 )
 
@@ -93,7 +94,7 @@ func (s *survey) addFolder(ctx context.Context, folder string) error {
 	err := filepath.WalkDir(folder+string(filepath.Separator), func(path string, entry fs.DirEntry, err error) error {
 		if err != nil {
 			err = onFile(path, err)
-		} else if entry.Type().IsRegular() {
+		} else if info, statErr := entry.Info(); statErr != nil || disk.IsRegular(info) { // Opening tells what is wrong.
 			err = s.bench.measureFile(ctx, path, resultFor(entry.Name()))
 		}
 		if err != nil && ctx.Err() == nil {

@@ -8,6 +8,7 @@ import (
 
 	"harc/cmd/harc/internal/picture"
 	"harc/internal/disk"
+	"harc/internal/escape"
 )
 
 func treeCommand() *cli.Command {
@@ -36,7 +37,7 @@ func drawTree(c *cli.Context) error {
 	case hasExtension(target, ".svg") || target == stdio:
 		draw = (*picture.Node).SVG
 	default:
-		return usagef("%q must end in .svg or .dot", target)
+		return usagef("%s must end in .svg or .dot", escape.Quoted(target))
 	}
 	if disk.SameFile(source, target) {
 		return usage("the picture needs a file of its own")

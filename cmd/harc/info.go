@@ -203,7 +203,7 @@ func printGroups(w *bufio.Writer, title string, list []*group) {
 	}
 	rows := [][]string{{title, "files", "size", "stored", "ratio"}}
 	for _, g := range list {
-		name := escape.Name(g.Name)
+		name := escape.Listed(g.Name)
 		if name == "" {
 			name = "none"
 		}
@@ -215,7 +215,7 @@ func printGroups(w *bufio.Writer, title string, list []*group) {
 func printLargest(w *bufio.Writer, files []*entryJSON) {
 	rows := [][]string{{"size", "stored", "largest files"}}
 	for _, file := range files {
-		rows = append(rows, []string{byteSize(file.Size), byteSize(file.Stored), escape.Name(file.Path)})
+		rows = append(rows, []string{byteSize(file.Size), byteSize(file.Stored), escape.Listed(file.Path)})
 	}
 	printColumns(w, "rrl", rows)
 }

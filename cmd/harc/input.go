@@ -10,6 +10,7 @@ import (
 
 	"github.com/urfave/cli/v2"
 
+	"harc/internal/disk"
 	"harc/internal/webaddress"
 )
 
@@ -53,7 +54,7 @@ func openInput(ctx context.Context, name string) (*input, error) {
 		in.close()
 		return nil, onFile(in.name, err)
 	}
-	if info.Mode().IsRegular() {
+	if disk.IsRegular(info) {
 		in.Reader = file
 	} else {
 		in.Reader = interruptible{ctx, file}

@@ -78,7 +78,7 @@ func printListing(c *cli.Context, w *bufio.Writer, in *openArchive) error {
 		err := eachFound(c, in, listing.add)
 		return listing.finish(err)
 	}
-	return eachFound(c, in, func(e *archive.Entry) error { return printName(w, e, escape.Name(e.Path), '\n') })
+	return eachFound(c, in, func(e *archive.Entry) error { return printName(w, e, escape.Listed(e.Path), '\n') })
 }
 
 // eachFound is eachEntry for those that pass --find. Like a PATH, that flag fails if it matches nothing.
@@ -102,7 +102,7 @@ func eachFound(c *cli.Context, in *openArchive, visit func(*archive.Entry) error
 	if found || !workFinished(err) {
 		return err
 	}
-	return named(in.name, fmt.Errorf("no path contains %q", c.String(findFlag)))
+	return named(in.name, fmt.Errorf("no path contains %s", escape.Quoted(c.String(findFlag))))
 }
 
 func eachEntry(ctx context.Context, in *openArchive, visit func(*archive.Entry) error) error {

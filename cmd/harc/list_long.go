@@ -93,14 +93,14 @@ func (l *longListing) printHeld() error {
 }
 
 func (l *longListing) printEntry(e *archive.Entry) error {
-	name := escape.Name(e.Path)
+	name := escape.Listed(e.Path)
 	switch e.Type {
 	case format.Symlink:
 		if e.Target != "" { // A listing does not decrypt it.
-			name += " -> " + escape.Name(e.Target)
+			name += " -> " + escape.Listed(e.Target)
 		}
 	case format.Hardlink:
-		name += " link to " + escape.Name(e.Target)
+		name += " link to " + escape.Listed(e.Target)
 	}
 	var alone fileTotals
 	alone.add(e)

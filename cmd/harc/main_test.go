@@ -30,7 +30,8 @@ func TestHelpFitsTheTerminal(t *testing.T) {
 				t.Errorf("%s has the help %q", topic.Path(), help)
 			}
 			for line := range strings.Lines(help) {
-				if len(line) > width+1 {
+				isWholeExample := onWindows && strings.Contains(line, "harc ")
+				if len(line) > width+1 && !isWholeExample {
 					t.Errorf("%s, at %d columns: %q", topic.Path(), width, line)
 				}
 			}

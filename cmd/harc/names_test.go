@@ -65,6 +65,9 @@ func TestTheDestinationIsNamedAfterTheArchiveButNeverLikeIt(t *testing.T) {
 func TestASuggestedCommandCanBePasted(t *testing.T) {
 	got := commandLine("pack", "a/b.c", "", "two words", "it's", "*", "$HOME")
 	want := `harc pack a/b.c '' 'two words' 'it'\''s' '*' '$HOME'`
+	if onWindows {
+		want = `harc pack a/b.c "" "two words" "it's" "*" "$HOME"`
+	}
 	if got != want {
 		t.Errorf("got %s, want %s", got, want)
 	}

@@ -11,6 +11,7 @@ import (
 	"harc/archive"
 	"harc/cmd/harc/internal/cmdline"
 	"harc/internal/disk"
+	"harc/internal/escape"
 )
 
 func packCommand() *cli.Command {
@@ -122,7 +123,7 @@ func archiveNameFor(source string, format archive.Container) (string, error) {
 	}
 	isRoot := filepath.Dir(absolute) == absolute
 	if err != nil || isRoot {
-		return "", usagef("name the archive for %q", source)
+		return "", usagef("name the archive for %s", escape.Quoted(source))
 	}
 	if format == "" {
 		format = archive.Harc

@@ -7,6 +7,7 @@ import (
 	"fmt"
 	"io"
 	"os"
+	"strconv"
 	"strings"
 
 	"filippo.io/age"
@@ -30,6 +31,18 @@ func prose(ts *testscript.TestScript, _ bool, args []string) {
 // noise FILE SIZE writes bytes that do not compress. Files of the same size are identical.
 func noise(ts *testscript.TestScript, _ bool, args []string) {
 	writeFile(ts, args[0], sample.Noise(1, number(ts, args[1])))
+}
+
+// unescape FILE TEXT writes a text that has Go's escapes.
+func unescape(ts *testscript.TestScript, _ bool, args []string) {
+	text, err := strconv.Unquote(`"` + args[1] + `"`)
+	ts.Check(err)
+	writeFile(ts, args[0], []byte(text))
+}
+
+// lines FILE LINE... writes a text.
+func lines(ts *testscript.TestScript, _ bool, args []string) {
+	writeFile(ts, args[0], []byte(strings.Join(args[1:], "\n")+"\n"))
 }
 
 // forge KIND FILE writes an archive that harc would not write.

@@ -16,14 +16,18 @@ import (
 	"strconv"
 	"strings"
 	"testing"
+	"time"
 
 	"github.com/rogpeppe/go-internal/testscript"
+
+	"harc/internal/testkit/system"
 )
 
 func TestMain(m *testing.M) {
 	if err := os.Setenv("TZ", "UTC"); err != nil {
 		panic(err)
 	}
+	time.Local = time.UTC // Windows does not read TZ.
 	testscript.Main(m, map[string]func(){"harc": main})
 }
 
@@ -40,12 +44,13 @@ func TestScripts(t *testing.T) {
 		Cmds: map[string]func(*testscript.TestScript, bool, []string){
 			"run": program.run, "exits": program.exits, "pipe": program.pipe, "terminal": terminal,
 			"prose": prose, "noise": noise, "forge": forgeArchive, "damage": damage, "seal": seal,
-			"holds": holds, "smaller": smaller, "serve": serve,
+			"holds": holds, "smaller": smaller, "serve": serve, "unescape": unescape, "lines": lines,
 		},
 	})
 }
 
 // condition lets a script ask how the test was built: [race], or [osroot] for the tag that selects the file layer of Windows.
+// [symlinks] is false under Wine.
 func condition(name string) (bool, error) {
 	settings := map[string]string{}
 	if info, ok := debug.ReadBuildInfo(); ok {
@@ -56,6 +61,8 @@ func condition(name string) (bool, error) {
 	switch name {
 	case "race":
 		return settings["-race"] == "true", nil
+	case "symlinks":
+		return system.HasSymlinks(), nil
 	case "osroot":
 		return strings.Contains(settings["-tags"], "osroot"), nil
 	}

@@ -85,9 +85,9 @@ func (s *status) warn(err error) {
 func (s *status) entry(label, path string) {
 	switch {
 	case s.isDryRun():
-		fmt.Fprintln(s.dryRunListing, label+escape.Name(path))
+		fmt.Fprintln(s.dryRunListing, label+escape.Listed(path))
 	case s.verbose:
-		s.print(label + escape.Name(path) + "\n")
+		s.print(label + escape.Listed(path) + "\n")
 	}
 }
 
@@ -152,11 +152,12 @@ func (s *status) summary(verb string, sum archive.Summary, took time.Duration) s
 	return line
 }
 
-// shownPath escapes a path on disk, and ends that of a folder in a slash.
+// shownPath escapes a path on disk, and ends that of a folder in a separator.
 func shownPath(path string) string {
-	path = filepath.ToSlash(path)
-	if isFolder(path) && !strings.HasSuffix(path, "/") {
-		path += "/"
+	const separator = string(filepath.Separator)
+	path = filepath.FromSlash(path)
+	if isFolder(path) && !strings.HasSuffix(path, separator) {
+		path += separator
 	}
 	return escape.Name(path)
 }

@@ -5,7 +5,6 @@ import (
 	"errors"
 	"fmt"
 	"os"
-	"runtime"
 
 	"golang.org/x/term"
 
@@ -100,7 +99,7 @@ func askSecret(ctx context.Context, prompt string) (string, error) {
 
 // openTerminal opens the terminal of this process. The caller closes only the keyboard.
 func openTerminal() (keyboard, screen *os.File, err error) {
-	if runtime.GOOS == "windows" {
+	if onWindows {
 		keyboard, err = os.OpenFile("CONIN$", os.O_RDWR, 0)
 		return keyboard, os.Stderr, err
 	}

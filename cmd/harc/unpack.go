@@ -170,7 +170,7 @@ func remarkOnDoubledName(c *cli.Context, archivePath, dir string) {
 		return
 	}
 	line := commandLine("open", archivePath)
-	printHint(fmt.Sprintf(`all is in %s; "%s" would have left out the outer folder`, filepath.ToSlash(inner), line))
+	printHint(fmt.Sprintf(`all is in %s; "%s" would have left out the outer folder`, inner, line))
 }
 
 // isArchiveFile goes by a file's name, or else by its first bytes.

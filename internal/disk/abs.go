@@ -9,7 +9,13 @@ import (
 
 func splitNames(path string) []string { return strings.Split(filepath.ToSlash(path), "/") }
 
-func hasDotDot(path string) bool { return slices.Contains(splitNames(path), "..") }
+// hasDotDot reports whether a path has a .. that only the system can resolve. Windows does that by the text alone.
+func hasDotDot(path string) bool { return !onWindows && slices.Contains(splitNames(path), "..") }
+
+// isRelative is false also for the paths of Windows that have only a drive or only a root.
+func isRelative(path string) bool {
+	return filepath.VolumeName(path) == "" && (path == "" || !os.IsPathSeparator(path[0]))
+}
 
 // joinUncleaned is filepath.Join without the cleaning, which would drop the name before .. although it may be a symlink.
 func joinUncleaned(folder, path string) string { return folder + string(filepath.Separator) + path }
@@ -20,7 +26,7 @@ func Abs(path string) (string, error) { return AbsFrom("", path) }
 
 // AbsFrom is Abs for a path that is relative to base, or to the current folder if base is empty.
 func AbsFrom(base, path string) (string, error) {
-	if !filepath.IsAbs(path) && base != "" {
+	if isRelative(path) && base != "" {
 		path = joinUncleaned(base, path)
 	}
 	if !hasDotDot(path) {

@@ -8,10 +8,13 @@ package disk
 import (
 	"io"
 	"io/fs"
+	"runtime"
 	"time"
 
 	"harc/format"
 )
+
+const onWindows = runtime.GOOS == "windows"
 
 // A System opens folders by their ordinary paths. Tests wrap it to inject faults.
 type System interface {
@@ -83,6 +86,8 @@ type Info struct {
 	HasOwner   bool
 	Linked     bool // it has more than one name
 	Sparse     bool // it takes less room than its size
+	// Coarse says that the system holds no more of a mode than a read-only attribute, and times in steps of 100 ns. See Refine.
+	Coarse bool
 }
 
 // An ID tells files apart. It is zero where the system has none.

@@ -25,7 +25,17 @@ func Refused(err error) bool {
 		syscall.EMLINK, syscall.EXDEV, syscall.E2BIG, syscall.ERANGE, syscall.ENOTSUP:
 		return true
 	}
-	return errors.Is(err, errors.ErrUnsupported)
+	return errors.Is(err, errors.ErrUnsupported) || meansInUse(err)
+}
+
+// errInUse is why Windows does not let a file be read, replaced or removed.
+var errInUse = errors.New("another program has it open")
+
+func meansInUse(err error) bool {
+	const sharingViolation, lockViolation, userMappedFile = 32, 33, 1224
+	errno, _ := errors.AsType[syscall.Errno](err)
+	hasCode := errno == sharingViolation || errno == lockViolation || errno == userMappedFile
+	return onWindows && hasCode || errors.Is(err, errInUse)
 }
 
 // Missing reports whether err means that nothing is at a path, also because it leads through a file.
@@ -69,13 +79,30 @@ func unixErrno(goos string, err error) syscall.Errno {
 // Cause strips the operation and path that package os puts around an error.
 func Cause(err error) error {
 	if pathErr, ok := errors.AsType[*fs.PathError](err); ok {
-		return pathErr.Err
+		return plainly(pathErr.Err)
 	}
 	if linkErr, ok := errors.AsType[*os.LinkError](err); ok {
-		return linkErr.Err
+		return plainly(linkErr.Err)
 	}
 	return err
 }
+
+func plainly(cause error) error {
+	if meansInUse(cause) {
+		return errInUse
+	}
+	errno, isCode := cause.(syscall.Errno) //nolint:errorlint // A wrapped code has words of its own.
+	if isCode && onWindows && errno.Is(fs.ErrNotExist) {
+		return absent{errno}
+	}
+	return cause
+}
+
+// An absent words the several codes that Windows has for this as other systems do.
+type absent struct{ code error }
+
+func (absent) Error() string   { return "no such file or directory" }
+func (a absent) Unwrap() error { return a.code }
 
 // setting says which piece of metadata err is about. It passes nil through.
 func setting(what string, err error) error {

@@ -103,7 +103,7 @@ func resolveIn(fsys fs.FS, folder, rest string) (string, error) {
 
 // infoFromFS fills in what a file system that is no more than names and contents leaves out.
 func infoFromFS(found fs.FileInfo) Info {
-	info := Info{Size: found.Size(), ModTime: found.ModTime(), Mode: found.Mode()}
+	info := Info{Size: found.Size(), ModTime: found.ModTime(), Mode: ModeOf(found)}
 	info.ID, info.Linked = identify(nil, found)
 	if info.ModTime.IsZero() {
 		info.ModTime = time.Unix(0, 0)

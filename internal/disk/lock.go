@@ -5,6 +5,7 @@ import (
 	"errors"
 	"io/fs"
 	"os"
+	"sync"
 	"time"
 )
 
@@ -13,6 +14,8 @@ type Locked struct {
 	*os.File
 	path string
 	info fs.FileInfo
+
+	unlockName func()
 }
 
 // Lock opens a regular file that is about to be replaced by a changed copy. While
@@ -40,11 +43,16 @@ func lockIfFree(path string) (*Locked, error) {
 	if IsDevice(path) {
 		return nil, errors.New("is not a regular file, so it cannot be changed")
 	}
-	file, err := os.Open(path)
+	unlockName, err := lockName(path)
 	if err != nil {
 		return nil, err
 	}
-	l := &Locked{File: file, path: path}
+	file, err := os.Open(path)
+	if err != nil {
+		unlockName()
+		return nil, err
+	}
+	l := &Locked{File: file, path: path, unlockName: sync.OnceFunc(unlockName)}
 	if err := l.acquire(); err != nil {
 		l.Release()
 		return nil, err
@@ -86,8 +94,8 @@ func (l *Locked) LastCheck() error {
 	if !l.unchanged() {
 		return ErrChangedMeanwhile
 	}
-	if !renamesOverOpenFiles {
-		l.Release()
+	if !RenamesOverOpenFiles {
+		_ = l.Close() // only read
 	}
 	return nil
 }
@@ -95,5 +103,8 @@ func (l *Locked) LastCheck() error {
 // ModTime returns the time that the file had when it was locked.
 func (l *Locked) ModTime() time.Time { return l.info.ModTime() }
 
-// Release closes the file, which ends the lock.
-func (l *Locked) Release() { _ = l.Close() } // only read
+// Release closes the file, and ends the lock.
+func (l *Locked) Release() {
+	_ = l.Close() // only read
+	l.unlockName()
+}

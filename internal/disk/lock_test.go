@@ -5,7 +5,6 @@ import (
 	"io/fs"
 	"os"
 	"path/filepath"
-	"runtime"
 	"testing"
 	"time"
 
@@ -18,12 +17,6 @@ func mustLock(t *testing.T, path string) *Locked {
 	check.Must(t, err)
 	t.Cleanup(locked.Release)
 	return locked
-}
-
-func needLocks(t *testing.T) {
-	if runtime.GOOS == "windows" {
-		t.Skip("Windows has no lock to wait for, and cannot replace an open file")
-	}
 }
 
 // An impatient context is cancelled once it has been asked some times.
@@ -41,7 +34,6 @@ func (c *impatient) Err() error {
 }
 
 func TestALockWaitsForItsHolderAndGetsTheNewFile(t *testing.T) {
-	needLocks(t)
 	dir, root := tempDir(t, "a", "new")
 	path := filepath.Join(root, "a")
 	first := mustLock(t, path)
@@ -73,7 +65,6 @@ func TestOnlyARegularFileIsLocked(t *testing.T) {
 }
 
 func TestTheLastCheckNoticesEachKindOfChange(t *testing.T) {
-	needLocks(t)
 	old := time.Unix(1e9, 0)
 	for name, change := range map[string]func() error{
 		"removed":  func() error { return os.Remove("a") },

@@ -2,8 +2,11 @@ package disk
 
 import (
 	"errors"
+	"path/filepath"
+	"runtime"
 	"slices"
 	"strings"
+	"unicode/utf16"
 	"unicode/utf8"
 
 	"golang.org/x/text/unicode/norm"
@@ -11,6 +14,7 @@ import (
 
 // CheckName reports why the system named by goos cannot hold a file of that name.
 func CheckName(goos, name string) error {
+	const maxOnWindows = 255
 	switch {
 	case goos != "windows" && goos != "darwin":
 		return nil
@@ -22,10 +26,35 @@ func CheckName(goos, name string) error {
 		return errors.New(`a name on Windows cannot hold a control character or any of < > : " \ | ? *`)
 	case strings.HasSuffix(name, ".") || strings.HasSuffix(name, " "):
 		return errors.New("a name on Windows cannot end in a dot or a space")
+	case len(name) > maxOnWindows && len(utf16.Encode([]rune(name))) > maxOnWindows:
+		return errors.New("a name on Windows cannot be longer than 255 characters")
 	case isWindowsDevice(name):
 		return errors.New("the name is that of a device on Windows")
 	}
 	return nil
+}
+
+// CheckOutput reports why this system cannot make a file at path. Windows would not complain, but drop a dot
+// at the end, write into a hidden part of another file, or take nul.harc for NUL. That itself is allowed, as are pipes.
+func CheckOutput(path string) error {
+	_, name := filepath.Split(path)
+	isDevice := strings.EqualFold(name, "NUL") || strings.HasPrefix(filepath.FromSlash(path), `\\.\`)
+	if !onWindows || isDevice || name == "." || name == ".." {
+		return nil
+	}
+	return CheckName(runtime.GOOS, name)
+}
+
+// FoldCase gives one form to names that differ only in case.
+// Some letters have two lower-case forms, which meet only in upper case.
+func FoldCase(name string) string { return strings.ToLower(strings.ToUpper(name)) }
+
+// AsTyped gives one form to the ways in which a user of this system may type a name: on Windows, case does not count.
+func AsTyped(name string) string {
+	if onWindows {
+		return FoldCase(name)
+	}
+	return name
 }
 
 func isReservedOnWindows(r rune) bool { return r < ' ' || strings.ContainsRune(`<>:"\|?*`, r) }
@@ -67,8 +96,7 @@ func Folding(dir Dir) (func(name string) string, error) {
 			name = norm.NFD.String(name)
 		}
 		if ignoresCase {
-			// Some letters have two lower-case forms, which meet only in upper case.
-			name = strings.ToLower(strings.ToUpper(name))
+			name = FoldCase(name)
 		}
 		return name
 	}, nil

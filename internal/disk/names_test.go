@@ -10,6 +10,7 @@ import (
 	"golang.org/x/text/unicode/norm"
 
 	"harc/internal/testkit/check"
+	"harc/internal/testkit/system"
 )
 
 func TestEachSystemRefusesItsOwnNames(t *testing.T) {
@@ -114,6 +115,7 @@ func TestDotDotLeadsAboveALinksTarget(t *testing.T) {
 }
 
 func TestAShownPathKeepsItsDotDots(t *testing.T) {
+	system.NeedsUnix(t, ".. that depends on symlinks")
 	for _, c := range []struct{ folder, rel, want string }{
 		{"./a/", "b/c", "a/b/c"},
 		{"a/../b/", "c/d", "a/../b/c/d"},

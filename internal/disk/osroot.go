@@ -9,6 +9,7 @@ import (
 	"os"
 	"path/filepath"
 	"runtime"
+	"strings"
 	"syscall"
 	"time"
 
@@ -21,6 +22,9 @@ type OS struct{}
 
 // OpenDir implements System.
 func (OS) OpenDir(path string) (Dir, error) {
+	if onWindows {
+		path = filepath.Clean(path) // After the prefix \\?\, Windows takes a dot for a name.
+	}
 	root, err := os.OpenRoot(path)
 	if err != nil {
 		return nil, Cause(err)
@@ -73,17 +77,46 @@ func (d *folder) Lookup(name string, follow bool) (Info, error) {
 }
 
 func (d *folder) stat(name string, follow bool) (Info, error) {
+	if err := checkNames(name); err != nil {
+		return Info{}, err
+	}
 	if follow {
 		return infoOf(os.Stat(d.outside(name)))
 	}
-	return infoOf(d.root.Lstat(name))
+	info, err := d.root.Lstat(name)
+	if err != nil && onWindows && !errors.Is(err, fs.ErrNotExist) {
+		// An os.Root opens the file for reading, which another program may forbid. The folder still describes it.
+		info, err = os.Lstat(d.outside(name))
+	}
+	return infoOf(info, err)
+}
+
+// checkNames refuses what Windows would take for a device or for another file, and an os.Root for an escape.
+// Such names get onto a disk from other systems. One with half a surrogate pair can be used, though it is no UTF-8.
+func checkNames(path string) error {
+	if !onWindows || path == "." {
+		return nil
+	}
+	for name := range strings.SplitSeq(path, "/") {
+		if err := (OS{}).CheckName(strings.ToValidUTF8(name, "_")); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// isPlaceholder reports whether a driver supplies the content of a file or folder. It is no link,
+// but an os.Root may refuse it as one, so it can be opened by its ordinary path.
+func (d *folder) isPlaceholder(name string) bool {
+	info, err := d.root.Lstat(name)
+	return err == nil && info.Mode()&^ModeOf(info)&fs.ModeIrregular != 0 && ModeOf(info)&fs.ModeSymlink == 0
 }
 
 func infoOf(info fs.FileInfo, err error) (Info, error) {
 	if err != nil {
 		return Info{}, Cause(err)
 	}
-	return Info{Size: info.Size(), ModTime: info.ModTime(), Mode: info.Mode()}, nil
+	return Info{Size: info.Size(), ModTime: info.ModTime(), Mode: ModeOf(info), Coarse: onWindows}, nil
 }
 
 func (d *folder) Sub(name string, follow bool) (Dir, error) {
@@ -95,12 +128,16 @@ func (d *folder) Sub(name string, follow bool) (Dir, error) {
 }
 
 func (d *folder) openRoot(name string, follow bool) (*os.Root, error) {
-	info, err := d.root.Lstat(name)
+	info, err := d.stat(name, false)
 	switch {
 	case err != nil:
 		return nil, err
-	case info.IsDir():
-		return d.root.OpenRoot(name)
+	case info.Mode.IsDir():
+		root, err := d.root.OpenRoot(name)
+		if err != nil && d.isPlaceholder(name) {
+			return os.OpenRoot(d.outside(name))
+		}
+		return root, err
 	case follow:
 		return os.OpenRoot(d.outside(name))
 	}
@@ -113,7 +150,11 @@ func (d *folder) Open(name string, follow bool) (File, error) {
 		if follow {
 			return asFile(os.OpenFile(d.outside(name), flags, 0))
 		}
-		return asFile(d.root.OpenFile(name, flags, 0))
+		file, err := d.root.OpenFile(name, flags, 0)
+		if err != nil && d.isPlaceholder(name) {
+			file, err = os.OpenFile(d.outside(name), flags, 0)
+		}
+		return asFile(file, err)
 	})
 }
 
@@ -151,7 +192,32 @@ func (d *folder) Rename(name, newName string, replace bool) error {
 	if !replace {
 		return renameChecked(d, name, newName)
 	}
-	return Cause(d.root.Rename(name, newName))
+	err := Cause(d.root.Rename(name, newName))
+	if onWindows && errors.Is(err, fs.ErrPermission) {
+		return d.replaceProtected(name, newName, err)
+	}
+	return err
+}
+
+// replaceProtected follows a rename that was denied. Windows does that for two reasons that Unix lacks,
+// and names neither: the old file is read-only, or a program has it open.
+func (d *folder) replaceProtected(name, newName string, denied error) error {
+	const ownerWrites = 0o200
+	old, err := d.stat(newName, false)
+	if err != nil || !old.Mode.IsRegular() {
+		return denied
+	}
+	if old.Mode&ownerWrites == 0 && d.root.Chmod(newName, old.Mode|ownerWrites) == nil {
+		denied = Cause(d.root.Rename(name, newName))
+		if denied == nil {
+			return nil
+		}
+		defer func() { _ = d.root.Chmod(newName, old.Mode) }() // The failure to replace it is the one to tell.
+	}
+	if isInUse(d.outside(newName)) {
+		return errInUse
+	}
+	return denied
 }
 
 // SetLinkMeta leaves the time, which os.Root would set on the link's target.
@@ -209,6 +275,7 @@ func (f *file) Stat() (Info, error) {
 	info, err := infoOf(stat, err)
 	if err == nil {
 		info.ID, info.Linked = identify(f.File, stat)
+		info.StatusTime = statusTime(f.File)
 	}
 	return info, err
 }

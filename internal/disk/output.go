@@ -27,8 +27,11 @@ func (o Output) blame(err error) error { return o.Blame(o.Path, err) }
 
 // Write has fill write a Draft, and publishes that. A device or a FIFO, which a rename would destroy, is written directly.
 func (o Output) Write(ctx context.Context, fill func(io.Writer) error) error {
+	if err := CheckOutput(o.Path); err != nil {
+		return o.blame(err)
+	}
 	info, err := os.Stat(o.Path)
-	if err == nil && !info.Mode().IsRegular() && !info.IsDir() {
+	if err == nil && !IsRegular(info) && !info.IsDir() {
 		return o.writeDevice(info.Mode(), fill)
 	}
 	d, err := o.Create(ctx)

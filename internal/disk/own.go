@@ -42,7 +42,7 @@ func OwnStream(stream Stream) OwnFiles {
 		return nil
 	}
 	info, err := stream.Stat()
-	if err != nil || !info.Mode().IsRegular() {
+	if err != nil || !IsRegular(info) {
 		return nil
 	}
 	if id, _ := identify(stream, info); id != (ID{}) {
@@ -97,5 +97,8 @@ func IsAt(r io.Reader, path string) bool {
 // IsDevice reports whether something other than a regular file is at path.
 func IsDevice(path string) bool {
 	info, err := os.Stat(path)
-	return err == nil && !info.Mode().IsRegular()
+	return err == nil && !IsRegular(info)
 }
+
+// IsRegular is what to ask in place of info.Mode().IsRegular(), which on Windows is false for a file in the cloud.
+func IsRegular(info fs.FileInfo) bool { return ModeOf(info).IsRegular() }

@@ -17,7 +17,7 @@ func (writeProtected) Unwrap() error { return fs.ErrPermission }
 // rename would not notice. Root may write to any file, so one that its owner may not write to counts too.
 func CheckWritable(path string) error {
 	info, err := os.Stat(path)
-	if err != nil || !info.Mode().IsRegular() {
+	if err != nil || !IsRegular(info) {
 		return nil //nolint:nilerr // There is nothing to protect.
 	}
 	const ownerWrites = 0o200

@@ -3,6 +3,8 @@ package escape
 
 import (
 	"fmt"
+	"runtime"
+	"strconv"
 	"strings"
 	"unicode"
 	"unicode/utf8"
@@ -13,9 +15,22 @@ func Unsafe(r rune) bool {
 	return unicode.IsControl(r) || r > 0xFF && unicode.In(r, unicode.Bidi_Control, unicode.Zl, unicode.Zp)
 }
 
-// Name escapes unsafe characters and bytes that are not UTF-8 as Go does. It
+// Listed escapes unsafe characters and bytes that are not UTF-8 as Go does. It
 // doubles backslashes, so different names never look the same by an escape.
-func Name(s string) string { return escape(s, true) }
+func Listed(s string) string { return escape(s, true) }
+
+const onWindows = runtime.GOOS == "windows"
+
+// Name is Listed for a name in a message. On Windows, where backslashes stand in every path, it leaves them single.
+func Name(s string) string { return escape(s, !onWindows) }
+
+// Quoted is Name in double quotes.
+func Quoted(s string) string {
+	if onWindows {
+		return `"` + Name(s) + `"`
+	}
+	return strconv.Quote(s)
+}
 
 // Message is Name for text in which names are escaped already: it leaves
 // backslashes alone.

@@ -2,7 +2,7 @@ package escape
 
 import "testing"
 
-func TestName(t *testing.T) {
+func TestListed(t *testing.T) {
 	for name, want := range map[string]string{
 		"plain caf\u00e9 \u65e5\ufffd": "plain caf\u00e9 \u65e5\ufffd",
 
@@ -12,7 +12,7 @@ func TestName(t *testing.T) {
 		"\xff\xc3":           `\xff\xc3`,
 		"\u009b\u202e\u2028": `\u009b\u202e\u2028`,
 	} {
-		if got := Name(name); got != want || Message(got) != got {
+		if got := Listed(name); got != want || Message(got) != got {
 			t.Errorf("%q: got %q, want %q", name, got, want)
 		}
 	}

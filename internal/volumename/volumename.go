@@ -2,6 +2,7 @@
 package volumename
 
 import (
+	"cmp"
 	"fmt"
 	"os"
 	"path/filepath"
@@ -28,7 +29,7 @@ func Parse(path string) (base string, number int, ok bool) {
 // Numbers returns, in order, the numbers for which something has the name of a volume.
 func Numbers(base string) (numbers []int) {
 	folder, stem := filepath.Split(base)
-	entries, err := os.ReadDir(folder + ".")
+	entries, err := os.ReadDir(cmp.Or(folder, "."))
 	if err != nil {
 		return probe(base)
 	}

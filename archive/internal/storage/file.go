@@ -60,7 +60,7 @@ func mayBeRegular(r io.Reader) bool {
 		return true
 	}
 	info, err := stream.Stat()
-	return err == nil && info.Mode().IsRegular()
+	return err == nil && disk.IsRegular(info)
 }
 
 // Nameless returns r as a Blob that has no siblings.
@@ -84,7 +84,7 @@ func OpenFile(path string) (Blob, error) {
 	if err != nil {
 		return nil, err
 	}
-	if !info.Mode().IsRegular() {
+	if !disk.IsRegular(info) {
 		return nil, fs.ErrNotExist
 	}
 	opened, err := os.Open(path)

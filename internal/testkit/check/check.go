@@ -3,6 +3,7 @@ package check
 
 import (
 	"errors"
+	"path/filepath"
 	"slices"
 	"strings"
 	"testing"
@@ -41,8 +42,9 @@ func Errors(t testing.TB, errs []error, kind error, texts ...string) {
 	}
 }
 
+// says lets a slash stand for the separator of paths on Windows.
 func says(err error, text string) bool {
-	return err != nil && strings.Contains(err.Error(), text)
+	return err != nil && strings.Contains(filepath.ToSlash(err.Error()), filepath.ToSlash(text))
 }
 
 // Strings fails the test unless got holds just the wanted strings, in order.

@@ -12,6 +12,7 @@ import (
 	"testing"
 
 	"harc/internal/testkit/check"
+	"harc/internal/testkit/system"
 )
 
 // Files describes a tree, by the content of each path. A path that ends in a slash is a folder. Content that
@@ -29,18 +30,20 @@ func (f Files) Build(t testing.TB) string {
 	return f.BuildIn(t, filepath.Join(TempDir(t), "src"))
 }
 
-// BuildIn makes the tree in root, which may exist, and returns root.
+// BuildIn makes the tree in root, which may exist, and returns root. It skips the test if the system cannot hold the tree.
 func (f Files) BuildIn(t testing.TB, root string) string {
 	t.Helper()
 	check.Must(t, os.MkdirAll(root, 0o755))
 	hardLinks := map[string]string{}
 	for name, content := range f {
+		system.NeedsPath(t, name)
 		folder, _ := path.Split(name)
 		check.Must(t, os.MkdirAll(filepath.Join(root, folder), 0o755))
 		onDisk := filepath.Join(root, name)
 		switch {
 		case isFolder(name):
 		case strings.HasPrefix(content, symlinkPrefix):
+			system.NeedsSymlinks(t)
 			check.Must(t, os.Symlink(strings.TrimPrefix(content, symlinkPrefix), onDisk))
 		case strings.HasPrefix(content, hardLinkPrefix):
 			hardLinks[onDisk] = filepath.Join(root, strings.TrimPrefix(content, hardLinkPrefix))
@@ -63,6 +66,15 @@ func (f Files) Paths() []string { return slices.Sorted(maps.Keys(f)) }
 func (f Files) WithoutFolders() Files {
 	rest := maps.Clone(f)
 	maps.DeleteFunc(rest, func(name, _ string) bool { return isFolder(name) })
+	return rest
+}
+
+// AsPossible returns a copy without the symlinks if the system has none. It is for a test that is not about those.
+func (f Files) AsPossible() Files {
+	rest := maps.Clone(f)
+	maps.DeleteFunc(rest, func(_, content string) bool {
+		return strings.HasPrefix(content, symlinkPrefix) && !system.HasSymlinks()
+	})
 	return rest
 }
 

@@ -77,7 +77,7 @@ func contentOf(t testing.TB, path string, info fs.FileInfo) string {
 func stateOf(t testing.TB, path string, info fs.FileInfo) string {
 	names := uint64(1)
 	if info.Mode().IsRegular() {
-		names = linkCount(info)
+		names = linkCount(t, path, info)
 	}
 	modTime := info.ModTime().UTC().Format(time.RFC3339Nano)
 	hash := sha256.Sum256([]byte(contentOf(t, path, info)))

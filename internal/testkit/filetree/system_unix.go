@@ -29,6 +29,9 @@ func DiskUsage(t testing.TB, path string) int64 {
 	return stat.Blocks * 512
 }
 
-func linkCount(info fs.FileInfo) uint64 {
+// MakeFIFO makes a named pipe.
+func MakeFIFO(path string) error { return unix.Mkfifo(path, 0o644) }
+
+func linkCount(_ testing.TB, _ string, info fs.FileInfo) uint64 {
 	return uint64(info.Sys().(*syscall.Stat_t).Nlink) //nolint:unconvert // Its type differs between systems.
 }

@@ -8,6 +8,8 @@ import (
 	"strings"
 	"testing"
 	"time"
+
+	"harc/internal/testkit/system"
 )
 
 func TestMain(m *testing.M) {
@@ -64,6 +66,7 @@ func needSandbox(t *testing.T) {
 }
 
 func TestTheSandboxLeavesNoFileBehind(t *testing.T) {
+	system.NeedsUnix(t, "sandbox for mutants")
 	needSandbox(t)
 	inside := t.TempDir()
 	outside := t.TempDir()
@@ -82,6 +85,7 @@ func TestTheSandboxLeavesNoFileBehind(t *testing.T) {
 }
 
 func TestAHangIsEndedWithItsChildren(t *testing.T) {
+	system.NeedsUnix(t, "sandbox for mutants")
 	needSandbox(t)
 	ctx, cancel := context.WithTimeout(t.Context(), 100*time.Millisecond)
 	defer cancel()
@@ -92,6 +96,7 @@ func TestAHangIsEndedWithItsChildren(t *testing.T) {
 }
 
 func TestSurvivorsAndTheShareCaughtAreReported(t *testing.T) {
+	system.NeedsUnix(t, "sandbox for mutants")
 	needSandbox(t)
 	t.Chdir(t.TempDir())
 	files := map[string]string{

@@ -4,6 +4,8 @@ package nobody
 import (
 	"os"
 	"testing"
+
+	"harc/internal/testkit/system"
 )
 
 // Reran does nothing for an ordinary user, and returns false. For root, it runs the calling test again as the
@@ -14,6 +16,7 @@ import (
 //	}
 func Reran(t *testing.T) bool {
 	t.Helper()
+	system.NeedsUnix(t, "modes that shut a user out")
 	if os.Geteuid() != 0 {
 		return false
 	}

@@ -22,6 +22,8 @@ type Piece struct {
 	Implied bool
 	// StatusChanged marks a file on disk that may be another than it was, although its size and time are the same.
 	StatusChanged bool
+	// Coarse marks an entry on a disk that holds less of its metadata than an archive does. See disk.Refine.
+	Coarse bool
 	// HasCRC says that the file was read before, and other entries rely on what was found.
 	// CRC is then the fingerprint.CRC that its data must still have.
 	HasCRC bool

@@ -3,10 +3,14 @@ package pattern
 import (
 	"fmt"
 	"path"
+	"path/filepath"
 	"strings"
 	"sync/atomic"
 
 	"github.com/bmatcuk/doublestar/v4"
+
+	"harc/internal/disk"
+	"harc/internal/escape"
 )
 
 // Excludes is a list of patterns for what to leave out. A nil list excludes
@@ -26,6 +30,7 @@ type exclude struct {
 
 // A Dialect says how patterns are read. In every one, a pattern without a slash
 // matches a name at any depth, and a trailing slash limits it to folders.
+// On Windows a backslash is a slash, and case does not count.
 type Dialect struct {
 	// Floating is tar's rule: a pattern with a slash also matches at any depth,
 	// unless it starts with / or ./.
@@ -45,6 +50,7 @@ func NewExcludes(patterns []string, dialect Dialect) (*Excludes, error) {
 			continue
 		}
 		list.patterns[i].typed = typed
+		typed = filepath.ToSlash(typed)
 		list.patterns[i].foldersOnly = strings.HasSuffix(typed, "/")
 		forms := []string{typed}
 		if dialect.Aliases != nil {
@@ -63,13 +69,16 @@ func NewExcludes(patterns []string, dialect Dialect) (*Excludes, error) {
 }
 
 func (list *Excludes) add(pattern string, number int, floating bool) error {
-	glob := canonical(clean(pattern))
+	glob := disk.AsTyped(canonical(clean(pattern)))
 	if !doublestar.ValidatePattern(glob) {
 		hint := `close its brackets and braces, or put \ before them`
+		if filepath.Separator == '\\' {
+			hint = "close its brackets and braces, or write [[] and [{] for them"
+		}
 		if strings.HasSuffix(glob, `\`) {
 			hint = `it ends in \; write / between and after the names of folders`
 		}
-		return fmt.Errorf("%w %q: %s", path.ErrBadPattern, pattern, hint)
+		return fmt.Errorf("%w %s: %s", path.ErrBadPattern, escape.Quoted(pattern), hint)
 	}
 	set := list.setFor(pattern, floating)
 	set.addGlob(glob, number)
@@ -103,7 +112,7 @@ func (list *Excludes) Match(entry string, isFolder bool) (matched bool) {
 			p.matched.Store(true)
 		}
 	}
-	entry = canonical(entry)
+	entry = disk.AsTyped(canonical(entry))
 	list.names.match(lastName(entry), found)
 	list.paths.match(entry, found)
 	for tail := range tails(entry) {
@@ -126,14 +135,14 @@ func (list *Excludes) Covers(entry string, isFolder bool) bool {
 }
 
 // Mistyped returns the patterns that have matched nothing and look as if they
-// were typed for Windows: with backslashes, a drive letter or quotes.
+// were typed for Windows: with backslashes, a drive letter or quotes. On Windows, backslashes are no slip.
 func (list *Excludes) Mistyped() (patterns []string) {
 	if list == nil {
 		return nil
 	}
 	for i := range list.patterns {
 		p := &list.patterns[i]
-		if !p.matched.Load() && looksTypedForWindows(p.typed) {
+		if !p.matched.Load() && looksTypedForWindows(filepath.ToSlash(p.typed)) {
 			patterns = append(patterns, p.typed)
 		}
 	}

@@ -7,6 +7,7 @@ import (
 	"testing"
 
 	"harc/internal/testkit/check"
+	"harc/internal/testkit/system"
 )
 
 // matching returns the paths that match. One that ends in a slash is a folder.
@@ -69,6 +70,7 @@ func TestAnAliasMatchesForItsPattern(t *testing.T) {
 }
 
 func TestABadExclusionComesWithAHint(t *testing.T) {
+	system.NeedsUnix(t, "backslash that is no separator")
 	for pattern, hint := range map[string]string{"[a": "close its brackets", `a\`: "write / between"} {
 		_, err := NewExcludes([]string{pattern}, Dialect{})
 		check.Error(t, err, path.ErrBadPattern, hint)
@@ -76,6 +78,7 @@ func TestABadExclusionComesWithAHint(t *testing.T) {
 }
 
 func TestOnlyUnmatchedExclusionsForWindowsAreMistyped(t *testing.T) {
+	system.NeedsUnix(t, "backslash that is no separator")
 	list, err := NewExcludes([]string{`a\b`, "C:/a", "'a'", "“a”", "", "it's", "plain", `used\*`}, Dialect{})
 	check.Must(t, err)
 	list.Match("used*", false)

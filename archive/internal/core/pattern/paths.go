@@ -3,6 +3,7 @@ package pattern
 import (
 	"iter"
 	"path"
+	"path/filepath"
 	"strings"
 	"unicode/utf8"
 
@@ -40,9 +41,9 @@ func canonical(s string) string {
 	return out.String()
 }
 
-// clean drops the ./, leading / and trailing / that shells and habit add.
+// clean drops the ./, leading / and trailing / that shells and habit add. On Windows, it takes \ for /.
 func clean(pattern string) string {
-	if cleaned := strings.TrimLeft(path.Clean(pattern), "/"); cleaned != "" {
+	if cleaned := strings.TrimLeft(path.Clean(filepath.ToSlash(pattern)), "/"); cleaned != "" {
 		return cleaned
 	}
 	return "."

@@ -1,6 +1,7 @@
 package pattern
 
 import (
+	"path/filepath"
 	"slices"
 	"strings"
 
@@ -95,6 +96,7 @@ func (s *Selection) add(path string, number int, strictness Strictness) {
 // NamesTheTop reports whether an argument is what a script makes of "$folder/" or
 // "$folder/*" if the variable is empty, or stands for the top folder in another way.
 func NamesTheTop(typed string) bool {
+	typed = filepath.ToSlash(typed)
 	onlyStars := strings.Trim(typed, "/*") == ""
 	return typed != "" && clean(typed) == "." || strings.HasPrefix(typed, "/") && onlyStars
 }

@@ -7,6 +7,7 @@ import (
 	"harc/archive/internal/core/pattern"
 	"harc/archive/internal/core/problem"
 	"harc/format"
+	"harc/internal/disk"
 	"harc/internal/escape"
 )
 
@@ -146,6 +147,12 @@ func (d *differ) inContent(before, after *Item) []string {
 func (d *differ) inMetadata(before, after *Item) (in []string) {
 	if d.contentOnly || before.Type == format.Symlink {
 		return nil
+	}
+	if before.coarse && !after.coarse {
+		disk.Refine(&before.Entry, &after.Entry)
+	}
+	if after.coarse && !before.coarse {
+		disk.Refine(&after.Entry, &before.Entry)
 	}
 	hasModes := !before.modeUnknown && !after.modeUnknown
 	if hasModes && !sameMode(&before.Entry, &after.Entry) {

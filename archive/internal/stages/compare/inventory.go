@@ -19,6 +19,7 @@ type Item struct {
 	format.Entry
 
 	modeUnknown bool
+	coarse      bool
 	content     *content // of a file; its hard links share it
 	err         error    // why it cannot be read; then only its path counts
 }
@@ -108,7 +109,7 @@ func (inv *Inventory) accept(first *entry.Piece) (*content, bool, error) {
 }
 
 func (inv *Inventory) describe(first *entry.Piece) *Item {
-	item := &Item{Entry: first.Entry, modeUnknown: first.ModeMadeUp, err: first.Err}
+	item := &Item{Entry: first.Entry, modeUnknown: first.ModeMadeUp, coarse: first.Coarse, err: first.Err}
 	if first.Type == format.Hardlink {
 		item.Type = format.File
 		item.Target = ""

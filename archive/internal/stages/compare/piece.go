@@ -3,6 +3,7 @@ package compare
 import (
 	"context"
 	"fmt"
+	"strings"
 	"time"
 
 	"harc/archive/internal/core/deliver"
@@ -39,6 +40,11 @@ func (w *worker) Process(ctx context.Context, p *delivery, content []byte) ([]by
 
 func (w *worker) comparePiece(ctx context.Context, p *delivery, content []byte) error {
 	path := p.State.path
+	for name := range strings.SplitSeq(path, "/") {
+		if err := w.System.CheckName(name); err != nil {
+			return fmt.Errorf("%w: %w", errMissing, err)
+		}
+	}
 	info, err := w.lookUp(path, w.FollowSymlinks)
 	if disk.Missing(err) || w.top.hides(path) {
 		return errMissing
@@ -107,14 +113,23 @@ func (w *worker) compareFile(ctx context.Context, p *delivery, content []byte, i
 	if err := compareMode(&p.Entry, info); err != nil {
 		return err
 	}
-	if !p.Nominal && !standsFor(p.ModTime, info.ModTime, w.CoarseTimes) {
+	if !p.Nominal && !standsFor(p.ModTime, asSeen(&p.Entry, info).ModTime, w.CoarseTimes) {
 		return differsAs("time", p.ModTime.Format(time.RFC3339Nano), info.ModTime.Format(time.RFC3339Nano))
 	}
 	return nil
 }
 
+// asSeen returns the mode and the time on disk. Where the system cannot hold those of e, that is no difference.
+func asSeen(e *format.Entry, info disk.Info) *format.Entry {
+	seen := &format.Entry{Type: e.Type, Mode: info.Mode, ModTime: info.ModTime}
+	if info.Coarse {
+		disk.Refine(seen, e)
+	}
+	return seen
+}
+
 func compareMode(e *format.Entry, info disk.Info) error {
-	if sameMode(e, &format.Entry{Mode: info.Mode}) {
+	if sameMode(e, asSeen(e, info)) {
 		return nil
 	}
 	return differsAs("mode", fmt.Sprintf("%04o", unixmode.Bits(e.Mode)), fmt.Sprintf("%04o", unixmode.Bits(info.Mode)))

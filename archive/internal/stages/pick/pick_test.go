@@ -91,7 +91,7 @@ func TestBadExclusionsAreRefusedAndMistypedOnesTold(t *testing.T) {
 	r.Exclude = []string{"[a"}
 	check.Error(t, r.read(t, stream(), pick.Needs{}), path.ErrBadPattern, "[a")
 
-	r.Exclude = []string{`a\b`, "x/y"}
+	r.Exclude = []string{`"a/b"`, "x/y"}
 	check.Must(t, r.read(t, stream(file("a/b", "1"), file("top/x/y", "2")), pick.Needs{}))
 	check.Strings(t, r.Lines, "a/b: 1")
 	check.Errors(t, r.Warnings, problem.ErrApproximated, "matched nothing")

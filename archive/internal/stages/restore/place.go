@@ -86,9 +86,15 @@ func (p *placer) place(first *entry.Piece) (t target, ok bool, err error) {
 		return target{}, false, nil
 	}
 	if e.Type == format.Folder {
-		return p.placeFolder(path, first)
+		t, ok, err = p.placeFolder(path, first)
+	} else {
+		t, ok, err = p.placeLeaf(path, first)
 	}
-	return p.placeLeaf(path, first)
+	onlyFolds := p.names != nil && p.StripComponents == 0
+	if !ok && onlyFolds {
+		p.names.Remove(path) // A tar may bring the path again, and withdraws only what was accepted.
+	}
+	return t, ok, err
 }
 
 func (p *placer) placeFolder(path string, first *entry.Piece) (t target, ok bool, err error) {

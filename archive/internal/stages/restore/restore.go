@@ -119,7 +119,7 @@ func (d *Destination) create() error {
 	}
 	// Only the last step tells whether the folder is new: its path may lead through "..".
 	parent, _ := filepath.Split(strings.TrimRightFunc(d.path, isSeparator))
-	err := os.MkdirAll(parent+".", 0o777)
+	err := os.MkdirAll(cmp.Or(parent, "."), 0o777)
 	if err == nil {
 		err = os.Mkdir(d.path, 0o777)
 		d.created = err == nil

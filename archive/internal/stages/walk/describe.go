@@ -50,6 +50,7 @@ func (d *describer) visit(f *found) error {
 
 	d.piece = entry.Whole(e, content.size)
 	d.piece.StatusChanged = f.statusChanged
+	d.piece.Coarse = f.info.Coarse
 	accepted, err := d.to.Accept(&d.piece)
 	if err != nil || !accepted {
 		return err

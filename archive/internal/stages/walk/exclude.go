@@ -53,7 +53,7 @@ func (t *Tree) sourceSpellings() spellings {
 			// If the folder holds another of the same name, a pattern means that one.
 			ambiguous := filepath.IsLocal(typed) && disk.Exists(filepath.Join(absolute, typed))
 			if !ambiguous {
-				typed = filepath.ToSlash(typed)
+				typed = disk.AsTyped(filepath.ToSlash(typed))
 				storedAs[typed] = append(storedAs[typed], s.stored)
 			}
 		}
@@ -69,7 +69,7 @@ func (s spellings) aliases(typed string) (aliases []string) {
 		if inside == "" {
 			continue
 		}
-		for _, stored := range s[folder] {
+		for _, stored := range s[disk.AsTyped(folder)] {
 			aliases = append(aliases, "/"+disk.Join(stored, inside))
 		}
 	}

@@ -15,8 +15,9 @@ import (
 
 // A fileList is a tree of listed names. A nil list stands for everything.
 type fileList struct {
-	names map[string]*fileList
-	whole bool // it is listed itself, and so brings all below it
+	names map[string]*fileList // by disk.AsTyped
+	name  string               // as it was first listed
+	whole bool                 // it is listed itself, and so brings all below it
 }
 
 func newFileList(folder string, files []string) (*fileList, error) {
@@ -76,10 +77,11 @@ func (l *fileList) add(path string) {
 		if l.names == nil {
 			l.names = map[string]*fileList{}
 		}
-		if l.names[name] == nil {
-			l.names[name] = new(fileList)
+		key := disk.AsTyped(name)
+		if l.names[key] == nil {
+			l.names[key] = &fileList{name: name}
 		}
-		l = l.names[name]
+		l = l.names[key]
 	}
 	l.whole = true
 }
@@ -89,7 +91,7 @@ func (l *fileList) child(name string) *fileList {
 	if l == nil {
 		return nil
 	}
-	return l.names[name]
+	return l.names[disk.AsTyped(name)]
 }
 
 func (l *fileList) hasChildren() bool { return l != nil && len(l.names) > 0 }
@@ -104,7 +106,8 @@ func (l *fileList) restriction() *fileList {
 
 // namesIn returns the listed names as dir.List would, with a slash after those of folders.
 func (l *fileList) namesIn(dir disk.Dir, followSymlinks bool) (names []string) {
-	for name, below := range l.names {
+	for _, below := range l.names {
+		name := below.name
 		info, err := dir.Lookup(name, followSymlinks || !below.whole)
 		if err == nil && info.Mode.IsDir() {
 			name += "/"

@@ -92,7 +92,7 @@ func (g gitRules) with(data []byte) (gitRules, error) {
 // tree, .git is a file that points there.
 func commonGitFolder(top string) (folder string, ok bool) {
 	folder = top + "/.git"
-	if info, err := os.Stat(folder); err == nil && info.Mode().IsRegular() {
+	if info, err := os.Stat(folder); err == nil && disk.IsRegular(info) {
 		folder = readPointer(top, ".git", "gitdir: ")
 	}
 	if folder == "" || !disk.Exists(folder+"/HEAD") {
@@ -123,7 +123,7 @@ func readPointer(folder, name, label string) string {
 func repositoryRules(common string) (g gitRules, err error) {
 	path := common + "/info/exclude"
 	info, err := os.Stat(path)
-	isNoFile := err == nil && !info.Mode().IsRegular()
+	isNoFile := err == nil && !disk.IsRegular(info)
 	if disk.Missing(err) || isNoFile {
 		return g, nil
 	}

@@ -119,11 +119,11 @@ func (t *Tree) addSources(paths []string) error {
 		} else if !format.ValidPath(s.stored) {
 			return problem.BadOptions(escape.Name(path) + " has no name to be stored under")
 		}
-		if other, clash := pathStoredAs[s.stored]; clash {
+		if other, clash := pathStoredAs[disk.AsTyped(s.stored)]; clash {
 			const text = "%s and %s would both be stored as %s"
 			return problem.BadOptions(fmt.Sprintf(text, escape.Name(other), escape.Name(path), escape.Name(s.stored)))
 		}
-		pathStoredAs[s.stored] = path
+		pathStoredAs[disk.AsTyped(s.stored)] = path
 		t.sources = append(t.sources, s)
 	}
 	return nil

@@ -84,7 +84,7 @@ func (r *Replacement) lockIfThere(ctx context.Context, path string) error {
 
 func isRegular(path string) bool {
 	info, err := os.Stat(path)
-	return err == nil && info.Mode().IsRegular()
+	return err == nil && disk.IsRegular(info)
 }
 
 // BeginChange is Begin for an archive that must exist, since the new one is made from it. It returns it for reading.

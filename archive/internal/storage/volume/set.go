@@ -46,7 +46,8 @@ func Find(base string, first int) *Set {
 	for _, number := range volumename.Numbers(base) {
 		path := volumename.Of(base, number)
 		info, err := os.Stat(path)
-		if number >= first && err == nil && info.Mode().IsRegular() {
+		if number >= first && err == nil && disk.IsRegular(info) {
+			os.SameFile(info, info) // On Windows, an info learns its file's identity only when it is first compared.
 			candidates = append(candidates, Volume{info, path, number})
 		}
 	}

@@ -2,6 +2,7 @@ package cmdline
 
 import (
 	"fmt"
+	"runtime"
 	"strings"
 	"text/template"
 
@@ -60,6 +61,11 @@ func (p page) paragraph(lead, text string) string {
 func (p page) examples(commands string) string {
 	var out strings.Builder
 	for command := range strings.Lines(commands) {
+		if runtime.GOOS == "windows" {
+			// cmd.exe and PowerShell continue lines in different ways, and only double quotes work in both.
+			out.WriteString("  " + strings.ReplaceAll(strings.TrimSpace(command), "'", `"`) + "\n")
+			continue
+		}
 		out.WriteString(p.fill("  ", command, ` \`, "    "))
 	}
 	return out.String()

@@ -8,6 +8,8 @@ import (
 	"testing"
 
 	"github.com/urfave/cli/v2"
+
+	"harc/internal/testkit/system"
 )
 
 var update = flag.Bool("update", false, "write the texts in testdata/ anew; read them before you commit them")
@@ -72,6 +74,7 @@ func checkText(t *testing.T, name, got string) {
 func TestHelpShowsEveryPartOfADefinition(t *testing.T) {
 	checkText(t, "help-program.txt", Root(tool()).HelpText(80))
 	checkText(t, "help-command.txt", packTopic().HelpText(80))
+	system.NeedsUnix(t, "one way to continue a line")
 	checkText(t, "help-narrow.txt", packTopic().HelpText(30))
 }
 

@@ -1,6 +1,6 @@
 // Package cmdline adapts urfave/cli, here called the library, to the command lines that people
 // type. From the library's definitions it also derives what the library cannot: help that fits
-// a narrow terminal, a full man page, and completion for bash and zsh.
+// a narrow terminal, a full man page, and completion for bash, zsh and PowerShell.
 //
 // A command's UsageText holds its examples, one a line. In its ArgsUsage, a|b|c
 // lists the choices.

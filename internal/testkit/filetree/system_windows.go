@@ -1,10 +1,10 @@
-//go:build !unix
-
 package filetree
 
 import (
+	"errors"
 	"io/fs"
 	"os"
+	"syscall"
 	"testing"
 	"time"
 
@@ -24,4 +24,14 @@ func DiskUsage(t testing.TB, _ string) int64 {
 	return 0
 }
 
-func linkCount(fs.FileInfo) uint64 { return 1 }
+// MakeFIFO fails, since this system has no named pipes among its files.
+func MakeFIFO(string) error { return errors.ErrUnsupported }
+
+func linkCount(t testing.TB, path string, _ fs.FileInfo) uint64 {
+	file, err := os.Open(path)
+	check.Must(t, err)
+	var facts syscall.ByHandleFileInformation
+	err = syscall.GetFileInformationByHandle(syscall.Handle(file.Fd()), &facts)
+	check.Must(t, errors.Join(err, file.Close()))
+	return uint64(facts.NumberOfLinks)
+}
