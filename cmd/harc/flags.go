@@ -70,6 +70,9 @@ const unlimited = math.MaxInt
 
 // arguments returns the command's arguments, or an error if their number is not from least to most.
 func arguments(c *cli.Context, least, most int) ([]string, error) {
+	if err := refuseQuoteInFolderFlags(c); err != nil {
+		return nil, err
+	}
 	args := c.Args().Slice()
 	if len(args) < least {
 		return nil, usagef("%s needs %s", c.Command.Name, c.Command.ArgsUsage)
@@ -77,7 +80,7 @@ func arguments(c *cli.Context, least, most int) ([]string, error) {
 	if len(args) > most {
 		return nil, usagef("%s takes only %s, not also %s", c.Command.Name, c.Command.ArgsUsage, escape.Quoted(args[most]))
 	}
-	return expandWildcards(c.Command, args)
+	return expandWildcards(c, args)
 }
 
 // archiveAndPaths returns the arguments of a command that needs an archive and

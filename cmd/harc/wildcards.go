@@ -3,6 +3,7 @@ package main
 // This file does for arguments what a shell does on Unix, and none does on Windows.
 
 import (
+	"context"
 	"errors"
 	"io/fs"
 	"runtime"
@@ -49,12 +50,12 @@ func roleOf(command *cli.Command, i, count int) role {
 }
 
 // expandWildcards returns the arguments as they are on any system but Windows.
-func expandWildcards(command *cli.Command, args []string) (expanded []string, err error) {
+func expandWildcards(c *cli.Context, args []string) (expanded []string, err error) {
 	if !onWindows {
 		return args, nil
 	}
 	for i, arg := range args {
-		paths, err := expandArgument(arg, roleOf(command, i, len(args)))
+		paths, err := expandArgument(c.Context, arg, roleOf(c.Command, i, len(args)))
 		if err != nil {
 			return nil, err
 		}
@@ -63,13 +64,12 @@ func expandWildcards(command *cli.Command, args []string) (expanded []string, er
 	return expanded, nil
 }
 
-func expandArgument(arg string, r role) ([]string, error) {
+func expandArgument(ctx context.Context, arg string, r role) ([]string, error) {
 	if r == notOnDisk || isAddress(arg) {
 		return []string{arg}, nil
 	}
-	if strings.Contains(arg, `"`) {
-		err := usagef("%s has a quote in it, which no name can", escape.Name(arg))
-		return nil, withHint(err, `a \ before a closing quote joins the words that follow; leave it out`)
+	if err := refuseQuote(arg); err != nil {
+		return nil, err
 	}
 	if !wildcard.In(arg) {
 		return []string{arg}, nil
@@ -77,6 +77,9 @@ func expandArgument(arg string, r role) ([]string, error) {
 	paths, err := wildcard.Expand(arg)
 	if unreadable, ok := errors.AsType[*fs.PathError](err); ok {
 		return nil, onFile(unreadable.Path, err)
+	}
+	if r == oneInput {
+		paths = withoutLaterVolumes(ctx, paths)
 	}
 	switch {
 	case err != nil:

@@ -9,6 +9,7 @@ import (
 	"time"
 
 	"harc/internal/testkit/check"
+	"harc/internal/testkit/system"
 )
 
 func mustLock(t *testing.T, path string) *Locked {
@@ -76,6 +77,9 @@ func TestTheLastCheckNoticesEachKindOfChange(t *testing.T) {
 		},
 	} {
 		t.Run(name, func(t *testing.T) {
+			if name == "removed" || name == "replaced" {
+				system.NeedsUnix(t, "way to remove or replace a file that is open")
+			}
 			_, root := tempDir(t, "a", "b")
 			t.Chdir(root)
 			check.Must(t, os.Chtimes("a", old, old))
