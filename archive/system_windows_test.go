@@ -57,6 +57,7 @@ func TestWindowsSeesNoDifferenceInWhatItCannotHold(t *testing.T) {
 	w.want(t, nil)
 	check.Must(t, err)
 	wantDiff(t, fileSide(before), DiffSide{Name: dir}, DiffOptions{})
+	wantDiff(t, DiffSide{Name: dir}, fileSide(before), DiffOptions{})
 	check.Must(t, errorOf(Update(t.Context(), path, []string{dir}, EditOptions{})))
 	if !slices.Equal(filetree.ReadFile(t, path), before) {
 		t.Error("the update found something to do")
@@ -91,6 +92,18 @@ func TestAddOnWindowsReplacesANameInAnotherCase(t *testing.T) {
 	twins := []string{files{"a": ""}.Build(t) + `\a`, files{"A": ""}.Build(t) + `\A`}
 	check.Error(t, errorOf(Add(t.Context(), path, twins, EditOptions{})), ErrOptions, "both be stored")
 	check.Strings(t, packedPaths(t, PackOptions{Files: []string{"New", "NEW"}}, src), "New")
+}
+
+func TestAddOnWindowsLinksToTheStoredSpelling(t *testing.T) {
+	path := packedFile(t, PackOptions{}, files{"First": "old"}.Build(t))
+	src := files{"FIRST": "new"}.Build(t)
+	check.Must(t, os.Link(src+`\FIRST`, src+`\Second`))
+	check.Must(t, errorOf(Add(t.Context(), path, []string{src + `\FIRST`, src + `\Second`}, EditOptions{})))
+	var targets []string
+	for _, e := range entriesOf(t, openFile(t, path), ListOptions{}) {
+		targets = append(targets, e.Path+">"+e.Target)
+	}
+	check.Strings(t, targets, "First>", "Second>First")
 }
 
 // openUnshared opens a file as an office program does.
