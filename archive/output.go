@@ -98,11 +98,8 @@ func cannotEncrypt(f *formats.Format) string {
 	return fmt.Sprintf("a %s cannot be encrypted by harc; to encrypt, write a harc archive", f.Name)
 }
 
-// checkTarget refuses a name that no file can have, and what only a regular file allows, before any work and also in a dry run.
+// checkTarget refuses what only a regular file allows, before any work and also in a dry run.
 func (o *output) checkTarget(to target) error {
-	if err := disk.CheckOutput(to.file.Path); err != nil {
-		return problem.OnFile(to.file.Path, err)
-	}
 	switch {
 	case !to.isStream():
 		return nil

@@ -80,6 +80,11 @@ func TestUpdateOnWindowsKeepsModesAndFollowsTheReadOnlyAttribute(t *testing.T) {
 	check.Must(t, errorOf(Update(t.Context(), path, []string{dir}, EditOptions{})))
 	modes = modesIn(t, filetree.ReadFile(t, path))
 	check.Strings(t, modes, "d -r-xr-x---", "d/script -r-xr-xr-x", "new -rw-r--r--", "secret -rw-------")
+
+	check.Must(t, os.Rename(dir+"/d", dir+"/D"))
+	check.Must(t, errorOf(Update(t.Context(), path, []string{dir}, EditOptions{})))
+	modes = modesIn(t, filetree.ReadFile(t, path))
+	check.Strings(t, slices.Sorted(slices.Values(modes))[:2], "D -r-xr-x---", "D/script -r-xr-xr-x")
 }
 
 func TestAddOnWindowsReplacesANameInAnotherCase(t *testing.T) {
@@ -143,9 +148,13 @@ func TestAnOutputThatWindowsWouldMisreadIsRefused(t *testing.T) {
 	src := files{"a": "1"}.Build(t)
 	dir := t.TempDir()
 	for _, name := range []string{"nul.harc", "COM1.zip", "a.harc.", "a:b.harc"} {
-		for _, opts := range []PackOptions{{}, {DryRun: true}} {
+		for _, opts := range []PackOptions{{}, {DryRun: true}, {Split: 1 << 20}} {
 			check.ErrorText(t, errorOf(PackFile(t.Context(), filepath.Join(dir, name), []string{src}, opts)), "on Windows")
 		}
+	}
+	for _, name := range []string{`nul\`, "out."} {
+		_, err := Unpack(t.Context(), asFile(packed(t, PackOptions{}, src)), dir+`\`+name, UnpackOptions{})
+		check.ErrorText(t, err, "on Windows")
 	}
 	filetree.Same(t, filetree.Read(t, dir), files{})
 	check.Must(t, errorOf(PackFile(t.Context(), "NUL", []string{src}, PackOptions{})))

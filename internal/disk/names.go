@@ -39,7 +39,18 @@ func CheckName(goos, name string) error {
 func CheckOutput(path string) error {
 	_, name := filepath.Split(path)
 	isDevice := strings.EqualFold(name, "NUL") || strings.HasPrefix(filepath.FromSlash(path), `\\.\`)
-	if !onWindows || isDevice || name == "." || name == ".." {
+	if isDevice {
+		return nil
+	}
+	return checkLastName(path)
+}
+
+// CheckFolder is CheckOutput for a folder.
+func CheckFolder(path string) error { return checkLastName(filepath.Clean(path)) }
+
+func checkLastName(path string) error {
+	_, name := filepath.Split(path)
+	if !onWindows || name == "." || name == ".." {
 		return nil
 	}
 	return CheckName(runtime.GOOS, name)

@@ -15,9 +15,13 @@ import (
 
 // refine lets such entries keep the stored metadata that their disk could not hold.
 func (p *Plan) refine(fresh hold.List) {
+	spellings := p.oldSpellings(fresh)
+	if spellings == nil {
+		return
+	}
 	for _, pieces := range fresh {
-		now, old := &pieces[0], p.oldAt(pieces[0].Path)
-		if !now.Coarse || now.Nominal || old == nil || old.Nominal {
+		now, old := &pieces[0], p.oldAt(asSpelled(pieces[0].Path, spellings))
+		if now.Nominal || old == nil || old.Nominal {
 			continue
 		}
 		if old.Type != now.Type && (!isFile(&old.Entry) || !isFile(&now.Entry)) {
@@ -31,17 +35,10 @@ func (p *Plan) refine(fresh hold.List) {
 
 // respell gives such entries the spelling of old ones whose paths differ only in
 // case. On their disk these are one file, and both could not be unpacked there.
-func (p *Plan) respell(fresh hold.List, oldFolders map[string]bool) {
-	if !slices.ContainsFunc(fresh, func(pieces []entry.Piece) bool { return pieces[0].Coarse }) {
+func (p *Plan) respell(fresh hold.List) {
+	spellings := p.oldSpellings(fresh)
+	if spellings == nil {
 		return
-	}
-	spellings := map[string][]string{}
-	oldPaths := slices.AppendSeq(slices.Collect(maps.Keys(oldFolders)), maps.Keys(p.indexByPath))
-	slices.Sort(oldPaths)
-	for _, path := range slices.Compact(oldPaths) {
-		folder, name := disk.Split(path)
-		key := disk.Join(folder, disk.FoldCase(name))
-		spellings[key] = append(spellings[key], name)
 	}
 	for _, pieces := range fresh {
 		for i := range pieces {
@@ -54,7 +51,23 @@ func (p *Plan) respell(fresh hold.List, oldFolders map[string]bool) {
 	}
 }
 
-// asSpelled takes the old names by their folder and their folded form. A name that is there as it is stays.
+// oldSpellings returns the old names by their folder and their folded form. It returns nil for entries from any other disk.
+func (p *Plan) oldSpellings(fresh hold.List) map[string][]string {
+	if !slices.ContainsFunc(fresh, func(pieces []entry.Piece) bool { return pieces[0].Coarse }) {
+		return nil
+	}
+	spellings := map[string][]string{}
+	oldPaths := slices.AppendSeq(slices.Collect(maps.Keys(p.oldFolders())), maps.Keys(p.indexByPath))
+	slices.Sort(oldPaths)
+	for _, path := range slices.Compact(oldPaths) {
+		folder, name := disk.Split(path)
+		key := disk.Join(folder, disk.FoldCase(name))
+		spellings[key] = append(spellings[key], name)
+	}
+	return spellings
+}
+
+// asSpelled leaves a name that is there as it is.
 func asSpelled(path string, spellings map[string][]string) (spelled string) {
 	for name := range strings.SplitSeq(path, "/") {
 		old := spellings[disk.Join(spelled, disk.FoldCase(name))]

@@ -47,7 +47,10 @@ type Destination struct {
 // Open looks at a destination, which need not exist. It changes nothing.
 func Open(path string, opts Options) (*Destination, error) {
 	d := &Destination{Options: opts, path: path}
-	var err error
+	err := disk.CheckFolder(path)
+	if err != nil {
+		return nil, problem.OnFile(path, err)
+	}
 	d.dir, err = opts.System.OpenDir(cmp.Or(path, "."))
 	if errors.Is(err, fs.ErrNotExist) {
 		return d, nil
