@@ -5,3 +5,5 @@ package hugepage
 const supported = false
 
 func advise([]byte) {}
+
+func populate([]byte) {}

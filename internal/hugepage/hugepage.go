@@ -4,6 +4,8 @@
 package hugepage
 
 import (
+	"slices"
+	"sync"
 	"unsafe"
 
 	"harc/internal/memory"
@@ -15,7 +17,7 @@ const pageSize = 2 << 20
 // resident, so it suits buffers that will be filled.
 //
 // It claims a large buffer first, so some caller must defer [memory.Recover].
-func Make[T byte | uint32 | int32](n int) []T {
+func Make[T ~byte | ~uint32 | ~int32 | ~uint64](n int) []T {
 	width := int(unsafe.Sizeof(T(0)))
 	if n*width < pageSize/2 {
 		return make([]T, n)
@@ -75,4 +77,19 @@ func Grow(buf []byte, n, final int) []byte {
 		capacity = max(final, needed)
 	}
 	return append(Make[byte](capacity)[:0], buf...)
+}
+
+// Prefault has another core, if one is idle, take the page faults of a very large buffer from Make that
+// is about to be filled slowly. The caller may fill it meanwhile, and must call wait before it lets go of it.
+func Prefault(buf []byte) (wait func()) {
+	const worthwhile = 8 << 20
+	var helper sync.WaitGroup
+	if supported && len(buf) >= worthwhile && !memory.Scarce() {
+		helper.Go(func() {
+			for page := range slices.Chunk(buf, pageSize) { // A long call would keep the heap from growing.
+				populate(page)
+			}
+		})
+	}
+	return helper.Wait
 }
