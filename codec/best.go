@@ -9,6 +9,7 @@ import (
 	"harc/codec/internal/lz2"
 	"harc/internal/hugepage"
 	"harc/internal/memory"
+	"harc/internal/strand"
 )
 
 // NewBestEncoder returns an Encoder that picks for each input the method that makes
@@ -129,9 +130,20 @@ func (b *best) compressPlain(ctx context.Context, src []byte, ranges []filters.R
 	case bwtSize < lz2Size-lz2Size/20 && !hasLongRepeats:
 		b.tryBWT(ctx, src, 1)
 	default:
-		b.tryBWT(ctx, src, 4)
-		b.tryLZ2(ctx, src, ranges, 1)
+		b.tryBoth(ctx, src, ranges)
 	}
+}
+
+// tryBoth tries BWT beside LZ2, in case a core is idle. LZ2 takes longer, so the progress is its alone.
+func (b *best) tryBoth(ctx context.Context, src []byte, ranges []filters.Range) {
+	var sorted Block
+	b.bwt.OnProgress = nil
+	strand.Beside(ctx, "methods", func(ctx context.Context) {
+		sorted.Data, sorted.Pad = b.bwt.Append(ctx, nil, src)
+	}, func(ctx context.Context) {
+		b.tryLZ2(ctx, src, ranges, 1)
+	})
+	b.keep(BWT, sorted.Data, sorted.Pad)
 }
 
 // tryBWT tries the method BWT, and reports 1/share of the remaining progress.

@@ -33,6 +33,7 @@ func (d *Decoder) appendFiltered(dst, src []byte, size int) (out, rest []byte, e
 	var ends [filters.StreamCount]int
 	// The size may be false, so reserve only what an ordinary ratio needs. The buffer grows as more really decodes.
 	d.filtered = hugepage.Reserve(d.filtered, Capacity(min(size, 16*len(src))))
+	defer hugepage.Prefault(d.filtered[:min(size, cap(d.filtered))])()
 	for i := range ends {
 		// A filter at most doubles its input.
 		length, n := binary.Uvarint(src)

@@ -4,8 +4,10 @@
 // comments are about registers and scheduling only.
 package main
 
+//go:generate go run . -pkg bwt -out ../bwt/kernels_amd64.s
 //go:generate go run . -pkg lanes -out ../lanes/kernels_amd64.s
 //go:generate go run . -pkg lz -out ../lz/kernels_amd64.s
+//go:generate go run . -pkg lz2 -out ../lz2/kernels_amd64.s
 //go:generate go run . -pkg rans -out ../rans/kernels_amd64.s
 
 import (
@@ -46,6 +48,10 @@ func main() {
 		joinSequences()
 		packOffsets()
 		readOffsets()
+	case "bwt":
+		advanceChains()
+	case "lz2":
+		decodeCommands()
 	case "rans":
 		ransKernels()
 	default:

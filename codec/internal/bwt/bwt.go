@@ -7,7 +7,6 @@ package bwt
 
 import (
 	"context"
-	"errors"
 	"slices"
 
 	"harc/codec/internal/bitio"
@@ -88,85 +87,4 @@ func (e *Encoder) sort(ctx context.Context, block []byte) bool {
 		}
 		return ctx.Err() == nil
 	})
-}
-
-var errStart = errors.New("a start lies outside its block")
-
-// A Decoder holds the memory for undoing the transform. The zero value is ready.
-type Decoder struct {
-	// links holds next<<8 | first for each row: first is the first byte of the row's
-	// suffix, and next is the row of the suffix that starts one byte later.
-	links []uint32
-	ranks rankCoder
-}
-
-// Append appends size bytes, at least one, decoded from the start of src. It
-// returns the rest of src and the padding of the last byte read.
-func (d *Decoder) Append(dst, src []byte, size int) (out, rest []byte, pad int, err error) {
-	r := bitio.Reader{Src: src}
-	d.ranks.reset(true)
-	fullSize := blockSize(size)
-	for left := size; left > 0; left -= fullSize {
-		n := min(left, fullSize)
-		var all [starts]uint32
-		rows := all[:(n-1)/stride(n)+1]
-		for i := range rows {
-			rows[i] = uint32(r.Read(positionBits))
-			if int(rows[i]) >= n {
-				return nil, nil, 0, errStart
-			}
-		}
-		var counts [256]uint32
-		if dst, err = d.ranks.decode(dst, &r, n, &counts); err != nil {
-			return nil, nil, 0, err
-		}
-		block := dst[len(dst)-n:]
-		d.link(block, &counts, int(rows[0]))
-		d.follow(block, rows)
-	}
-	rest, pad, err = r.Finish()
-	return dst, rest, pad, err
-}
-
-// link fills d.links. It relies on equal bytes having the same order before and after the
-// transform. whole is the row of the suffix that is the whole block, before which no byte stands.
-func (d *Decoder) link(sorted []byte, counts *[256]uint32, whole int) {
-	if cap(d.links) < len(sorted) {
-		d.links = hugepage.Make[uint32](len(sorted))
-	}
-	links := d.links[:len(sorted)]
-	var next [256]uint32
-	for c := 1; c < len(next); c++ {
-		next[c] = next[c-1] + counts[c-1]
-	}
-	links[next[sorted[0]]] = uint32(sorted[0]) // the last byte, which leads nowhere
-	next[sorted[0]]++
-	for row, c := range sorted[1 : whole+1] {
-		links[next[c]] = uint32(row)<<8 | uint32(c)
-		next[c]++
-	}
-	for row := whole + 1; row < len(sorted); row++ {
-		c := sorted[row]
-		links[next[c]] = uint32(row)<<8 | uint32(c)
-		next[c]++
-	}
-}
-
-// follow writes the block from all its starts at once. rows holds where each chain has got to.
-func (d *Decoder) follow(block []byte, rows []uint32) {
-	links := d.links[:len(block)]
-	step := stride(len(block))
-	lastChainLength := len(block) - (len(rows)-1)*step
-	for i := range step {
-		if i == lastChainLength {
-			rows = rows[:len(rows)-1]
-		}
-		at := i
-		for k, row := range rows {
-			link := links[row]
-			block[at] = byte(link)
-			rows[k] = link >> 8
-			at += step
-		}
-	}
 }

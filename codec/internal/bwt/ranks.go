@@ -101,46 +101,44 @@ func (c *rankCoder) encode(w *bitio.Writer, sorted []byte) {
 
 var errRun = errors.New("a run reaches outside its block")
 
-// decode appends size bytes and counts them. It grows dst only as runs arrive.
-func (c *rankCoder) decode(dst []byte, reader *bitio.Reader, size int, counts *[256]uint32) ([]byte, error) {
+// decode appends the runs of a block of that size.
+func (c *rankCoder) decode(runs []run, reader *bitio.Reader, size int) ([]run, error) {
 	r := *reader
-	pos, end := len(dst), len(dst)+size
-	dst = dst[:cap(dst)]
-	for pos < end {
+	for left := size; left > 0; {
 		// One window holds the symbol and the raw bits of its rank and a short run.
 		window := r.Peek()
 		symbol, used := c.code().Read(window)
 		rankSlot, runSlot := symbol/runSlots, symbol%runSlots
 		rank, rankBits := rankScale.Base(rankSlot)
-		run, runBits := runScale.Base(runSlot)
+		repeats, runBits := runScale.Base(runSlot)
 		window <<= used & 63
 		rank += uint32(window >> 1 >> ((63 - rankBits) & 63))
 		r.Pos += int(used) + int(rankBits)
 		if runSlot < runSlots-1 {
-			run += uint32(window << (rankBits & 63) >> 1 >> ((63 - runBits) & 63))
+			repeats += uint32(window << (rankBits & 63) >> 1 >> ((63 - runBits) & 63))
 			r.Pos += int(runBits)
 		} else {
 			slot, used := c.longRuns.Codes[0].Read(r.Peek())
 			r.Pos += int(used)
 			excess, runBits := runScale.Base(slot)
-			run += excess + uint32(r.Read(runBits))
+			repeats += excess + uint32(r.Read(runBits))
 		}
 		b := c.note((rank+1)&255, rankSlot, runSlot)
-		stop := pos + int(run) + 1
-		// The run is written in whole words, so it needs eight bytes to spare.
-		if stop+8 > len(dst) || stop > end {
-			if stop > end || r.Pos > 8*len(r.Src) {
-				return nil, errRun
-			}
-			dst = hugepage.Grow(dst[:pos], stop+8-pos, end+8)
-			dst = dst[:cap(dst)]
+		left -= int(repeats) + 1
+		if left < 0 || r.Pos > 8*len(r.Src) {
+			return nil, errRun
 		}
-		counts[b] += run + 1
-		for eight := uint64(b) * 0x0101_0101_0101_0101; pos < stop; pos += 8 {
-			binary.LittleEndian.PutUint64(dst[pos:], eight)
+		if len(runs) == cap(runs) {
+			runs = withMoreRoom(runs, left+1)
 		}
-		pos = stop
+		runs = append(runs, newRun(b, repeats+1))
 	}
 	*reader = r
-	return dst[:end], nil
+	return runs, nil
+}
+
+// withMoreRoom makes room for up to most further runs.
+func withMoreRoom(runs []run, most int) []run {
+	const first = 2 << 20
+	return append(hugepage.Make[run](len(runs) + min(max(3*len(runs), first), most))[:0], runs...)
 }

@@ -8,7 +8,7 @@ import "github.com/klauspost/cpuid/v2"
 
 // The extensions that the kernels use, beyond what every amd64 processor has.
 var (
-	fastExtensions = []cpuid.FeatureID{cpuid.AVX, cpuid.AVX2, cpuid.BMI1, cpuid.BMI2, cpuid.LZCNT, cpuid.MOVBE}
+	fastExtensions = []cpuid.FeatureID{cpuid.AVX, cpuid.AVX2, cpuid.BMI1, cpuid.BMI2, cpuid.LZCNT, cpuid.MOVBE, cpuid.POPCNT}
 	wideExtensions = []cpuid.FeatureID{cpuid.AVX512F, cpuid.AVX512BW, cpuid.AVX512VBMI, cpuid.AVX512VBMI2}
 )
 

@@ -18,7 +18,7 @@ type Decoder struct {
 	model   *model
 	in      rans.Decoder
 	recent  recents
-	history history
+	history uint8 // The generator of the kernel cannot find a field of a named number type.
 }
 
 // slack is how far a copy may write past its end.
@@ -55,17 +55,35 @@ func (d *Decoder) Append(dst, src []byte, size int) (out, rest []byte, err error
 
 // chunk fills data from pos on. data has slack bytes of spare capacity.
 func (d *Decoder) chunk(data []byte, pos int, src []byte) (rest []byte, err error) {
-	m, in := d.model, &d.in
-	recent, h := &d.recent, d.history
-	stop := len(data)
-	if err := in.Start(src); err != nil {
+	if err := d.in.Start(src); err != nil {
 		return nil, err
 	}
+	stop := len(data)
 	data = data[:stop+slack]
 	for pos < stop {
-		c := situationAt(data, pos, h, recent[0])
+		var length uint32
+		pos, length = decodeCommands(d, data, pos, stop)
+		if length == 0 {
+			continue
+		}
+		offset := d.recent[0]
+		if uint64(offset) > uint64(pos) || int(length) > stop-pos {
+			return nil, errMatch
+		}
+		far.Copy(data, pos, int(length), int(offset))
+		pos += int(length)
+	}
+	return d.in.Finish()
+}
+
+// decodeCommandsGo fills data from pos on, and returns how far it has got. Before stop, it ends only at a match that is
+// invalid, or that overlaps itself closely. It then returns the length of that, and has made its offset the latest.
+func decodeCommandsGo(d *Decoder, data []byte, pos, stop int) (reached int, unfinished uint32) {
+	m, in, recent := d.model, &d.in, &d.recent
+	for pos < stop {
+		c := situationAt(data, pos, history(d.history), recent[0])
 		command := in.ReadMixed(m.command(c))
-		h = h.after(command)
+		d.history = uint8(c.history.after(command))
 		length := command + minMatch - commandNew
 		switch {
 		case command == commandLiteral:
@@ -87,21 +105,17 @@ func (d *Decoder) chunk(data []byte, pos int, src []byte) (rest []byte, err erro
 		}
 
 		offset := recent[0]
-		if uint64(offset) > uint64(pos) || int(length) > stop-pos {
-			return nil, errMatch
+		isValid := uint64(offset) <= uint64(pos) && int(length) <= stop-pos
+		if !isValid || offset < min(slack, length) {
+			return pos, length
 		}
 		from, end := pos-int(offset), pos+int(length)
-		if offset >= min(slack, length) && length <= 4*slack {
-			for ; pos < end; pos, from = pos+slack, from+slack {
-				*(*[slack]byte)(data[pos:]) = [slack]byte(data[from:])
-			}
-		} else {
-			far.Copy(data, pos, int(length), int(offset))
+		for ; pos < end; pos, from = pos+slack, from+slack {
+			*(*[slack]byte)(data[pos:]) = [slack]byte(data[from:])
 		}
 		pos = end
 	}
-	d.history = h
-	return in.Finish()
+	return pos, 0
 }
 
 func (d *Decoder) readLength(m *lengthModel, place uint32, c situation) uint32 {

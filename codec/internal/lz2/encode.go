@@ -7,6 +7,7 @@ import (
 	"harc/codec/internal/lanes"
 	"harc/codec/internal/lz"
 	"harc/codec/internal/rans"
+	"harc/internal/strand"
 )
 
 // An Encoder holds the CDFs and the search trees. The zero value is ready.
@@ -49,8 +50,13 @@ func (e *Encoder) Append(ctx context.Context, dst, src []byte) []byte {
 	var finding sync.WaitGroup
 	defer finding.Wait()
 	find := func(from int) {
-		finding.Go(func() { e.finder.Collect(&e.found[from/chunkSize%2], src, from, min(from+chunkSize, len(src))) })
+		finding.Go(func() {
+			strand.Enter(ctx, "lz2", "finder")
+			e.finder.Collect(&e.found[from/chunkSize%2], src, from, min(from+chunkSize, len(src)))
+		})
 	}
+	strand.Enter(ctx, "lz2", "parser")
+	defer strand.Resume(ctx)
 	find(0)
 	for from := 0; from < len(src) && ctx.Err() == nil; from += chunkSize {
 		to := min(from+chunkSize, len(src))

@@ -95,7 +95,9 @@ func (j *junction) offerRecent() (longest uint32, long edge) {
 			long = whole
 		case whole.length >= minMatch && whole.length < enough && whole.length+4 >= longest:
 			short := &j.model.recentLength.short[place][j.phase&3]
-			j.offerLengths(j.after(whole.command), whole, minMatch, minMatch, short, &j.excess[recentExcess])
+			if cost := j.after(whole.command); j.isNew(offset, whole.length, cost) {
+				j.offerLengths(cost, whole, minMatch, minMatch, short, &j.excess[recentExcess])
+			}
 		}
 		longest = max(longest, whole.length)
 	}
@@ -107,9 +109,12 @@ func (j *junction) offerNew(match lz.Match, shortest uint32) {
 	if match.Length >= enough {
 		return // a recent offset reaches about as far
 	}
-	j.widen(j.i + int(match.Length))
 	slot, _ := offsetScale.Split((match.Offset - 1) >> 4)
 	low := j.lows[lowContext(slot)][(match.Offset-1)&15]
+	if !j.isNew(match.Offset, match.Length, j.after(commandLong)+j.slots[offsetContexts-1][slot]+low) {
+		return
+	}
+	j.widen(j.i + int(match.Length))
 	for ; shortest <= min(match.Length, minLong-1); shortest++ {
 		e := edge{commandNew + shortest - minMatch, shortest, match.Offset}
 		cost := j.after(e.command) + j.slots[offsetContext(shortest)][slot] + low

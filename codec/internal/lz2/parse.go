@@ -52,6 +52,9 @@ type parser struct {
 	reach int // costs up to here are set
 	path  []edge
 
+	stretch int // counts them
+	offered [1 << offeredBits]offered
+
 	// These prices are worked out only now and then.
 	untilRefresh int                                       // in bytes
 	excess       [2][enough]uint32                         // of a length, past its first symbol
@@ -96,6 +99,7 @@ func (p *parser) parse(e *Encoder, src []byte, start, index int, found *lz.Match
 	p.costs[0] = 0
 	p.nodes[0] = node{recent: e.recent, history: e.history}
 	p.reach = 0
+	p.stretch++
 	p.path = p.path[:0]
 
 	j := junction{parser: p, model: m, src: src}

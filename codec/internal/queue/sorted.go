@@ -18,7 +18,7 @@ func (q *Sorted) Load(keys []Key) {
 	q.loaded = append(append(q.loaded[:0], keys...), none)
 	q.pushed = append(q.pushed[:0], none)
 	q.nextLoaded, q.nextPushed = 0, 0
-	if len(keys) > 256 {
+	if len(keys) > few {
 		slices.Sort(q.loaded)
 	} else {
 		sortFew(q.loaded, keys)
@@ -40,18 +40,21 @@ func (q *Sorted) Push(key Key) {
 	q.pushed = append(q.pushed, none)
 }
 
-// sortFew sorts up to 256 keys into dst. A counting sort by rough weight
+// few is enough for the codes of package learn.
+const few = 512
+
+// sortFew sorts up to few keys into dst. A counting sort by rough weight
 // leaves so little out of place that an insertion sort finishes almost
 // without a mispredicted branch.
 func sortFew(dst, keys []Key) {
 	var (
-		classes [256]uint8
+		classes [few]uint8
 		starts  [256]uint16
 		top     uint8
 	)
 	for i, key := range keys {
 		class := weightClass(key.Weight())
-		classes[uint8(i)] = class
+		classes[i%few] = class
 		starts[class]++
 		top = max(top, class)
 	}
@@ -60,7 +63,7 @@ func sortFew(dst, keys []Key) {
 		starts[class], sum = sum, sum+starts[class]
 	}
 	for i, key := range keys {
-		start := &starts[classes[uint8(i)]]
+		start := &starts[classes[i%few]]
 		dst[*start] = key
 		*start++
 	}

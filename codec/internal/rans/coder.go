@@ -90,6 +90,9 @@ func (d *Decoder) Start(src []byte) error {
 	return nil
 }
 
+// Ahead returns how many bytes of the input are unread.
+func (d *Decoder) Ahead() int { return len(d.src) - d.pos }
+
 // Finish returns the bytes after the message.
 func (d *Decoder) Finish() ([]byte, error) {
 	if d.pos > len(d.src) || d.state != low {
