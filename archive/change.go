@@ -61,7 +61,7 @@ func change(ctx context.Context, path string, opts *EditOptions, decide func(*ed
 	}
 	defer replacement.Release()
 	defer pointToRepair(ctx, old, &err)
-	in, err := openInput(ctx, old, reading{keys: opts.Keys}, report)
+	in, err := openInput(ctx, old, reading{keys: opts.Keys, whole: !opts.DryRun}, report)
 	if err != nil {
 		return Summary{}, err
 	}

@@ -60,7 +60,7 @@ func ConvertFile(ctx context.Context, path string, r io.Reader, opts ConvertOpti
 }
 
 func (opts *ConvertOptions) reading() reading {
-	return reading{keys: opts.Keys, zipCharset: opts.ZipCharset, from: opts.From, jobs: opts.Jobs, sizesAhead: true}
+	return reading{keys: opts.Keys, zipCharset: opts.ZipCharset, from: opts.From, jobs: opts.Jobs, sizesAhead: true, whole: true}
 }
 
 func (opts *ConvertOptions) writing() writing {

@@ -40,6 +40,8 @@ type reading struct {
 	parents bool
 	// secret keeps content out of temporary files in the clear, even if the archive is not encrypted.
 	secret bool
+	// whole says that all of the archive will be read, from its start on.
+	whole bool
 	// These are as in driver.ReadOptions.
 	sizesAhead, preferSingleFile bool
 }
@@ -67,7 +69,11 @@ func openInput(ctx context.Context, r io.Reader, how reading, report *reporting.
 	if volumes != nil {
 		return openVolumes(ctx, volumes, storage.LabelOf(r), how, report)
 	}
-	return openStored(ctx, storage.NewInput(r), how, report)
+	stored := storage.NewInput(r)
+	if how.whole {
+		stored.ReadAhead(r)
+	}
+	return openStored(ctx, stored, how, report)
 }
 
 func openStored(ctx context.Context, stored *storage.Input, how reading, report *reporting.Report) (*input, error) {

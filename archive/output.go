@@ -162,6 +162,7 @@ func (o *output) write(ctx context.Context, draft storage.Draft, source entry.So
 	fill := func(w io.Writer) error {
 		return o.lock.Keeping(&o.fileKey).Seal(w, func(w io.Writer) error { return o.format.Write(ctx, w, source, o.options) })
 	}
+	effort := parity.Effort{Percent: o.parity, Workers: o.options.Workers}
 	switch {
 	case o.parity == 0:
 		return fill(draft)
@@ -171,9 +172,9 @@ func (o *output) write(ctx context.Context, draft storage.Draft, source entry.So
 		if o.decrypted {
 			temp.MakeSecret()
 		}
-		return parity.Inside(ctx, draft, o.parity, &temp, fill)
+		return parity.Inside(ctx, draft, effort, &temp, fill)
 	}
-	return parity.Beside(ctx, draft, o.parity, fill)
+	return parity.Beside(ctx, draft, effort, fill)
 }
 
 // A target is where the caller wants an archive: in a stream, or else in a file.

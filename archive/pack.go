@@ -113,6 +113,7 @@ func (opts *PackOptions) tree(sources []string, spill load.Spill) (*walk.Tree, e
 		Xattrs:         opts.Xattrs,
 		Reproducible:   opts.Reproducible,
 		ModTime:        opts.ModTime,
+		Workers:        opts.Jobs,
 		Spill:          spill,
 	})
 }
@@ -186,7 +187,6 @@ func packTree(ctx context.Context, tree *walk.Tree, out *output, draft storage.D
 		defer stop()
 	}
 	if !out.options.Dedup {
-		tree.Prefetch = true
 		return out.write(ctx, draft, tree.Scan)
 	}
 	arranged, err := out.arranged(ctx, tree.Scan, tree.Spill)

@@ -139,12 +139,13 @@ func (opts *UnpackOptions) takesAll() bool {
 }
 
 func unpack(ctx context.Context, in *input, dest *restore.Destination, opts *UnpackOptions) error {
-	needs := pick.Needs{Survey: pick.IfPossible}
-	if opts.takesAll() && dest.Empty() {
-		needs.Survey = pick.IfCheap // Nothing can be refused or passed over.
-	}
-	needs.Rehearse = func(ctx context.Context, survey entry.Source) error {
-		return dest.Rehearse(ctx, survey, new(reporting.Report))
+	needs := pick.Needs{Survey: pick.IfCheap}
+	mayBeRefused := !opts.takesAll() || !dest.Empty()
+	if mayBeRefused {
+		needs.Survey = pick.IfPossible
+		needs.Rehearse = func(ctx context.Context, survey entry.Source) error {
+			return dest.Rehearse(ctx, survey, new(reporting.Report))
+		}
 	}
 	entries, err := in.pick(ctx, needs)
 	if err != nil {

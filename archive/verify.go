@@ -156,6 +156,7 @@ func testAgainst(ctx context.Context, in *input, r io.Reader, opts *TestOptions)
 // listing returns what Pack would find at Against. It warns of the archive itself, if that lies there.
 func (opts *TestOptions) listing(ctx context.Context, r io.Reader, keepRoot bool, warn func(error)) (entry.Source, error) {
 	tree, err := walk.Open([]string{opts.Against}, walk.Options{
+		Workers:        opts.Jobs,
 		System:         orOS(opts.system),
 		KeepRoot:       keepRoot,
 		Exclude:        opts.Exclude,

@@ -36,7 +36,7 @@ type Node interface {
 // A Dir is an open folder. Errors do not name the file; the caller knows it better.
 type Dir interface {
 	Node
-	// List returns the names inside, unsorted, those of folders with a slash appended.
+	// List returns the names inside, unsorted, those of folders with a slash appended. One call at a time.
 	List() ([]string, error)
 	Lookup(name string, follow bool) (Info, error)
 	Sub(name string, follow bool) (Dir, error)

@@ -5,7 +5,6 @@ package disk
 import (
 	"errors"
 	"io/fs"
-	"os"
 	"runtime"
 
 	"golang.org/x/sys/unix"
@@ -65,14 +64,6 @@ func unless(follow bool, flag int) int {
 		return 0
 	}
 	return flag
-}
-
-func (d folder) List() ([]string, error) {
-	n, err := openAt(d.fd, ".", unix.O_DIRECTORY, 0)
-	if err != nil {
-		return nil, err
-	}
-	return list(os.NewFile(uintptr(n.fd), "."))
 }
 
 func (d folder) Lookup(name string, follow bool) (Info, error) {

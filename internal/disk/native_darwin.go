@@ -5,6 +5,7 @@ package disk
 import (
 	"errors"
 	"fmt"
+	"os"
 
 	"golang.org/x/sys/unix"
 )
@@ -40,4 +41,12 @@ func setTimes(fd int, times *[2]unix.Timespec) error {
 	modified := times[1]
 	coarse := unix.Timeval{Sec: modified.Sec, Usec: int32(modified.Nsec / 1000)}
 	return unix.Futimes(fd, []unix.Timeval{coarse, coarse})
+}
+
+func (d folder) List() ([]string, error) {
+	n, err := openAt(d.fd, ".", unix.O_DIRECTORY, 0)
+	if err != nil {
+		return nil, err
+	}
+	return list(os.NewFile(uintptr(n.fd), "."))
 }

@@ -39,7 +39,7 @@ func TestSpecialFilesAreToldApartAndDoNotBlock(t *testing.T) {
 	}
 	dir, path := tempDir(t)
 	check.Must(t, unix.Mkfifo(filepath.Join(path, "fifo"), 0o600))
-	Prefetch(dir, "fifo", 1)
+	Prefetch(dir, "fifo", 0, 1)
 	fifo, err := dir.Open("fifo", false)
 	check.Must(t, err)
 	defer Release(fifo)
@@ -177,7 +177,7 @@ func TestNoDescriptorIsLeftOpen(t *testing.T) {
 	before := openDescriptors()
 
 	OwnPath(file)
-	Prefetch(dir, "file", 1)
+	Prefetch(dir, "file", 0, 1)
 	listed(t, dir)
 	_, err := Folding(dir)
 	check.Must(t, err)

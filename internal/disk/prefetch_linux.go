@@ -2,7 +2,12 @@
 
 package disk
 
-import "golang.org/x/sys/unix"
+import (
+	"io"
+	"syscall"
+
+	"golang.org/x/sys/unix"
+)
 
 // BlocksRead counts what this process has had to fetch from a disk, as opposed to the cache.
 func BlocksRead() int64 {
@@ -11,8 +16,8 @@ func BlocksRead() int64 {
 	return int64(usage.Inblock)                  //nolint:unconvert // Its type differs between processors.
 }
 
-// Prefetch asks the system to start reading the first bytes of a file. It is only advice, so it has no error.
-func Prefetch(dir Dir, name string, length int64) {
+// Prefetch asks the system to start reading some bytes of a file. It is only advice, so it has no error.
+func Prefetch(dir Dir, name string, offset, length int64) {
 	d, ok := dir.(folder)
 	if !ok {
 		return
@@ -22,7 +27,18 @@ func Prefetch(dir Dir, name string, length int64) {
 		return
 	}
 	defer Release(n)
-	_ = unix.Fadvise(n.fd, 0, length, unix.FADV_WILLNEED)
+	_ = unix.Fadvise(n.fd, offset, length, unix.FADV_WILLNEED)
+}
+
+// PrefetchOpen is Prefetch for a reader that may be a file.
+func PrefetchOpen(r io.Reader, offset, length int64) {
+	conn, ok := r.(syscall.Conn)
+	if !ok {
+		return
+	}
+	if raw, err := conn.SyscallConn(); err == nil {
+		_ = raw.Control(func(fd uintptr) { _ = unix.Fadvise(int(fd), offset, length, unix.FADV_WILLNEED) })
+	}
 }
 
 // dropFromCache is only advice too.

@@ -35,6 +35,8 @@ const stillOpen = 2
 // A Series is the temporary files that are to become a SplitOutput. Its life is that of a Draft.
 // It is written from front to back, and keeps only its last files open.
 type Series struct {
+	writing sync.RWMutex // keeps reads apart from a write, which may start a file and close another
+
 	output  SplitOutput
 	dir     Dir
 	prefix  string  // of the temporary names
@@ -130,6 +132,8 @@ func (s *Series) grow() error {
 
 // WriteAt must not be called at the same time as any other method.
 func (s *Series) WriteAt(data []byte, offset int64) (done int, err error) {
+	s.writing.Lock()
+	defer s.writing.Unlock()
 	for {
 		index, within, length := s.locate(offset+int64(done), len(data)-done)
 		for index >= len(s.files) {
@@ -157,6 +161,8 @@ func (s *Series) locate(offset int64, length int) (index int, within int64, inFi
 
 // ReadAt implements io.ReaderAt.
 func (s *Series) ReadAt(buf []byte, offset int64) (done int, err error) {
+	s.writing.RLock()
+	defer s.writing.RUnlock()
 	for done < len(buf) && err == nil {
 		index, within, length := s.locate(offset+int64(done), len(buf)-done)
 		if index >= len(s.files) {

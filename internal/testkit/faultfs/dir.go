@@ -9,14 +9,12 @@ import (
 type dir struct {
 	disk.Dir
 	system *System
+	name   string // in the folder above; empty for one that was opened by its path
 }
 
-func (s *System) wrapDir(opened disk.Dir, err error) (disk.Dir, error) {
-	if err != nil {
-		return nil, err
-	}
+func (s *System) wrapDir(opened disk.Dir, name string) disk.Dir {
 	s.open.Add(1)
-	return dir{Dir: opened, system: s}, nil
+	return dir{Dir: opened, system: s, name: name}
 }
 
 func (d dir) Close() error { return d.system.close(Release, "", d.Dir) }
@@ -29,7 +27,7 @@ func (d dir) Sync() error {
 }
 
 func (d dir) SetMeta(meta *disk.Meta) error {
-	if err := d.system.before(SetMeta, ""); err != nil {
+	if err := d.system.before(SetMeta, d.name); err != nil {
 		return err
 	}
 	return d.Dir.SetMeta(meta)
@@ -53,7 +51,11 @@ func (d dir) Sub(name string, follow bool) (disk.Dir, error) {
 	if err := d.system.before(Sub, name); err != nil {
 		return nil, err
 	}
-	return d.system.wrapDir(d.Dir.Sub(d.system.fold(name), follow))
+	opened, err := d.Dir.Sub(d.system.fold(name), follow)
+	if err != nil {
+		return nil, err
+	}
+	return d.system.wrapDir(opened, name), nil
 }
 
 func (d dir) Open(name string, follow bool) (disk.File, error) {

@@ -56,7 +56,11 @@ func (s *System) OpenDir(path string) (disk.Dir, error) {
 	if err := s.before(OpenDir, path); err != nil {
 		return nil, err
 	}
-	return s.wrapDir(disk.OS{}.OpenDir(path))
+	opened, err := disk.OS{}.OpenDir(path)
+	if err != nil {
+		return nil, err
+	}
+	return s.wrapDir(opened, ""), nil
 }
 
 func (s *System) before(op Op, name string) error {

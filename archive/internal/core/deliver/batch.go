@@ -36,6 +36,12 @@ func (b *batch[State]) hasRoom(weight int) bool {
 
 func (b *batch[State]) workerMemory() int64 { return load.Span{Footprint: b.footprint}.WorkerMemory() }
 
+func (b *batch[State]) visitSpans(visit func(load.Span, int64)) {
+	for i := range b.pieces {
+		visit(b.pieces[i].Span, b.pieces[i].Length)
+	}
+}
+
 // A batcher is the consumer that gathers pieces into batches.
 type batcher[State any] struct {
 	*courier[State]

@@ -66,6 +66,7 @@ func Run[State any](ctx context.Context, source entry.Source, sink Sink[State], 
 	c := &courier[State]{Options: opts, sink: sink, triage: Triage{Report: opts.Report}}
 	var sourceErr error
 	err := load.Run(ctx, opts.Workers, load.Stages[*batch[State]]{
+		Name: "deliver",
 		Produce: func(ctx context.Context, queue pipeline.Queue[*batch[State]]) error {
 			b := &batcher[State]{courier: c, ctx: ctx, queue: queue}
 			sourceErr = source(ctx, b.consumer())
@@ -73,6 +74,7 @@ func Run[State any](ctx context.Context, source entry.Source, sink Sink[State], 
 		},
 		NewWorker: c.newWorker,
 		Commit:    c.commit,
+		Spans:     (*batch[State]).visitSpans,
 		Memory:    (*batch[State]).workerMemory,
 	})
 	return cmp.Or(err, sourceErr)

@@ -15,7 +15,8 @@ import (
 type batchWorker[State any] struct {
 	*courier[State]
 	loader *load.Loader
-	inner  Worker[State] // nil if the sink has none
+	inner  Worker[State]       // nil if the sink has none
+	helper *batchWorker[State] // see doInHalves
 }
 
 func (c *courier[State]) newWorker(loader *load.Loader) pipeline.Worker[*batch[State]] {
@@ -30,9 +31,20 @@ func (w *batchWorker[State]) Close() {
 	if w.inner != nil {
 		w.inner.Close()
 	}
+	if w.helper != nil {
+		w.helper.Close()
+	}
 }
 
 func (w *batchWorker[State]) Do(ctx context.Context, b *batch[State]) error {
+	if w.isWorthHalving(b) {
+		return w.doInHalves(ctx, b)
+	}
+	return w.doAll(ctx, b)
+}
+
+// doAll cuts the batch off at a piece that cannot be loaded.
+func (w *batchWorker[State]) doAll(ctx context.Context, b *batch[State]) error {
 	for i := range b.pieces {
 		d := &b.pieces[i]
 		content, ok, err := w.load(d)

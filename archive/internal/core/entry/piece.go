@@ -128,3 +128,10 @@ func WorkerMemory(pieces []Piece) (most int64) {
 	}
 	return most
 }
+
+// VisitSpans is load.Stages.Spans for some pieces.
+func VisitSpans(pieces []Piece, visit func(load.Span, int64)) {
+	for i := range pieces {
+		visit(pieces[i].Span, pieces[i].Length)
+	}
+}

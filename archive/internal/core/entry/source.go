@@ -109,7 +109,9 @@ type Archive interface {
 
 // Traits are what decides how to look ahead in an Archive.
 type Traits struct {
-	Rescan Rescan
+	// Remembered says that the latest whole scan is kept in memory, so that every later one brings the same entries.
+	Remembered bool
+	Rescan     Rescan
 	// Withdraws says that a scan may call Consumer.Withdraw, which must then not be nil.
 	Withdraws bool
 }

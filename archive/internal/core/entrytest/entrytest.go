@@ -60,10 +60,11 @@ func Linked(pieces []entry.Piece) []entry.Piece {
 
 // An Archive is an entry.Archive of entries in memory.
 type Archive struct {
-	Entries hold.List
-	Rescan  entry.Rescan
-	Failure error // comes after the entries
-	Scans   int   // so far
+	Entries    hold.List
+	Rescan     entry.Rescan
+	Remembered bool
+	Failure    error // comes after the entries
+	Scans      int   // so far
 }
 
 // Scan implements entry.Archive.
@@ -76,7 +77,9 @@ func (a *Archive) Scan(ctx context.Context, to entry.Consumer) error {
 }
 
 // Traits implements entry.Archive.
-func (a *Archive) Traits() entry.Traits { return entry.Traits{Rescan: a.Rescan} }
+func (a *Archive) Traits() entry.Traits {
+	return entry.Traits{Rescan: a.Rescan, Remembered: a.Remembered}
+}
 
 // Position implements entry.Archive.
 func (a *Archive) Position() (read, size int64) { return 0, 0 }

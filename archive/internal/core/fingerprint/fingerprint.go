@@ -75,6 +75,7 @@ const (
 func All(ctx context.Context, files [][]entry.Piece, workers int) ([]*Print, error) {
 	prints := make([]*Print, len(files))
 	err := load.Run(ctx, workers, load.Stages[batch]{
+		Name: "fingerprint",
 		Produce: func(ctx context.Context, queue pipeline.Queue[batch]) error {
 			for start := 0; start < len(files); {
 				end := start + batchLength(files[start:])
@@ -87,6 +88,7 @@ func All(ctx context.Context, files [][]entry.Piece, workers int) ([]*Print, err
 		},
 		NewWorker: func(loader *load.Loader) pipeline.Worker[batch] { return worker{loader} },
 		Commit:    func(context.Context, batch) error { return nil },
+		Spans:     batch.visitSpans,
 		Memory:    batch.workerMemory,
 	})
 	return prints, err
@@ -111,6 +113,12 @@ func (b batch) workerMemory() (most int64) {
 		most = max(most, entry.WorkerMemory(pieces))
 	}
 	return most
+}
+
+func (b batch) visitSpans(visit func(load.Span, int64)) {
+	for _, pieces := range b.files {
+		entry.VisitSpans(pieces, visit)
+	}
 }
 
 type worker struct{ loader *load.Loader }

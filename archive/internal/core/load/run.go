@@ -9,10 +9,13 @@ import (
 
 // Stages are those of a pipeline whose workers load content.
 type Stages[Job any] struct {
+	Name    string
 	Produce func(ctx context.Context, jobs pipeline.Queue[Job]) error
 	// NewWorker gets the Loader that the worker is to use.
 	NewWorker func(*Loader) pipeline.Worker[Job]
 	Commit    func(ctx context.Context, job Job) error
+	// Spans, if not nil, visits what a job will load, so that the disk can read ahead.
+	Spans func(job Job, visit func(s Span, length int64))
 	// Memory is as in pipeline.Stages, and includes the WorkerMemory of the job's spans.
 	Memory func(job Job) int64
 }
@@ -21,8 +24,11 @@ type Stages[Job any] struct {
 // has loaded, and frees all that came before once the job is committed.
 func Run[Job any](ctx context.Context, workers int, stages Stages[Job]) error {
 	return pipeline.Run(ctx, workers, pipeline.Stages[*trackedJob[Job]]{
+		Name: stages.Name,
 		Produce: func(ctx context.Context, queue pipeline.Queue[*trackedJob[Job]]) error {
-			return stages.Produce(ctx, trackingQueue[Job]{queue})
+			q := &trackingQueue[Job]{Queue: queue, spans: stages.Spans}
+			defer q.ahead.loader.Close()
+			return stages.Produce(ctx, q)
 		},
 		NewWorker: func() pipeline.Worker[*trackedJob[Job]] {
 			w := new(trackingWorker[Job])
@@ -50,9 +56,14 @@ type trackedJob[Job any] struct {
 
 type trackingQueue[Job any] struct {
 	pipeline.Queue[*trackedJob[Job]]
+	spans func(Job, func(Span, int64))
+	ahead readAhead
 }
 
-func (q trackingQueue[Job]) Submit(ctx context.Context, job Job) error {
+func (q *trackingQueue[Job]) Submit(ctx context.Context, job Job) error {
+	if q.spans != nil && q.ahead.isCold() {
+		q.spans(job, q.ahead.prefetch)
+	}
 	return q.Queue.Submit(ctx, &trackedJob[Job]{job: job})
 }
 

@@ -4,11 +4,13 @@ package pipeline
 import (
 	"context"
 	"runtime"
+	"strconv"
 	"sync"
 
 	"golang.org/x/sync/errgroup"
 
 	"harc/internal/memory"
+	"harc/internal/strand"
 )
 
 // jobsPerWorker bounds the jobs in flight, and with them memory. It leaves the
@@ -17,6 +19,8 @@ const jobsPerWorker = 3
 
 // Stages are the three stages of a pipeline.
 type Stages[Job any] struct {
+	// Name tells this pipeline from others in a CPU profile.
+	Name string
 	// Produce submits the jobs.
 	Produce func(ctx context.Context, jobs Queue[Job]) error
 	// NewWorker is called when a worker gets its first job.
@@ -73,14 +77,15 @@ func Run[Job any](ctx context.Context, workers int, stages Stages[Job]) error {
 	group.Go(func() (err error) {
 		defer close(r.queue)
 		defer memory.Recover(&err)
-		return r.Produce(ctx, r)
+		return r.Produce(strand.Enter(ctx, r.Name, "produce"), r)
 	})
 	return group.Wait()
 }
 
 type slot[Job any] struct {
-	job  Job
-	done bool
+	job    Job
+	number int
+	done   bool
 }
 
 // A scheduler is the state of one Run.
@@ -128,6 +133,7 @@ func (r *scheduler[Job]) Submit(ctx context.Context, job Job) error {
 	}
 	s := &r.slots[r.submitted%len(r.slots)]
 	s.job = job
+	s.number = r.submitted
 	r.submitted++
 	r.queue <- s
 	return ctx.Err()
@@ -140,6 +146,7 @@ func (r *scheduler[Job]) work(ctx context.Context) (err error) {
 		if s == nil {
 			return nil
 		}
+		jobCtx := strand.Enter(ctx, r.Name, "job "+strconv.Itoa(s.number))
 		if worker == nil {
 			worker = r.NewWorker()
 			defer worker.Close()
@@ -147,10 +154,10 @@ func (r *scheduler[Job]) work(ctx context.Context) (err error) {
 		if err := ctx.Err(); err != nil {
 			return err
 		}
-		if err := worker.Do(ctx, s.job); err != nil {
+		if err := worker.Do(jobCtx, s.job); err != nil {
 			return err
 		}
-		if err := r.complete(ctx, s); err != nil {
+		if err := r.complete(strand.Enter(ctx, r.Name, "commit"), s); err != nil {
 			return err
 		}
 	}

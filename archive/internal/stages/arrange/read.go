@@ -22,6 +22,7 @@ type inspection func(context.Context, *reader, *file)
 // inspectAll inspects every file, on several workers.
 func inspectAll(ctx context.Context, files []*file, workers int, inspect inspection) error {
 	return load.Run(ctx, workers, load.Stages[[]*file]{
+		Name: "inspect",
 		Produce: func(ctx context.Context, queue pipeline.Queue[[]*file]) error {
 			return submitInBatches(ctx, queue, files)
 		},
@@ -29,8 +30,16 @@ func inspectAll(ctx context.Context, files []*file, workers int, inspect inspect
 			return &reader{loader: loader, inspect: inspect}
 		},
 		Commit: func(context.Context, []*file) error { return nil },
+		Spans:  visitSpans,
 		Memory: workerMemory,
 	})
+}
+
+// visitSpans asks for more than an inspection reads, since the sink will want all of it soon.
+func visitSpans(files []*file, visit func(load.Span, int64)) {
+	for _, f := range files {
+		entry.VisitSpans(f.pieces, visit)
+	}
 }
 
 func workerMemory(files []*file) (most int64) {

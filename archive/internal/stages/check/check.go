@@ -6,6 +6,7 @@ package check
 import (
 	"context"
 	"fmt"
+	"sync/atomic"
 
 	"harc/archive/internal/core/entry"
 	"harc/archive/internal/core/nameset"
@@ -14,21 +15,31 @@ import (
 )
 
 // New returns an archive in which each entry that breaks a rule is a fault.
-func New(unchecked entry.Archive) entry.Archive { return archive{unchecked} }
+func New(unchecked entry.Archive) entry.Archive { return &archive{Archive: unchecked} }
 
-type archive struct{ entry.Archive }
+type archive struct {
+	entry.Archive
+	// isSound says that all entries have passed, and will come from memory from now on.
+	isSound atomic.Bool
+}
 
-func (a archive) Scan(ctx context.Context, to entry.Consumer) error {
-	return Source(a.Archive.Scan)(ctx, to)
+func (a *archive) Scan(ctx context.Context, to entry.Consumer) error {
+	isWhole := to.Wanted == nil
+	if isWhole && a.isSound.Load() {
+		return a.Archive.Scan(ctx, to)
+	}
+	p := newPass(to)
+	err := a.Archive.Scan(ctx, p.consumer())
+	if err == nil && isWhole && !p.hasRefused && a.Traits().Remembered {
+		a.isSound.Store(true)
+	}
+	return err
 }
 
 // Source is New for entries that are not in an archive yet.
 func Source(unchecked entry.Source) entry.Source {
 	return func(ctx context.Context, to entry.Consumer) error {
-		p := &pass{to: to, names: nameset.New(nil)}
-		upstream := to
-		upstream.Accept = p.accept
-		return unchecked(ctx, upstream)
+		return unchecked(ctx, newPass(to).consumer())
 	}
 }
 
@@ -50,8 +61,17 @@ func kindOf(e *format.Entry) nameset.Kind {
 
 // A pass is one scan of the archive.
 type pass struct {
-	to    entry.Consumer
-	names *nameset.Set
+	to         entry.Consumer
+	names      *nameset.Set
+	hasRefused bool
+}
+
+func newPass(to entry.Consumer) *pass { return &pass{to: to, names: nameset.New(nil)} }
+
+func (p *pass) consumer() entry.Consumer {
+	upstream := p.to
+	upstream.Accept = p.accept
+	return upstream
 }
 
 func (p *pass) accept(first *entry.Piece) (bool, error) {
@@ -61,6 +81,7 @@ func (p *pass) accept(first *entry.Piece) (bool, error) {
 		return false, nil
 	}
 	if err := p.admit(&first.Entry); err != nil {
+		p.hasRefused = true
 		return false, p.to.Refuse(&first.Entry, &format.Error{Offset: first.SectionOffset, Path: first.Path, Err: err})
 	}
 	return p.to.Accept(first)

@@ -85,3 +85,31 @@ func TestOnlyWantedEntriesAreChecked(t *testing.T) {
 	check.Error(t, scan(t, entries, to), format.ErrUnsafePath, "earlier file (want3)")
 	check.Strings(t, got.Lines, "want1 => a")
 }
+
+func TestOnlyWhatIsRememberedAndSoundIsNotCheckedAgain(t *testing.T) {
+	sound := hold.List{file("a", "1")}
+	unsafe := hold.List{file("a", "1"), file("a", "2")}
+	for name, c := range map[string]struct {
+		first        hold.List
+		firstWanted  entry.Interest
+		isRemembered bool
+		isCheckedNow bool
+	}{
+		"remembered":      {first: sound, isRemembered: true},
+		"read again":      {first: sound, isCheckedNow: true},
+		"with a fault":    {first: unsafe, isRemembered: true, isCheckedNow: true},
+		"checked in part": {first: sound, firstWanted: startingWith("b"), isRemembered: true, isCheckedNow: true},
+	} {
+		source := &entrytest.Archive{Entries: c.first, Remembered: c.isRemembered}
+		checked := stage.New(source)
+		tolerant := new(entrytest.Recorder).Consumer()
+		tolerant.Faults = new(damage.Log)
+		tolerant.Wanted = c.firstWanted
+		check.Must(t, checked.Scan(t.Context(), tolerant))
+
+		source.Entries = unsafe
+		if err := checked.Scan(t.Context(), new(entrytest.Recorder).Consumer()); (err != nil) != c.isCheckedNow {
+			t.Errorf("%s: the second scan gives %v", name, err)
+		}
+	}
+}

@@ -110,7 +110,7 @@ func (d *Destination) Restore(ctx context.Context, source entry.Source, how deli
 		return r.abandon(err)
 	}
 	how.Faults.Tell(how.Report.Warn) // The faults come before the warnings about partial files.
-	if finishErr := r.finish(ctx); finishErr != nil {
+	if finishErr := r.finish(ctx, how.Workers); finishErr != nil {
 		return r.abandon(finishErr)
 	}
 	return err

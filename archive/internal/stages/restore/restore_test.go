@@ -84,6 +84,8 @@ type unpacking struct {
 	system faultfs.System
 	faults *damage.Log
 	dry    bool
+	// workers is 1 as a rule, since the order of all operations on a file is certain then.
+	workers int
 
 	done     []string
 	warnings []error
@@ -92,7 +94,7 @@ type unpacking struct {
 
 // into prepares to unpack into a folder that holds these files. If they are nil, the folder does not exist.
 func into(t *testing.T, existing files, opts restore.Options) *unpacking {
-	u := &unpacking{t: t, path: filepath.Join(filetree.TempDir(t), "parent", "out"), Options: opts}
+	u := &unpacking{t: t, path: filepath.Join(filetree.TempDir(t), "parent", "out"), Options: opts, workers: 1}
 	if existing != nil {
 		existing.BuildIn(t, u.path)
 	}
@@ -114,8 +116,7 @@ func (u *unpacking) trySource(source entry.Source) error {
 	if u.dry {
 		err = dest.Rehearse(u.t.Context(), source, &report)
 	} else {
-		// With one worker, the order of all operations on a file is certain.
-		err = dest.Restore(u.t.Context(), source, deliver.Options{Workers: 1, Report: &report, Faults: u.faults})
+		err = dest.Restore(u.t.Context(), source, deliver.Options{Workers: u.workers, Report: &report, Faults: u.faults})
 	}
 	dest.Close(err != nil)
 	u.summary, _ = report.Finish(0, nil)

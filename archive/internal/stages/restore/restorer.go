@@ -3,8 +3,6 @@ package restore
 import (
 	"context"
 	"errors"
-	"maps"
-	"slices"
 	"sync"
 
 	"harc/archive/internal/core/deliver"
@@ -109,7 +107,7 @@ func (r *restorer) conclude(e *format.Entry, path string, size int64, err error)
 }
 
 // finish does what had to wait for all files.
-func (r *restorer) finish(ctx context.Context) error {
+func (r *restorer) finish(ctx context.Context, workers int) error {
 	r.tellStripped()
 	if err := r.makeSymlinks(); err != nil {
 		return err
@@ -117,27 +115,5 @@ func (r *restorer) finish(ctx context.Context) error {
 	if err := r.keepPartials(); err != nil {
 		return err
 	}
-	// Children come first, since a folder's mode may shut the way to them.
-	paths := slices.Sorted(maps.Keys(r.folders))
-	for _, path := range slices.Backward(paths) {
-		meta := r.folders[path].meta
-		if meta == nil {
-			continue
-		}
-		if err := ctx.Err(); err != nil {
-			return err
-		}
-		if err := r.setFolderMeta(path, meta); err != nil {
-			return err
-		}
-	}
-	return nil
-}
-
-func (r *restorer) setFolderMeta(path string, meta *disk.Meta) error {
-	dir, err := r.commitCursor.At(path)
-	if err == nil {
-		err = dir.SetMeta(meta)
-	}
-	return r.tolerate(path, err)
+	return r.finishFolders(ctx, workers)
 }

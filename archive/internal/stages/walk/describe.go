@@ -16,12 +16,12 @@ import (
 // A describer turns what a walk finds into entries.
 type describer struct {
 	*Tree
-	to         entry.Consumer
-	links      map[linkKey]string // where each file with several names is stored
-	accounts   account.Directory
-	prefetcher prefetcher
-	piece      entry.Piece // the current one; it is kept here to save an allocation
-	scratch    []byte      // for files that do not tell their size
+	to       entry.Consumer
+	origin   origin             // opens folders only for the few entries that need one
+	links    map[linkKey]string // where each file with several names is stored
+	accounts account.Directory
+	piece    entry.Piece // the current one; it is kept here to save an allocation
+	scratch  []byte      // for files that do not tell their size
 }
 
 // A linkKey identifies a file with several names. An ID alone would not, since a new file can inherit that of a deleted one.
@@ -58,9 +58,6 @@ func (d *describer) visit(f *found) error {
 	if e.Linked {
 		d.links[linkKeyOf(f.info)] = e.Path
 	}
-	if d.Prefetch && e.Type == format.File {
-		d.prefetcher.see(f)
-	}
 	return d.takePieces(&content)
 }
 
@@ -79,11 +76,11 @@ func (d *describer) describe(f *found) (e format.Entry, err error) {
 		e.Type = format.Folder
 	case f.info.Mode&fs.ModeSymlink != 0:
 		e.Type = format.Symlink
-		if e.Target, err = f.dir.Readlink(f.name()); err != nil {
+		if e.Target, err = d.readlink(f); err != nil {
 			return e, err
 		}
 	}
-	if d.Xattrs && e.Type != format.Symlink && f.dir != nil {
+	if d.Xattrs && e.Type != format.Symlink && !f.unentered {
 		if e.Xattrs, err = d.xattrs(f); err != nil {
 			return e, err
 		}
@@ -127,7 +124,11 @@ func (d *describer) link(e *format.Entry, info disk.Info) {
 }
 
 func (d *describer) xattrs(f *found) ([]format.Xattr, error) {
-	var node disk.Node = f.dir
+	dir, err := d.origin.folderOf(d.System, f)
+	if err != nil {
+		return nil, err
+	}
+	var node disk.Node = dir
 	if !f.info.Mode.IsDir() {
 		file, err := d.open(f)
 		if err != nil {
@@ -144,7 +145,19 @@ func (d *describer) xattrs(f *found) ([]format.Xattr, error) {
 }
 
 func (d *describer) open(f *found) (disk.File, error) {
-	return f.dir.Open(f.name(), d.FollowSymlinks)
+	dir, err := d.origin.folderOf(d.System, f)
+	if err != nil {
+		return nil, err
+	}
+	return dir.Open(f.name(), d.FollowSymlinks)
+}
+
+func (d *describer) readlink(f *found) (string, error) {
+	dir, err := d.origin.folderOf(d.System, f)
+	if err != nil {
+		return "", err
+	}
+	return dir.Readlink(f.name())
 }
 
 // makeNominal sets the time and the mode by rule, for a reproducible archive.

@@ -24,13 +24,28 @@ type file struct {
 	opened load.Shared[disk.File]
 }
 
-// Make implements load.Maker.
-func (f *file) Make(l *load.Loader) (disk.File, error) {
+// folder returns the one that holds the file, and the name in it.
+func (f *file) folder(l *load.Loader) (disk.Dir, string, error) {
 	cursor, err := load.Local[origin](l).cursorAt(f.tree.System, f.origin)
 	if err != nil {
-		return nil, err
+		return nil, "", err
 	}
-	dir, name, err := cursor.Parent(f.rel)
+	return cursor.Parent(f.rel)
+}
+
+// Prefetch implements load.Prefetcher.
+func (f *file) Prefetch(l *load.Loader, at, length int64) {
+	if _, isOnDisk := f.tree.System.(disk.OS); !isOnDisk {
+		return
+	}
+	if dir, name, err := f.folder(l); err == nil {
+		disk.Prefetch(dir, name, at, length)
+	}
+}
+
+// Make implements load.Maker.
+func (f *file) Make(l *load.Loader) (disk.File, error) {
+	dir, name, err := f.folder(l)
 	if err != nil {
 		return nil, err
 	}

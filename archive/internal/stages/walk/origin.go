@@ -33,3 +33,16 @@ func (o *origin) Close() {
 		o.dir = nil
 	}
 }
+
+// folderOf returns a folder itself, or the one that holds anything else. It is valid until the next call.
+func (o *origin) folderOf(system disk.System, f *found) (disk.Dir, error) {
+	cursor, err := o.cursorAt(system, f.origin)
+	if err != nil {
+		return nil, err
+	}
+	if f.info.Mode.IsDir() {
+		return cursor.At(f.rel)
+	}
+	dir, _, err := cursor.Parent(f.rel)
+	return dir, err
+}

@@ -34,6 +34,7 @@ type Options struct {
 	Owner, OwnerNames, Xattrs, Reproducible                 bool
 	ModTime                                                 time.Time
 
+	Workers int
 	// Spill keeps the content of files that do not tell their size.
 	Spill load.Spill
 }
@@ -48,8 +49,6 @@ type Tree struct {
 	OnOwn func(shown, stored string)
 	// StatusSince, if not zero, has entry.Piece.StatusChanged set on each file that may have been exchanged since then.
 	StatusSince time.Time
-	// Prefetch says that every file will be read soon after it is handed over.
-	Prefetch bool
 
 	sources  []source
 	excludes *pattern.Excludes

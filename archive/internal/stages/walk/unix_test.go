@@ -18,6 +18,7 @@ import (
 	"harc/archive/internal/stages/walk"
 	"harc/internal/testkit/check"
 	"harc/internal/testkit/filetree"
+	"harc/internal/testkit/nobody"
 )
 
 func TestLaterNamesOfAFileAreHardLinks(t *testing.T) {
@@ -134,4 +135,19 @@ func TestHolesAreNotRead(t *testing.T) {
 	check.Strings(t, stretches(walk.Options{}, mib), "hole 5, data 0", "hole 10, data 0")
 	check.Strings(t, stretches(walk.Options{Reproducible: true}, mib), "hole 4, data 2", "hole 10, data 0")
 	check.Strings(t, stretches(walk.Options{Reproducible: true}, 0), "hole 0, data 16")
+}
+
+// Were it taken for empty, pack -f would replace a good archive with nothing.
+func TestAFolderThatShowsOnlyItsNamesIsUnreadable(t *testing.T) {
+	if nobody.Reran(t) {
+		return
+	}
+	src := files{"d/a": "1", "d/b": "2", "e": "3"}.Build(t)
+	check.Must(t, os.Chmod(src+"/d", 0o600))
+	got := record(t, open(t, walk.Options{}, src))
+	check.Strings(t, got.Lines, "./", "e: 3")
+	check.Errors(t, got.Warnings, os.ErrPermission, "d: left out")
+
+	alone := open(t, walk.Options{}, src+"/d")
+	check.Error(t, alone.Scan(t.Context(), new(entrytest.Recorder).Consumer()), os.ErrPermission, "d: permission denied")
 }

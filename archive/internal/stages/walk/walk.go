@@ -19,8 +19,10 @@ type found struct {
 	rel    string // inside the origin
 	path   string // in the archive
 	info   disk.Info
-	// dir is the folder itself, or the one that holds anything else. It is nil for a mount point that is not entered.
-	dir           disk.Dir
+	// onlyListed says that info is still to be looked up. The listing has shown it to be no folder.
+	onlyListed bool
+	// unentered marks a mount point that is not to be opened.
+	unentered     bool
 	statusChanged bool
 	// err is why it cannot be packed.
 	err error
@@ -35,6 +37,7 @@ func (f *found) name() string {
 // paths, counting a slash after a folder's.
 func (t *Tree) Scan(ctx context.Context, to entry.Consumer) error {
 	d := &describer{Tree: t, to: to, links: map[linkKey]string{}}
+	defer d.origin.Close()
 	if err := t.walk(ctx, d.visit); err != nil {
 		return err
 	}
@@ -61,8 +64,8 @@ func (t *Tree) Size(ctx context.Context) (total int64, err error) {
 	return total, err
 }
 
-// walk visits everything in sorted order, each folder before its contents.
-func (t *Tree) walk(ctx context.Context, visit func(*found) error) error {
+// list is the first stage of walk.
+func (t *Tree) list(ctx context.Context, visit func(found) error) error {
 	var current origin
 	defer current.Close()
 	for _, s := range t.sources {
@@ -77,7 +80,7 @@ func (t *Tree) walk(ctx context.Context, visit func(*found) error) error {
 			}
 		}
 		w := &walker{Tree: t, source: s, visit: visit, cursor: cursor, ancestors: map[disk.ID]bool{}}
-		if err := w.walkEntry(ctx, s.rel, s.info, at); err != nil {
+		if err := w.walkEntry(ctx, found{rel: s.rel, info: s.info}, at); err != nil {
 			return err
 		}
 	}
@@ -88,10 +91,9 @@ func (t *Tree) walk(ctx context.Context, visit func(*found) error) error {
 type walker struct {
 	*Tree
 	source    source
-	visit     func(*found) error
+	visit     func(found) error
 	cursor    *disk.Cursor
 	ancestors map[disk.ID]bool // the folders being walked
-	found     found            // used again for each entry, to save an allocation
 }
 
 // A scope is what the folders above an entry pass down to it.
@@ -118,40 +120,30 @@ func (w *walker) storedPath(rel string) string {
 
 // leaveOut visits something that cannot be packed.
 func (w *walker) leaveOut(rel string, cause error) error {
-	return w.visit(&found{origin: w.source.origin, rel: rel, path: w.storedPath(rel), err: cause})
+	return w.visit(found{origin: w.source.origin, rel: rel, path: w.storedPath(rel), err: cause})
 }
 
 // walkEntry visits an entry and all below it, unless it is to be passed over.
-func (w *walker) walkEntry(ctx context.Context, rel string, info disk.Info, at scope) error {
-	if w.excluded(rel, info.Mode.IsDir(), at) {
+func (w *walker) walkEntry(ctx context.Context, f found, at scope) error {
+	if w.excluded(f.rel, f.info.Mode.IsDir(), at) {
 		return nil
 	}
-	folder, name := disk.Split(rel)
-	if w.Own.Include(name, info.ID) {
-		if w.OnOwn != nil {
-			w.OnOwn(disk.Shown(w.source.origin, rel), w.storedPath(rel))
-		}
-		return nil
-	}
-	f := &w.found
-	*f = found{origin: w.source.origin, rel: rel, path: w.storedPath(rel), info: info}
+	f.origin = w.source.origin
+	f.path = w.storedPath(f.rel)
 	if len(f.path) > format.MaxPath {
 		tooLong := format.Entry{Path: f.path}
-		return w.leaveOut(rel, tooLong.Check())
+		return w.leaveOut(f.rel, tooLong.Check())
 	}
-	f.statusChanged = at.moved || w.statusChanged(info)
-	if info.Mode.IsDir() {
-		// Renaming a folder leaves the status of its files alone. Any change of the names
-		// in it changes its own status too, but then sets its time to the same instant.
-		at.moved = at.moved || f.statusChanged && !info.StatusTime.Equal(info.ModTime)
-		at.git.inside = disk.Join(at.git.inside, name)
-		return w.walkFolder(ctx, f, at)
+	f.statusChanged = at.moved
+	if !f.info.Mode.IsDir() {
+		return w.visit(f)
 	}
-	if err := problem.CheckType(info.Mode); err != nil {
-		return w.leaveOut(rel, err)
-	}
-	f.dir, f.err = w.cursor.At(folder)
-	return w.visit(f)
+	// Renaming a folder leaves the status of its files alone. Any change of the names
+	// in it changes its own status too, but then sets its time to the same instant.
+	f.statusChanged = at.moved || w.statusChanged(f.info)
+	at.moved = at.moved || f.statusChanged && !f.info.StatusTime.Equal(f.info.ModTime)
+	at.git.inside = disk.Join(at.git.inside, f.name())
+	return w.walkFolder(ctx, f, at)
 }
 
 func (t *Tree) statusChanged(info disk.Info) bool {
@@ -162,10 +154,11 @@ func (t *Tree) statusChanged(info disk.Info) bool {
 	return t.FS != nil || !info.StatusTime.Before(t.StatusSince)
 }
 
-func (w *walker) walkFolder(ctx context.Context, f *found, at scope) error {
-	rel, id := f.rel, f.info.ID // The children will overwrite f.
+func (w *walker) walkFolder(ctx context.Context, f found, at scope) error {
+	rel, id := f.rel, f.info.ID
 	if w.OneFileSystem && id.Device != w.source.info.ID.Device {
-		return w.visit(f) // A mount point stays, without being opened.
+		f.unentered = true
+		return w.visit(f)
 	}
 	systemHasIDs := id != (disk.ID{})
 	if systemHasIDs && w.ancestors[id] {
@@ -174,7 +167,7 @@ func (w *walker) walkFolder(ctx context.Context, f *found, at scope) error {
 	w.ancestors[id] = true
 	defer delete(w.ancestors, id)
 
-	names, inside, err := w.enter(f, at)
+	names, inside, err := w.enter(&f, at)
 	if err != nil {
 		isSoleSource := rel == "" && len(w.sources) == 1
 		if isSoleSource {
@@ -193,32 +186,33 @@ func (w *walker) walkFolder(ctx context.Context, f *found, at scope) error {
 	return nil
 }
 
-// enter opens a folder as f.dir, and returns the names in it and their scope.
+// enter returns the names in a folder, and their scope.
 func (w *walker) enter(f *found, at scope) (names []string, inside scope, err error) {
-	if f.dir, err = w.cursor.At(f.rel); err != nil {
+	dir, err := w.cursor.At(f.rel)
+	if err != nil {
 		return nil, at, err
 	}
-	now, err := f.dir.Stat()
+	now, err := dir.Stat()
 	if err != nil {
 		return nil, at, err
 	}
 	if now.ID != f.info.ID {
 		return nil, at, errReplaced
 	}
-	names, err = w.list(f.dir, at.only)
+	names, err = w.namesIn(dir, at.only)
 	if err != nil || !w.GitIgnore {
 		return names, at, err
 	}
 	if w.FS != nil {
-		at.git, err = at.git.enterInFS(f.dir)
+		at.git, err = at.git.enterInFS(dir)
 	} else {
-		at.git, err = at.git.enter(f.dir, disk.Shown(f.origin, f.rel))
+		at.git, err = at.git.enter(dir, disk.Shown(f.origin, f.rel))
 	}
 	return names, at, err
 }
 
-// list sorts folders with a slash after their names, so whole paths come out in byte order.
-func (w *walker) list(dir disk.Dir, only *fileList) (names []string, err error) {
+// namesIn sorts folders with a slash after their names, so whole paths come out in byte order.
+func (w *walker) namesIn(dir disk.Dir, only *fileList) (names []string, err error) {
 	if only == nil {
 		names, err = dir.List()
 	} else {
@@ -232,7 +226,7 @@ func (w *walker) list(dir disk.Dir, only *fileList) (names []string, err error) 
 	return names, err
 }
 
-// walkChild takes a name from list.
+// walkChild takes a name from namesIn.
 func (w *walker) walkChild(ctx context.Context, folder, slashedName string, at scope) error {
 	if err := ctx.Err(); err != nil {
 		return err
@@ -241,6 +235,10 @@ func (w *walker) walkChild(ctx context.Context, folder, slashedName string, at s
 	rel := disk.Join(folder, name)
 	listed := at.only.child(name)
 	at.only = listed.restriction()
+
+	if !seemedFolder && listed == nil && !w.FollowSymlinks {
+		return w.walkEntry(ctx, found{rel: rel, onlyListed: true}, at)
+	}
 
 	// A name on the way to a listed path means what it would in a shell, so a symlink is followed.
 	onlyOnTheWay := at.only != nil
@@ -252,10 +250,10 @@ func (w *walker) walkChild(ctx context.Context, folder, slashedName string, at s
 		return w.leaveOut(rel, err)
 	}
 	if info.Mode.IsDir() || !listed.hasChildren() {
-		return w.walkEntry(ctx, rel, info, at)
+		return w.walkEntry(ctx, found{rel: rel, info: info}, at)
 	}
 	if !onlyOnTheWay {
-		if err := w.walkEntry(ctx, rel, info, at); err != nil {
+		if err := w.walkEntry(ctx, found{rel: rel, info: info}, at); err != nil {
 			return err
 		}
 	}

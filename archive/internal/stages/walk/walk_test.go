@@ -173,7 +173,6 @@ func TestTheConsumerCanStopTheWalkAnywhere(t *testing.T) {
 func TestFilesAreCutAndOpenedOnlyWhenLoaded(t *testing.T) {
 	src := files{"a": "12345"}.Build(t)
 	tree := open(t, walk.Options{}, src+"/a")
-	tree.Prefetch = true
 	got := record(t, tree, func(to *entry.Consumer) { to.PieceSize = 2 })
 	check.Strings(t, got.Lines, "a: 12345")
 	if len(got.Pieces) != 3 || got.Pieces[2].Offset != 4 || !got.Pieces[2].Last() {

@@ -18,7 +18,6 @@ import (
 	"io"
 	"math"
 
-	"harc/archive/internal/core/byteio"
 	"harc/internal/frame"
 )
 
@@ -103,8 +102,5 @@ func parseDescription(payload []byte) (d description, ok bool) {
 
 // hash returns the digest of as much of the protected bytes as data has.
 func (d *description) hash(ctx context.Context, data io.ReaderAt) ([sha256.Size]byte, error) {
-	h := sha256.New()
-	protected := byteio.Cancellable(ctx, io.NewSectionReader(data, 0, d.size))
-	_, err := io.CopyBuffer(h, protected, make([]byte, bufferSize))
-	return [sha256.Size]byte(h.Sum(nil)), err
+	return newHasher().finish(ctx, data, d.size)
 }

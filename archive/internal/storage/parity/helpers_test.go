@@ -116,13 +116,13 @@ func plainArchive(size int) []byte {
 
 func protectInside(t testing.TB, archive []byte, percent int) stored {
 	var draft memDraft
-	check.Must(t, Inside(t.Context(), &draft, percent, nil, writing(archive)))
+	check.Must(t, Inside(t.Context(), &draft, Effort{Percent: percent}, nil, writing(archive)))
 	return stored{archive: draft.data}
 }
 
 func protectBeside(t testing.TB, data []byte, percent int) stored {
 	var draft memDraft
-	check.Must(t, Beside(t.Context(), &draft, percent, writing(data)))
+	check.Must(t, Beside(t.Context(), &draft, Effort{Percent: percent}, writing(data)))
 	return stored{draft.data, draft.sibling.Bytes()}
 }
 

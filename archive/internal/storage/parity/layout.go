@@ -34,9 +34,9 @@ func (d *description) wordShards() (data, parity int) {
 	return 100 * parity / d.Percent, parity
 }
 
-func (d *description) newCoder() (reedsolomon.Encoder, error) {
+func (d *description) newCoder(opts ...reedsolomon.Option) (reedsolomon.Encoder, error) {
 	data, parity := d.wordShards()
-	return reedsolomon.New(data, parity, reedsolomon.WithCauchyMatrix())
+	return reedsolomon.New(data, parity, append(opts, reedsolomon.WithCauchyMatrix())...)
 }
 
 func (d *description) shardSize() int64 { return min(d.size, maxShard) }

@@ -20,21 +20,22 @@ var ErrNeedsFile = problem.BadOptions(
 
 // Inside has fill write a harc archive to a draft, and gives that archive recovery data of its own.
 // It uses temp only if the draft is a stream.
-func Inside(ctx context.Context, draft storage.Draft, percent int, temp *spill.File, fill func(io.Writer) error) error {
+func Inside(ctx context.Context, draft storage.Draft, effort Effort, temp *spill.File, fill func(io.Writer) error) error {
 	revisable, ok := draft.(storage.Revisable)
 	if !ok {
-		return insideStream(ctx, draft, percent, temp, fill)
+		return insideStream(ctx, draft, effort, temp, fill)
 	}
-	if err := fill(revisable); err != nil {
+	h, err := fillAndHash(ctx, revisable, fill)
+	if err != nil {
 		return err
 	}
 	archive := storage.FromStart(revisable)
 	revisable.Rewind(int64(frame.TrailerSize))
-	return replaceTrailer(ctx, revisable, archive, percent)
+	return replaceTrailer(ctx, revisable, archive, h, effort)
 }
 
 // insideStream goes through a temporary file, since parity is computed from the whole archive.
-func insideStream(ctx context.Context, w io.Writer, percent int, temp *spill.File, fill func(io.Writer) error) error {
+func insideStream(ctx context.Context, w io.Writer, effort Effort, temp *spill.File, fill func(io.Writer) error) error {
 	archive, err := temp.Record(fill)
 	if err != nil {
 		return err
@@ -43,11 +44,11 @@ func insideStream(ctx context.Context, w io.Writer, percent int, temp *spill.Fil
 	if _, err := io.CopyN(w, byteio.Cancellable(ctx, storage.FromStart(archive)), trailerAt); err != nil {
 		return err
 	}
-	return replaceTrailer(ctx, w, archive, percent)
+	return replaceTrailer(ctx, w, archive, newHasher(), effort)
 }
 
 // Beside has fill write anything to a draft, and puts recovery data for it into a sibling.
-func Beside(ctx context.Context, draft storage.Draft, percent int, fill func(io.Writer) error) error {
+func Beside(ctx context.Context, draft storage.Draft, effort Effort, fill func(io.Writer) error) error {
 	revisable, ok := draft.(storage.Revisable)
 	if !ok {
 		return ErrNeedsFile
@@ -55,17 +56,22 @@ func Beside(ctx context.Context, draft storage.Draft, percent int, fill func(io.
 	if err := revisable.CheckSibling(FileName); err != nil {
 		return err
 	}
-	if err := fill(revisable); err != nil {
+	h, err := fillAndHash(ctx, revisable, fill)
+	if err != nil {
 		return err
 	}
-	return AddFile(ctx, revisable, percent)
+	return addFile(ctx, revisable, h, effort)
 }
 
 // AddFile gives a complete draft a sibling with recovery data.
 func AddFile(ctx context.Context, draft storage.Revisable, percent int) error {
+	return addFile(ctx, draft, newHasher(), Effort{Percent: percent})
+}
+
+func addFile(ctx context.Context, draft storage.Revisable, h *hasher, effort Effort) error {
 	sibling, err := draft.AddSibling(FileName)
 	if err != nil {
 		return err
 	}
-	return writeBeside(ctx, sibling, draft, percent)
+	return writeBeside(ctx, sibling, draft, h, effort)
 }

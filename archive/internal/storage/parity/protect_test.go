@@ -40,7 +40,9 @@ func TestTheBytesStayTheSame(t *testing.T) {
 func insideOfStream(ctx context.Context, w io.Writer, fill func(io.Writer) error) error {
 	var temp spill.File
 	defer temp.Close()
-	return storage.Stream(w).Write(ctx, func(draft storage.Draft) error { return Inside(ctx, draft, 5, &temp, fill) })
+	return storage.Stream(w).Write(ctx, func(draft storage.Draft) error {
+		return Inside(ctx, draft, Effort{Percent: 5}, &temp, fill)
+	})
 }
 
 func TestAStreamGetsWhatAFileDoes(t *testing.T) {
@@ -56,17 +58,18 @@ func TestAStreamGetsWhatAFileDoes(t *testing.T) {
 func TestAParityFileIsRefusedBeforeTheWork(t *testing.T) {
 	fill := func(io.Writer) error { return errBroken }
 	err := storage.Stream(io.Discard).Write(t.Context(), func(draft storage.Draft) error {
-		return Beside(t.Context(), draft, 5, fill)
+		return Beside(t.Context(), draft, Effort{Percent: 5}, fill)
 	})
 	check.Error(t, err, problem.ErrOptions, "must be a file")
 
 	blocked := &memDraft{siblingErr: io.ErrClosedPipe}
-	check.Error(t, Beside(t.Context(), blocked, 5, fill), io.ErrClosedPipe, "")
+	check.Error(t, Beside(t.Context(), blocked, Effort{Percent: 5}, fill), io.ErrClosedPipe, "")
 	check.Error(t, AddFile(t.Context(), blocked, 5), io.ErrClosedPipe, "")
 }
 
 func TestAnArchiveWithoutATrailerIsRefused(t *testing.T) {
-	check.ErrorText(t, Inside(t.Context(), new(memDraft), 5, nil, writing(sample.Noise(1, 100))), "the archive changed")
+	err := Inside(t.Context(), new(memDraft), Effort{Percent: 5}, nil, writing(sample.Noise(1, 100)))
+	check.ErrorText(t, err, "the archive changed")
 }
 
 // failEachStep calls work with drafts whose first read or write fails, then the second, and so on.
@@ -95,10 +98,12 @@ func TestEveryFailureToWriteIsReported(t *testing.T) {
 	ctx := t.Context()
 	for _, archive := range [][]byte{archiveWithoutEntries, plainArchive(100)} {
 		fill := writing(archive)
-		failEachStep(t, func(d *memDraft) error { return Inside(ctx, d, 100, nil, fill) })
-		failEachStep(t, func(d *memDraft) error { return Beside(ctx, d, 100, fill) })
+		failEachStep(t, func(d *memDraft) error { return Inside(ctx, d, Effort{Percent: 100}, nil, fill) })
+		failEachStep(t, func(d *memDraft) error { return Beside(ctx, d, Effort{Percent: 100}, fill) })
 		failEachStep(t, func(d *memDraft) error { return insideOfStream(ctx, d, fill) })
-		failEachStep(t, func(d *memDraft) error { return writeBeside(ctx, d, bytes.NewReader(archive), 5) })
+		failEachStep(t, func(d *memDraft) error {
+			return writeBeside(ctx, d, bytes.NewReader(archive), newHasher(), Effort{Percent: 5})
+		})
 	}
 	check.Error(t, insideOfStream(ctx, io.Discard, func(io.Writer) error { return errBroken }), errBroken, "")
 }

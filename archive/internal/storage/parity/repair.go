@@ -64,7 +64,7 @@ func (p Protected) renewSections(ctx context.Context, out Output) error {
 	if p.Beside {
 		return nil
 	}
-	return p.write(ctx, io.NewOffsetWriter(out, p.size), out, digestIsKnown)
+	return p.write(ctx, io.NewOffsetWriter(out, p.size), out, 0, digestIsKnown)
 }
 
 // keepSections ends an archive that is still damaged with what is left of its
@@ -122,13 +122,13 @@ func (p Protected) verify(ctx context.Context) (dataIntact, parityIntact bool, e
 func (p Protected) compareSections(ctx context.Context) error {
 	if !p.Beside {
 		stored := io.NewSectionReader(p.sections, p.size, p.sections.Size()-p.size)
-		return p.write(ctx, &comparer{stored: stored}, p.data, digestIsKnown)
+		return p.write(ctx, &comparer{stored: stored}, p.data, 0, digestIsKnown)
 	}
 	stored := &comparer{stored: storage.FromStart(p.sections)}
 	if _, err := stored.Write(emptyArchive()); err != nil {
 		return err
 	}
-	return p.write(ctx, stored, p.data, digestIsKnown)
+	return p.write(ctx, stored, p.data, 0, digestIsKnown)
 }
 
 var errDiffers = errors.New("the recovery data differs")

@@ -255,7 +255,7 @@ func TestEverythingCanBeCancelled(t *testing.T) {
 		return err
 	}
 	for _, err := range []error{
-		Inside(ctx, new(memDraft), 5, nil, writing(plainArchive(100))),
+		Inside(ctx, new(memDraft), Effort{Percent: 5}, nil, writing(plainArchive(100))),
 		Review(ctx, inside.blob(t), nil),
 		Review(ctx, stored{nil, beside.beside}.blob(t), format.ErrTruncated),
 		Locate(ctx, inside.blob(t), mend),

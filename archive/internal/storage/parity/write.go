@@ -5,7 +5,6 @@ import (
 	"bytes"
 	"cmp"
 	"context"
-	"encoding/binary"
 	"errors"
 	"io"
 	"slices"
@@ -15,12 +14,14 @@ import (
 
 	"harc/archive/internal/storage"
 	"harc/internal/frame"
-	"harc/internal/memory"
 )
+
+// An Effort says how much recovery data to make, and on how many workers: 0 means one for each core.
+type Effort struct{ Percent, Workers int }
 
 // replaceTrailer gives a complete archive recovery data. w takes the bytes that replace
 // its trailer, which are the last frame.TrailerSize of it.
-func replaceTrailer(ctx context.Context, w io.Writer, archive storage.Reader, percent int) error {
+func replaceTrailer(ctx context.Context, w io.Writer, archive storage.Reader, h *hasher, effort Effort) error {
 	trailerAt := archive.Size() - int64(frame.TrailerSize)
 	raw := make([]byte, frame.TrailerSize)
 	if n, err := archive.ReadAt(raw, trailerAt); n < len(raw) {
@@ -31,9 +32,9 @@ func replaceTrailer(ctx context.Context, w io.Writer, archive storage.Reader, pe
 	if !ok {
 		return errors.New("the archive changed before its parity was written")
 	}
-	d := &description{Percent: percent, size: trailerAt, indexStart: indexStart}
+	d := &description{Percent: effort.Percent, size: trailerAt, indexStart: indexStart}
 	if indexStart != trailerAt {
-		return d.hashAndWrite(ctx, w, archive)
+		return d.hashAndWrite(ctx, w, archive, h, effort.Workers)
 	}
 
 	// An archive without entries has no index page, and parity sections must follow one.
@@ -42,26 +43,26 @@ func replaceTrailer(ctx context.Context, w io.Writer, archive storage.Reader, pe
 		return err
 	}
 	d.size = int64(len(empty))
-	return d.hashAndWrite(ctx, w, bytes.NewReader(empty))
+	return d.hashAndWrite(ctx, w, bytes.NewReader(empty), h, effort.Workers)
 }
 
 // writeBeside writes to w a parity file for data, which may be anything.
-func writeBeside(ctx context.Context, w io.Writer, data storage.Reader, percent int) error {
+func writeBeside(ctx context.Context, w io.Writer, data storage.Reader, h *hasher, effort Effort) error {
 	if _, err := w.Write(emptyArchive()); err != nil {
 		return err
 	}
-	d := &description{Percent: percent, Beside: true, size: data.Size(), indexStart: int64(frame.HeaderSize)}
-	return d.hashAndWrite(ctx, w, data)
+	d := &description{Percent: effort.Percent, Beside: true, size: data.Size(), indexStart: int64(frame.HeaderSize)}
+	return d.hashAndWrite(ctx, w, data, h, effort.Workers)
 }
 
-// hashAndWrite is write for a description that lacks its digest. It hashes while the first group is computed.
-func (d *description) hashAndWrite(ctx context.Context, w io.Writer, data io.ReaderAt) error {
+// hashAndWrite is write for a description that lacks its digest. It hashes the rest while the first group is computed.
+func (d *description) hashAndWrite(ctx context.Context, w io.Writer, data io.ReaderAt, h *hasher, workers int) error {
 	var hashing errgroup.Group
 	hashing.Go(func() (err error) {
-		d.digest, err = d.hash(ctx, data)
+		d.digest, err = h.finish(ctx, data, d.size)
 		return err
 	})
-	writeErr := d.write(ctx, w, data, hashing.Wait)
+	writeErr := d.write(ctx, w, data, workers, hashing.Wait)
 	hashErr := hashing.Wait()
 	return cmp.Or(writeErr, hashErr)
 }
@@ -71,12 +72,12 @@ func digestIsKnown() error { return nil }
 
 // write writes the parity sections for data, and the trailer after them. It calls
 // awaitDigest before it needs the digest, which every section holds.
-func (d *description) write(ctx context.Context, w io.Writer, data io.ReaderAt, awaitDigest func() error) error {
-	coder, err := d.newCoder()
+func (d *description) write(ctx context.Context, w io.Writer, data io.ReaderAt, workers int, awaitDigest func() error) error {
+	coder, err := d.newCoder(reedsolomon.WithMaxGoroutines(1))
 	if err != nil {
 		return err
 	}
-	enc := &encoder{coder: coder, data: data}
+	enc := &encoder{coder: coder, data: data, workers: workers}
 	out := &sectionWriter{description: d, w: bufio.NewWriterSize(w, bufferSize), offset: d.start()}
 	for g := range d.groups {
 		if err := enc.encode(ctx, g); err != nil {
@@ -90,67 +91,6 @@ func (d *description) write(ctx context.Context, w io.Writer, data io.ReaderAt, 
 		}
 	}
 	return out.writeTail()
-}
-
-// wordsAtOnce is how many neighbouring words are coded in one call. Their shards
-// of one row are adjacent in the file, and the code works byte by byte.
-const wordsAtOnce = 16
-
-// An encoder computes the recovery data of one group at a time.
-type encoder struct {
-	coder reedsolomon.Encoder
-	data  io.ReaderAt
-
-	table   []byte // the CRCs of the group's data shards
-	parity  []byte // its parity shards, row by row
-	scratch []byte // the data shards of some of its words
-}
-
-func (e *encoder) encode(ctx context.Context, g *group) error {
-	paritySize := g.parityShards() * g.shardSize()
-	if paritySize > int64(cap(e.parity)) {
-		if err := memory.Claim(paritySize); err != nil {
-			return err
-		}
-	}
-	e.table = resized(e.table, g.shards*sumSize)
-	e.parity = resized(e.parity, paritySize)
-	for word := int64(0); word < g.words; word += wordsAtOnce {
-		if err := ctx.Err(); err != nil {
-			return err
-		}
-		if err := e.encodeWords(g, word, min(wordsAtOnce, g.words-word)); err != nil {
-			return err
-		}
-	}
-	return nil
-}
-
-// encodeWords fills in the CRCs and the parity shards of count words.
-func (e *encoder) encodeWords(g *group, firstWord, count int64) error {
-	dataRows, parityRows := g.wordShards()
-	shardSize := g.shardSize()
-	rowSize := count * shardSize
-	e.scratch = resized(e.scratch, int64(dataRows)*rowSize)
-
-	rows := make([][]byte, 0, dataRows+parityRows)
-	for r := range int64(dataRows) {
-		row := nth(e.scratch, r, rowSize)
-		first := r*g.words + firstWord
-		if err := g.readShards(row, e.data, first); err != nil {
-			return err
-		}
-		for i := range min(count, g.shards-first) {
-			sum := frame.Sum(nth(row, i, shardSize))
-			binary.LittleEndian.PutUint32(nth(e.table, first+i, sumSize), sum)
-		}
-		rows = append(rows, row)
-	}
-	for r := range int64(parityRows) {
-		start := (r*g.words + firstWord) * shardSize
-		rows = append(rows, e.parity[start:start+rowSize])
-	}
-	return e.coder.Encode(rows)
 }
 
 // A sectionWriter writes parity sections.

@@ -68,7 +68,7 @@ func text(content string) func(storage.Draft) error {
 
 func textWithParity(ctx context.Context, content string) func(storage.Draft) error {
 	return func(draft storage.Draft) error {
-		return parity.Beside(ctx, draft, 100, func(io.Writer) error { return text(content)(draft) })
+		return parity.Beside(ctx, draft, parity.Effort{Percent: 100}, func(io.Writer) error { return text(content)(draft) })
 	}
 }
 

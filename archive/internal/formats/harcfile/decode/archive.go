@@ -43,7 +43,7 @@ func (a *Archive) Traits() entry.Traits {
 	if a.index == nil {
 		return entry.Traits{Rescan: entry.Never}
 	}
-	return entry.Traits{Rescan: entry.Cheap}
+	return entry.Traits{Rescan: entry.Cheap, Remembered: a.remembered != nil}
 }
 
 // Position implements entry.Archive.

@@ -124,6 +124,9 @@ func (s *section) Make(l *load.Loader) (decoded, error) {
 	}
 	trusted := min(s.size, max(maxTrusted, maxTrustedRatio*s.stored.Stored))
 	buffer := l.TakeSpare(codec.Capacity(trusted))
+	if s.stored.Method.BestOnly() {
+		defer hugepage.Prefault(buffer[:trusted])()
+	}
 	content, err := bench.decoder.Content(buffer, &loaded)
 	if cap(content) > cap(buffer) {
 		buffer = content // The decoder has outgrown the buffer.

@@ -58,11 +58,13 @@ func Write(ctx context.Context, w io.Writer, source entry.Source, opts driver.Wr
 
 func (e *encoding) writeRound(ctx context.Context, source entry.Source, c *committer) error {
 	return load.Run(ctx, e.Workers, load.Stages[*job]{
+		Name: "encode",
 		Produce: func(ctx context.Context, queue pipeline.Queue[*job]) error {
 			return e.plan(ctx, source, queue)
 		},
 		NewWorker: e.newCompressor,
 		Commit:    c.commit,
+		Spans:     (*job).visitSpans,
 		Memory:    e.workerMemory,
 	})
 }

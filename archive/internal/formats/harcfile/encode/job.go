@@ -95,3 +95,10 @@ func (j *job) sections(yield func([]record) bool) {
 		rest = rest[n:]
 	}
 }
+
+// visitSpans leaves out the later spans of a record, which follow its first in the same file.
+func (j *job) visitSpans(visit func(load.Span, int64)) {
+	for i := range j.records {
+		visit(j.records[i].span.Span, j.records[i].length)
+	}
+}

@@ -1,0 +1,41 @@
+package archive
+
+import (
+	"bytes"
+	"fmt"
+	"testing"
+
+	"harc/internal/testkit/filetree"
+)
+
+// crowd has enough entries and bytes to give each stage many jobs.
+func crowd() files {
+	tree := files{"large": prose(3<<20) + noise(1, 2<<20)}
+	for i := range 600 {
+		tree[fmt.Sprintf("d%d/e%d/f%d", i%20, i%150, i)] = prose(2000 + i%400)
+	}
+	return tree
+}
+
+// This is above all a test for the race detector.
+func TestSixtyFourWorkersDoWhatOneDoes(t *testing.T) {
+	t.Parallel()
+	src := crowd().Build(t)
+	want := filetree.Read(t, src)
+	for name, opts := range map[string]PackOptions{
+		"plain":  {},
+		"solid":  {Compression: Compression{Solid: true}},
+		"dedup":  {Compression: Compression{Solid: true, Dedup: true}},
+		"parity": {Parity: 5},
+	} {
+		t.Run(name, func(t *testing.T) {
+			opts.Jobs = 1
+			byOne := packed(t, opts, src)
+			opts.Jobs = 64
+			if byMany := filetree.ReadFile(t, packedFile(t, opts, src)); !bytes.Equal(byMany, byOne) {
+				t.Error("the archive depends on the number of workers")
+			}
+			filetree.Same(t, unpackedTree(t, asFile(byOne), UnpackOptions{Jobs: 64}), want)
+		})
+	}
+}
