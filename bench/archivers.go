@@ -1,9 +1,7 @@
 package main
 
 import (
-	"errors"
 	"fmt"
-	"os"
 	"os/exec"
 	"slices"
 	"strings"
@@ -103,25 +101,6 @@ func (l *lab) foreign() (string, error) {
 func (l *lab) portable() (string, error) {
 	ours := harc("--solid").with("harc", "harc-purego")
 	return l.duel(compressible, pair{ours, tarWith("zstd -T0 -3")})
-}
-
-// cold works on a real disk, and must be allowed to empty the system's cache.
-func (l *lab) cold() (_ string, err error) {
-	onDisk := *l
-	if onDisk.scratch, err = os.MkdirTemp(l.corpus, "cold-"); err != nil {
-		return "", err
-	}
-	defer func() { err = errors.Join(err, os.RemoveAll(onDisk.scratch)) }()
-	if err := os.Symlink("../folders", onDisk.path("folders")); err != nil {
-		return "", err
-	}
-	cold := func(t tool) tool {
-		t.before = "sync; echo 3 >/proc/sys/vm/drop_caches; " +
-			"cat $(command -v bash tar zstd sync) >/dev/null; sync; zstd -V; tar --version"
-		t.pack, t.unpack = t.pack+"; sync", t.unpack+"; sync"
-		return t
-	}
-	return onDisk.duel([]string{"source", "docs"}, pair{cold(harc("")), cold(tarWith("zstd -T0 -3"))})
 }
 
 // access runs its commands without a shell, which would take as long as they do.

@@ -45,6 +45,12 @@ var recipes = map[string]string{
 	"folders/documents": `fetch r-doc-pdf libreoffice-common; pick "$1" -name '*.pdf' -o -name '*.ot[gpst]' -o -name '*.od[pst]'`,
 	"folders/packages":  `fetch ant libguava-java libmaven3-core-java manpages-dev; pick "$1" -name '*.jar' -o -name '*.gz'`,
 	"folders/drawings":  `fetch debian-handbook; pick "$1" -path '*/en-US/*.png'`,
+	"folders/compiler":  `cp -a "$(go env GOROOT)/src/cmd/compile/." "$1"`,
+	"folders/runtime":   `cp -a "$(go env GOROOT)"/src/{runtime,net,go} "$1"`,
+	"folders/crypto":    `cp -a "$(go env GOROOT)"/src/{crypto,math,encoding} "$1"`,
+	"folders/library":   `fetch python3.11-doc; cp -a usr/share/doc/python3.11/html/library/. "$1"`,
+	"folders/tool":      `cp -a "$(go env GOTOOLDIR)/compile" "$1"`,
+	"folders/tools":     `cp -a "$(go env GOTOOLDIR)"/{link,vet,asm} "$1"`,
 	"kinds": `fetch mate-backgrounds alsa-utils debian-reference-en debian-policy
 		cp usr/share/backgrounds/mate/nature/Dune.jpg "$1/photo.jpg"
 		cp usr/share/backgrounds/mate/abstract/Silk.png "$1/picture.png"
