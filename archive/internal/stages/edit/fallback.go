@@ -49,6 +49,13 @@ func (w *watched) Load(l *load.Loader, dst []byte, at int64, length int) ([]byte
 	return data, err
 }
 
+// Prefetch implements load.Prefetcher.
+func (w *watched) Prefetch(l *load.Loader, at, length int64) {
+	if content, ok := w.Content.(load.Prefetcher); ok {
+		content.Prefetch(l, at, length)
+	}
+}
+
 // FallBack is called once the plan has been written to a draft. If a file changed or
 // vanished meanwhile, and the draft therefore lacks an older version that it should
 // keep, FallBack takes that back into the plan and reports true.
