@@ -130,7 +130,7 @@ func (s *Series) grow() error {
 	return nil
 }
 
-// WriteAt must not be called at the same time as any other method.
+// WriteAt must not be called at the same time as any other method but ReadAt.
 func (s *Series) WriteAt(data []byte, offset int64) (done int, err error) {
 	s.writing.Lock()
 	defer s.writing.Unlock()
