@@ -81,7 +81,8 @@ func TestUpdateOnWindowsKeepsModesAndFollowsTheReadOnlyAttribute(t *testing.T) {
 	modes = modesIn(t, filetree.ReadFile(t, path))
 	check.Strings(t, modes, "d -r-xr-x---", "d/script -r-xr-xr-x", "new -rw-r--r--", "secret -rw-------")
 
-	check.Must(t, os.Rename(dir+"/d", dir+"/D"))
+	check.Must(t, os.Rename(dir+"/d", dir+"/between")) // Wine ignores a rename that changes only the case.
+	check.Must(t, os.Rename(dir+"/between", dir+"/D"))
 	check.Must(t, errorOf(Update(t.Context(), path, []string{dir}, EditOptions{})))
 	modes = modesIn(t, filetree.ReadFile(t, path))
 	check.Strings(t, slices.Sorted(slices.Values(modes))[:2], "D -r-xr-x---", "D/script -r-xr-xr-x")
