@@ -33,7 +33,7 @@ func (compressFunc) Close() {}
 // write compresses what fill writes.
 func (s *splitter) write(ctx context.Context, fill Fill) error {
 	return pipeline.Run(ctx, s.workers, pipeline.Stages[*stretch]{
-		Name: "decompress",
+		Name: "compress",
 		Produce: func(ctx context.Context, queue pipeline.Queue[*stretch]) error {
 			c := &cutter{splitter: s}
 			c.submit = func(job *stretch) error { return queue.Submit(ctx, job) }

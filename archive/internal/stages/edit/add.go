@@ -22,8 +22,9 @@ var errIsFolder = errors.New("is a folder in the archive, which a file cannot re
 // folders, and refuses to put anything else in a folder's place.
 func (p *Plan) Add(ctx context.Context, fresh hold.List) error {
 	folders := p.oldFolders()
-	p.respell(fresh)
-	p.refine(fresh)
+	spellings := p.oldSpellings(fresh)
+	respell(fresh, spellings)
+	p.refine(fresh, spellings)
 	fresh, _ = p.dropUnreadable(fresh)
 	// Without deduplication every file is compressed as the options say, even if the archive has it already.
 	twins, err := p.findTwins(ctx, fresh, func(*entry.Piece) bool { return !p.Dedup })

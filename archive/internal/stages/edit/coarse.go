@@ -14,8 +14,7 @@ import (
 )
 
 // refine lets such entries keep the stored metadata that their disk could not hold.
-func (p *Plan) refine(fresh hold.List) {
-	spellings := p.oldSpellings(fresh)
+func (p *Plan) refine(fresh hold.List, spellings map[string][]string) {
 	if spellings == nil {
 		return
 	}
@@ -35,8 +34,7 @@ func (p *Plan) refine(fresh hold.List) {
 
 // respell gives such entries the spelling of old ones whose paths differ only in
 // case. On their disk these are one file, and both could not be unpacked there.
-func (p *Plan) respell(fresh hold.List) {
-	spellings := p.oldSpellings(fresh)
+func respell(fresh hold.List, spellings map[string][]string) {
 	if spellings == nil {
 		return
 	}

@@ -14,7 +14,7 @@ import (
 // Update makes the archive hold just the entries of current. It keeps the stored
 // content of each file that is the same, and the old form of whatever cannot be read.
 func (p *Plan) Update(ctx context.Context, current hold.List) error {
-	p.refine(current)
+	p.refine(current, p.oldSpellings(current))
 	relinked := p.relinkedFiles(current)
 	isUnchanged := func(now *entry.Piece) bool { return p.looksUnchanged(now) && !relinked[now.Path] }
 	current, unreadable := p.dropUnreadable(current)
