@@ -26,6 +26,7 @@ func TestSixtyFourWorkersDoWhatOneDoes(t *testing.T) {
 		"plain":  {},
 		"solid":  {Compression: Compression{Solid: true}},
 		"dedup":  {Compression: Compression{Solid: true, Dedup: true}},
+		"best":   {Compression: Compression{Best: true}},
 		"parity": {Parity: 5},
 	} {
 		t.Run(name, func(t *testing.T) {
@@ -38,4 +39,14 @@ func TestSixtyFourWorkersDoWhatOneDoes(t *testing.T) {
 			filetree.Same(t, unpackedTree(t, asFile(byOne), UnpackOptions{Jobs: 64}), want)
 		})
 	}
+}
+
+// An encrypted archive differs each time, so only its content can be compared.
+func TestSixtyFourWorkersEncryptVolumesWithParity(t *testing.T) {
+	t.Parallel()
+	src := crowd().Build(t)
+	encryption, keys := newKey(t)
+	path := packedFile(t, PackOptions{Jobs: 64, Encryption: encryption, Split: 1 << 20, Parity: 5}, src)
+	got := unpackedTree(t, openFile(t, path+".001"), UnpackOptions{Jobs: 64, Keys: keys})
+	filetree.Same(t, got, filetree.Read(t, src))
 }

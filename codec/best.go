@@ -77,13 +77,15 @@ func (b *best) compressQuickly(ctx context.Context, src []byte) Block {
 // compress reports up to that much progress. The block is valid until b is used again.
 func (b *best) compress(ctx context.Context, src []byte, progress int, onProgress func(int)) Block {
 	b.unreported, b.onProgress = progress, onProgress
-	b.compressQuickly(ctx, src)
 	if len(src) > lz2.MaxInput {
-		return b.winner
+		return b.compressQuickly(ctx, src)
 	}
+	var ranges []filters.Range
+	strand.Beside(ctx, "survey",
+		func(ctx context.Context) { ranges = b.chooser.Choose(ctx, src) },
+		func(ctx context.Context) { b.compressQuickly(ctx, src) })
 	b.trial = hugepage.Reserve(b.trial, Capacity(len(b.winner.Data))) // A trial is rarely larger.
 	// Raw samples can look like noise until they are filtered.
-	ranges := b.chooser.Choose(ctx, src)
 	filtered := filters.FilteredBytes(ranges)
 	incompressible := len(b.winner.Data) >= len(src)-len(src)/64 && filtered <= len(src)/16
 	switch {
@@ -91,7 +93,7 @@ func (b *best) compress(ctx context.Context, src []byte, progress int, onProgres
 		// The slow methods would gain nothing either.
 	case len(src) <= smallInput:
 		data, pad := b.thorough.Append(ctx, b.trial[:0], src)
-		b.keep(LZ, data, pad)
+		b.keep(Block{Method: LZ, Data: data, Pad: pad})
 		b.tryBWT(ctx, src, 4)
 		b.tryLZ2(ctx, src, nil, 2)
 		if ranges != nil {
@@ -114,7 +116,7 @@ func (b *best) compressPlain(ctx context.Context, src []byte, ranges []filters.R
 		middle := (2*i + 1) * (len(src) / sampleParts / 2)
 		b.sample = append(b.sample, src[middle-samplePartSize/2:][:samplePartSize]...)
 	}
-	b.bwt.OnProgress, b.lz2.OnProgress = nil, nil
+	b.bwt.OnProgress, b.lz2.OnChunk = nil, nil
 
 	// If the whole input shrank by a quarter more than the sample does, its repeats lie far apart.
 	b.trial, _ = b.quick.Append(ctx, b.trial[:0], b.sample)
@@ -130,49 +132,42 @@ func (b *best) compressPlain(ctx context.Context, src []byte, ranges []filters.R
 	case bwtSize < lz2Size-lz2Size/20 && !hasLongRepeats:
 		b.tryBWT(ctx, src, 1)
 	default:
-		b.tryBoth(ctx, src, ranges)
+		b.race(ctx, src, ranges)
 	}
-}
-
-// tryBoth tries BWT beside LZ2, in case a core is idle. LZ2 takes longer, so the progress is its alone.
-func (b *best) tryBoth(ctx context.Context, src []byte, ranges []filters.Range) {
-	var sorted Block
-	b.bwt.OnProgress = nil
-	strand.Beside(ctx, "methods", func(ctx context.Context) {
-		sorted.Data, sorted.Pad = b.bwt.Append(ctx, nil, src)
-	}, func(ctx context.Context) {
-		b.tryLZ2(ctx, src, ranges, 1)
-	})
-	b.keep(BWT, sorted.Data, sorted.Pad)
 }
 
 // tryBWT tries the method BWT, and reports 1/share of the remaining progress.
 func (b *best) tryBWT(ctx context.Context, src []byte, share int) {
 	b.bwt.OnProgress = b.progress(len(src), share)
 	data, pad := b.bwt.Append(ctx, b.trial[:0], src)
-	b.keep(BWT, data, pad)
+	b.keep(Block{Method: BWT, Data: data, Pad: pad})
 }
 
-// tryLZ2 tries Filtered if there are ranges and LZ2 otherwise, and reports 1/share of the remaining progress.
+// tryLZ2 keeps what codeLZ2 makes if that wins, and reports 1/share of the remaining progress.
 func (b *best) tryLZ2(ctx context.Context, src []byte, ranges []filters.Range, share int) {
-	b.lz2.OnProgress = b.progress(len(src), share)
+	advance := b.progress(len(src), share)
+	b.lz2.OnChunk = func(size, _ int) { advance(size) }
+	b.keep(b.codeLZ2(ctx, src, ranges))
+}
+
+// codeLZ2 makes a trial of Filtered if there are ranges, and of LZ2 otherwise.
+func (b *best) codeLZ2(ctx context.Context, src []byte, ranges []filters.Range) Block {
 	if ranges == nil {
-		b.keep(LZ2, b.lz2.Append(ctx, b.trial[:0], src), 0)
-		return
+		return Block{Method: LZ2, Data: b.lz2.Append(ctx, b.trial[:0], src)}
 	}
 	memory.MustClaim(int64(len(src))) // for the streams
 	b.streams.Split(src, ranges)
-	b.keep(Filtered, appendFiltered(ctx, b.trial[:0], ranges, &b.streams, &b.lz2), 0)
+	return Block{Method: Filtered, Data: appendFiltered(ctx, b.trial[:0], ranges, &b.streams, &b.lz2)}
 }
 
 // keep makes a trial the winner if it is smaller. The loser's buffer serves the next trial.
-func (b *best) keep(method Method, data []byte, pad int) {
-	if len(data) >= len(b.winner.Data) {
-		b.trial = data
+func (b *best) keep(trial Block) {
+	if len(trial.Data) >= len(b.winner.Data) {
+		b.trial = trial.Data
 		return
 	}
 	b.trial = b.winner.Data
-	b.winner = Block{Method: method, Data: data, Pad: pad}
+	b.winner = trial
 }
 
 // progress returns the callback for a pass over size bytes. Several passes go over

@@ -1,7 +1,7 @@
 // Package strand labels the samples of a CPU profile by what may run beside what.
 //
 // Work forks into strands, which run at the same time, and each may fork again. The label
-// is the way there, such as "/encode:job 3/lz2:finder". From it, bench/ finds the longest serial path.
+// is the way there, such as "/encode:job 3/lz2:aside". From it, bench/ finds the longest serial path.
 package strand
 
 import (

@@ -7,10 +7,7 @@ import (
 )
 
 // See finder.go in package lz.
-const (
-	batch      = 64
-	rootFactor = hashFactor << 32 & (1<<64 - 1)
-)
+const batch = 64
 
 // A walker prefetches a walk's next node, and turns to the other walks while that comes.
 // Its twin cannot prefetch, and so has to wait for the nodes of each round.
@@ -38,8 +35,7 @@ func (w *walker) prefetch(node, known reg.GPVirtual) {
 
 // prefetchRoots prepares for the next batch.
 func (w *walker) prefetchRoots() {
-	pos, factor, left := argument("to"), GP64(), GP64()
-	MOVQ(U64(rootFactor), factor)
+	pos, factor, left := argument("to"), copyOf(field("f", w.f, "factor")), GP64()
 	MOVQ(U32(batch), left)
 	roots, shift := copyOf(field("f", w.f, "roots", "entries")), copyOf(field("f", w.f, "roots", "shift"))
 	ADDQ(U8(8), shift)

@@ -1,15 +1,17 @@
 package lz
 
 // A TreeFinder lists, for each position, the nearest match of every length.
-// Earlier positions with the same first four bytes form a binary search tree,
+// Earlier positions with the same first Key bytes form a binary search tree,
 // ordered by the bytes that follow, with the newest at the root.
 //
 // Each level of a walk down a tree is a cache miss. But different trees are
 // independent, so a batch of positions walks in step and the misses overlap.
 type TreeFinder struct {
+	Key    int // from 4 to 8
 	Depth  int // the most nodes visited per position, up to maxDepth
 	Enough int // a match this long ends the search
 
+	factor   uint64   // hashes a key
 	roots    table    // the root of each tree, as a position without a tag
 	triples  table    // the latest position of each three bytes
 	children []uint32 // per position, the roots of its lesser and greater subtree; 0 is none
@@ -45,6 +47,7 @@ type walk struct {
 
 // Reset forgets earlier input and prepares for size bytes.
 func (f *TreeFinder) Reset(size int) {
+	f.factor = keyFactor(uint(f.Key))
 	f.roots.reset(size, 22, 1)
 	f.triples.reset(size, 15, 1)
 	f.children = resize(f.children, 2*size)
@@ -55,7 +58,7 @@ func (f *TreeFinder) find(src []byte, from, to int) []walk {
 	walks := f.walks[:to-from]
 	for i := range walks {
 		pos := from + i
-		root := &f.roots.entries[f.roots.hash(load64(src, pos)*keyFactor(4))>>8]
+		root := &f.roots.entries[f.roots.hash(load64(src, pos)*f.factor)>>8]
 		// The fields are set one by one, since clearing k.found would be slow.
 		k := &walks[i]
 		k.pos = pos

@@ -874,15 +874,15 @@ bucketVector:
 TEXT ·finishWalksAsm(SB), NOSPLIT, $8-48
 	MOVQ f+0(FP), AX
 	MOVQ src_base+16(FP), CX
-	MOVQ 80(AX), BX
-	MOVQ 23656(AX), SI
-	MOVQ 23656(AX), DI
-	ADDQ 23664(AX), DI
+	MOVQ 96(AX), BX
+	MOVQ 23672(AX), SI
+	MOVQ 23672(AX), DI
+	ADDQ 23680(AX), DI
 
 start:
 	MOVBLZX    (SI), DX
 	IMUL3Q     $0x00000170, DX, DX
-	LEAQ       104(AX)(DX*1), DX
+	LEAQ       120(AX)(DX*1), DX
 	MOVQ       8(DX), DX
 	XORL       R8, R8
 	PREFETCHT0 (BX)(DX*8)
@@ -893,10 +893,10 @@ start:
 	CMPQ       SI, DI
 	JB         start
 	MOVQ       to+40(FP), DX
-	MOVQ       $0x7f4a7c1500000000, SI
+	MOVQ       24(AX), SI
 	MOVQ       $0x00000040, R8
-	MOVQ       16(AX), R9
-	MOVQ       40(AX), R10
+	MOVQ       32(AX), R9
+	MOVQ       56(AX), R10
 	ADDQ       $0x08, R10
 
 root:
@@ -910,13 +910,13 @@ root:
 
 round:
 	MOVQ DI, (SP)
-	MOVQ 23656(AX), SI
+	MOVQ 23672(AX), SI
 	MOVQ SI, DI
 
 walk:
 	MOVBLZX (SI), DX
 	IMUL3Q  $0x00000170, DX, DX
-	LEAQ    104(AX)(DX*1), DX
+	LEAQ    120(AX)(DX*1), DX
 	MOVQ    8(DX), R9
 	MOVQ    (DX), R10
 	MOVQ    R9, R8
@@ -934,12 +934,12 @@ compare:
 	ADDQ      R8, R11
 	CMPL      R8, $0x20
 	JNE       compared
-	CMPQ      R11, 8(AX)
+	CMPQ      R11, 16(AX)
 	JB        compare
 
 compared:
-	CMPQ    R11, 8(AX)
-	CMOVQHI 8(AX), R11
+	CMPQ    R11, 16(AX)
+	CMOVQHI 16(AX), R11
 	MOVQ    96(DX), R8
 	MOVQ    R10, R12
 	SUBQ    R9, R12
@@ -952,7 +952,7 @@ compared:
 	MOVQ    R12, 88(DX)
 	MOVQ    R8, 96(DX)
 	MOVQ    (BX)(R9*8), R8
-	CMPQ    R11, 8(AX)
+	CMPQ    R11, 16(AX)
 	JE      ended
 
 	// The side is 1 if the node is greater.
@@ -994,7 +994,7 @@ next:
 	INCQ SI
 	CMPQ SI, (SP)
 	JB   walk
-	CMPQ DI, 23656(AX)
+	CMPQ DI, 23672(AX)
 	JNE  round
 	VZEROUPPER
 	RET

@@ -146,7 +146,7 @@ func TestWalksKernelMatchesItsTwin(t *testing.T) {
 		src := guard.Copy(t, slices.Concat(sample.Mixed(seed, 300+int(seed*seed)*10), sample.Skewed(seed, 2000, 2)))
 		collect := func(fast bool) (*TreeFinder, *Matches) {
 			cpu.Fast = fast
-			f := &TreeFinder{Depth: 1 + int(seed%maxDepth), Enough: 16 + 7*int(seed)}
+			f := &TreeFinder{Key: 4 + int(seed%3), Depth: 1 + int(seed%maxDepth), Enough: 16 + 7*int(seed)}
 			found := new(Matches)
 			f.Reset(len(src))
 			f.Collect(found, src, 0, len(src))

@@ -1,5 +1,11 @@
 package lz
 
+import (
+	"math/bits"
+
+	"harc/internal/hugepage"
+)
+
 // Matches are those that start in one step of the input.
 type Matches struct {
 	all   []Match
@@ -17,6 +23,18 @@ func (m *Matches) Longest() (longest uint32) {
 	return longest
 }
 
+// reset makes room for as many matches as ordinary content has in a step of that size.
+// Growing to there by appending would leave several times as much as garbage.
+func (m *Matches) reset(size int) {
+	const usualPerByte = 4
+	if cap(m.first) <= size {
+		room := 1 << bits.Len(uint(size-1))
+		m.first = make([]uint32, room+1)
+		m.all = hugepage.MakeRecords[Match](usualPerByte * room)
+	}
+	m.all, m.first = m.all[:0], m.first[:0]
+}
+
 // startAt makes the next matches those of byte i. The bytes passed over get none.
 func (m *Matches) startAt(i int) {
 	for len(m.first) <= i {
@@ -28,7 +46,7 @@ func (m *Matches) startAt(i int) {
 // Inside a very long match it offers none and indexes only the
 // end, or runs of one byte would take quadratic time.
 func (f *TreeFinder) Collect(m *Matches, src []byte, from, to int) {
-	m.all, m.first = m.all[:0], m.first[:0]
+	m.reset(to - from)
 	end := min(to, len(src)-margin)
 	covered := 0 // the end of the latest very long match
 	for pos := max(from, 1); pos < end; pos = max(pos, covered-f.Enough) {

@@ -35,11 +35,11 @@ func newParser(level int) parser {
 			large: effort{ways: 16, maxBits: 16, enough: 24, doubtful: 7},
 		}
 	case 7:
-		return &optimalParser{finder: TreeFinder{Depth: 8, Enough: 32}, passes: 1}
+		return &optimalParser{finder: TreeFinder{Key: 4, Depth: 8, Enough: 32}, passes: 1}
 	case 8:
-		return &optimalParser{finder: TreeFinder{Depth: 16, Enough: 64}, passes: 1}
+		return &optimalParser{finder: TreeFinder{Key: 4, Depth: 16, Enough: 64}, passes: 1}
 	}
-	return &optimalParser{finder: TreeFinder{Depth: 32, Enough: 128}, passes: 2}
+	return &optimalParser{finder: TreeFinder{Key: 4, Depth: 32, Enough: 128}, passes: 2}
 }
 
 // margin is the least distance from the start of a match to the end of the

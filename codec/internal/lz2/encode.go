@@ -2,22 +2,18 @@ package lz2
 
 import (
 	"context"
-	"sync"
 
 	"harc/codec/internal/lanes"
-	"harc/codec/internal/lz"
 	"harc/codec/internal/rans"
-	"harc/internal/strand"
 )
 
 // An Encoder holds the CDFs and the search trees. The zero value is ready.
 type Encoder struct {
-	// OnProgress, if not nil, is told the size of each chunk that is done.
-	OnProgress func(bytes int)
+	// OnChunk, if not nil, is told of each chunk that is done: its size, and that of its coded form.
+	OnChunk func(size, coded int)
 
 	model   *model
-	finder  lz.TreeFinder
-	found   [2]lz.Matches // of this chunk and the next
+	scout   scout
 	parser  parser
 	out     rans.Encoder
 	recent  recents
@@ -25,6 +21,8 @@ type Encoder struct {
 }
 
 const (
+	// key is how many bytes the positions in one search tree share. With 4 the trees are deeper, and the result no smaller.
+	key = 5
 	// depth is the most nodes of a search tree that are visited for one position.
 	depth = 24
 	// enough is the length at which a match is taken without more thought.
@@ -40,31 +38,13 @@ func (e *Encoder) Append(ctx context.Context, dst, src []byte) []byte {
 		e.model = new(model)
 	}
 	e.model.reset()
-	e.finder.Depth, e.finder.Enough = depth, enough
-	e.finder.Reset(len(src))
 	e.recent = firstRecents
 	e.history = 0
 	e.parser.untilRefresh = 0
 
-	// Finding matches takes as long as choosing among them, so a goroutine does it one chunk ahead.
-	var finding sync.WaitGroup
-	defer finding.Wait()
-	find := func(from int) {
-		finding.Go(func() {
-			strand.Enter(ctx, "lz2", "finder")
-			e.finder.Collect(&e.found[from/chunkSize%2], src, from, min(from+chunkSize, len(src)))
-		})
-	}
-	strand.Enter(ctx, "lz2", "parser")
-	defer strand.Resume(ctx)
-	find(0)
-	for from := 0; from < len(src) && ctx.Err() == nil; from += chunkSize {
+	for from, found := range e.scout.chunks(ctx, src) {
 		to := min(from+chunkSize, len(src))
-		finding.Wait()
-		found := &e.found[from/chunkSize%2]
-		if to < len(src) {
-			find(to)
-		}
+		before := len(dst)
 		if found.Longest() < 16 && lanes.LooksRandom(src[from:to]) {
 			dst = append(append(dst, chunkRaw), src[from:to]...)
 		} else {
@@ -74,8 +54,8 @@ func (e *Encoder) Append(ctx context.Context, dst, src []byte) []byte {
 			}
 			dst = e.out.Flush(append(dst, chunkCoded))
 		}
-		if e.OnProgress != nil {
-			e.OnProgress(to - from)
+		if e.OnChunk != nil {
+			e.OnChunk(to-from, len(dst)-before)
 		}
 	}
 	return dst

@@ -52,11 +52,12 @@ func (j *junction) offerAll(matches []lz.Match) (long edge) {
 	if last := len(matches) - 1; last >= 0 && min(matches[last].Length, room) >= max(enough, long.length+2) {
 		return edge{commandLong, min(matches[last].Length, room), matches[last].Offset}
 	}
+	afterLong := j.after(commandLong)
 	for _, match := range matches {
 		// A new offset costs more than a recent one, so it is tried only for greater lengths.
 		match.Length = min(match.Length, room)
 		if match.Length > longest {
-			j.offerNew(match, longest+1)
+			j.offerNew(match, longest+1, afterLong)
 			longest = match.Length
 		}
 	}
@@ -105,13 +106,15 @@ func (j *junction) offerRecent() (longest uint32, long edge) {
 }
 
 // offerNew tries a match that is not long enough to be taken at once, from the shortest length on.
-func (j *junction) offerNew(match lz.Match, shortest uint32) {
+// afterLong is j.after(commandLong), which all matches share.
+func (j *junction) offerNew(match lz.Match, shortest, afterLong uint32) {
 	if match.Length >= enough {
 		return // a recent offset reaches about as far
 	}
 	slot, _ := offsetScale.Split((match.Offset - 1) >> 4)
 	low := j.lows[lowContext(slot)][(match.Offset-1)&15]
-	if !j.isNew(match.Offset, match.Length, j.after(commandLong)+j.slots[offsetContexts-1][slot]+low) {
+	costIfLong := afterLong + j.slots[offsetContexts-1][slot] + low
+	if !j.isNew(match.Offset, match.Length, costIfLong) {
 		return
 	}
 	j.widen(j.i + int(match.Length))
@@ -124,10 +127,9 @@ func (j *junction) offerNew(match lz.Match, shortest uint32) {
 		}
 	}
 	if shortest <= match.Length {
-		cost := j.after(commandLong) + j.slots[offsetContexts-1][slot] + low
 		whole := edge{commandLong, match.Length, match.Offset}
 		short := &j.model.newLength.short[0][j.phase&3]
-		j.offerLengths(cost, whole, shortest, minLong, short, &j.excess[newExcess])
+		j.offerLengths(costIfLong, whole, shortest, minLong, short, &j.excess[newExcess])
 	}
 }
 
