@@ -6,6 +6,7 @@ import (
 	"testing"
 
 	"harc/internal/testkit/filetree"
+	"harc/internal/testkit/sample"
 )
 
 // crowd has enough entries and bytes to give each stage many jobs.
@@ -26,7 +27,6 @@ func TestSixtyFourWorkersDoWhatOneDoes(t *testing.T) {
 		"plain":  {},
 		"solid":  {Compression: Compression{Solid: true}},
 		"dedup":  {Compression: Compression{Solid: true, Dedup: true}},
-		"best":   {Compression: Compression{Best: true}},
 		"parity": {Parity: 5},
 	} {
 		t.Run(name, func(t *testing.T) {
@@ -39,6 +39,25 @@ func TestSixtyFourWorkersDoWhatOneDoes(t *testing.T) {
 			filetree.Same(t, unpackedTree(t, asFile(byOne), UnpackOptions{Jobs: 64}), want)
 		})
 	}
+}
+
+func TestSixtyFourWorkersMakeTheBestThatOneDoes(t *testing.T) {
+	t.Parallel()
+	// Each kind of content gets a section. Little is enough, since the race detector makes this very slow.
+	tree := files{
+		"text":    prose(300 << 10),
+		"noise":   noise(1, 100<<10),
+		"program": "\x7fELF" + string(sample.X86(1, 50<<10)),
+		"gzip":    string(sample.Gzip(sample.Prose(1, 50<<10))),
+		"photo":   string(sample.JPEG(1, 256, 256)),
+	}
+	src := tree.Build(t)
+	best := Compression{Best: true}
+	byOne := packed(t, PackOptions{Compression: best, Jobs: 1}, src)
+	if !bytes.Equal(packed(t, PackOptions{Compression: best, Jobs: 64}, src), byOne) {
+		t.Error("the archive depends on the number of workers")
+	}
+	filetree.Same(t, unpackedTree(t, asFile(byOne), UnpackOptions{Jobs: 64}), filetree.Read(t, src))
 }
 
 // An encrypted archive differs each time, so only its content can be compared.
