@@ -93,7 +93,7 @@ func convert(ctx context.Context, to target, r io.Reader, opts *ConvertOptions) 
 	}
 	out.options.FindHoles = true
 	out.options.ExactTimes = true
-	if err := to.splitInto(ctx, opts.Split); err != nil {
+	if err := to.prepare(ctx, opts.Split); err != nil {
 		return Summary{}, err
 	}
 	if err := out.checkTarget(to); err != nil {

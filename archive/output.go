@@ -194,6 +194,14 @@ func (t target) isStream() bool {
 	return t.stream != nil || isSpecial
 }
 
+// prepare refuses a name that no file can have, and sets up volumes of that size, unless it is 0.
+func (t *target) prepare(ctx context.Context, volumeSize int64) error {
+	if err := disk.CheckOutput(t.file.Path); err != nil {
+		return problem.OnFile(t.file.Path, err)
+	}
+	return t.splitInto(ctx, volumeSize)
+}
+
 // write has fill write the archive. A file stays locked for that long.
 func (t target) write(ctx context.Context, report *reporting.Report, fill func(storage.Draft) error) error {
 	if t.stream != nil {

@@ -145,7 +145,7 @@ func pack(ctx context.Context, to target, sources []string, opts *PackOptions) (
 	if err != nil {
 		return Summary{}, err
 	}
-	if err := to.splitInto(ctx, opts.Split); err != nil {
+	if err := to.prepare(ctx, opts.Split); err != nil {
 		return Summary{}, err
 	}
 	if err := out.checkTarget(to); err != nil {

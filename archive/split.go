@@ -45,12 +45,8 @@ func refuseSplit(ctx context.Context, path string, opts *EditOptions) error {
 	return refuseVolume(ctx, path)
 }
 
-// splitInto has the archive written in volumes of that size, unless it is 0. It refuses what cannot be done,
-// and with or without volumes a name that no file can have.
+// splitInto has the archive written in volumes of that size, unless it is 0. It refuses what cannot be done.
 func (t *target) splitInto(ctx context.Context, size int64) error {
-	if err := disk.CheckOutput(t.file.Path); err != nil {
-		return problem.OnFile(t.file.Path, err)
-	}
 	_, name := filepath.Split(t.file.Path)
 	_, number, _ := volumename.Parse(name)
 	switch {
