@@ -56,7 +56,7 @@ func verifyDraft(ctx context.Context, draft storage.Revisable, how reading, work
 		err = nil // Repair has no key. The digest in the parity file vouches for every byte.
 	}
 	if err == nil {
-		err = parity.Review(ctx, stored, nil)
+		err = parity.Review(ctx, stored, nil, workers)
 	}
 	if err == nil || ctx.Err() != nil {
 		return cmp.Or(ctx.Err(), err)

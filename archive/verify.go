@@ -56,7 +56,7 @@ func Test(ctx context.Context, r io.Reader, opts TestOptions) (_ Summary, err er
 	how := reading{keys: opts.Keys, zipCharset: opts.ZipCharset, onDamage: driver.GoOn, jobs: opts.Jobs}
 	in, err := openInput(ctx, r, how, report)
 	if err != nil {
-		return finish(report, 0, reviewParity(ctx, r, err))
+		return finish(report, 0, reviewParity(ctx, r, err, opts.Jobs))
 	}
 	defer in.close()
 	if in.stored.Blob != nil && parity.EndsAsFile(in.stored.Blob) {
@@ -69,7 +69,7 @@ func Test(ctx context.Context, r io.Reader, opts TestOptions) (_ Summary, err er
 	}
 	// A harc archive whose start is damaged may pass for another format.
 	if err == nil || in.format.Has(formats.Extras) {
-		err = reviewParity(ctx, r, err)
+		err = reviewParity(ctx, r, err, opts.Jobs)
 	} else {
 		pointToRepair(ctx, r, &err)
 	}
@@ -80,10 +80,10 @@ var errOnlyParity = problem.Phrase(errors.Join(ErrApproximated, ErrParityFile),
 	"this is only a parity file; to check the archive that it protects, test that")
 
 // reviewParity leaves the verdict on a stream as it is, since parity needs a second pass.
-func reviewParity(ctx context.Context, r io.Reader, verdict error) error {
+func reviewParity(ctx context.Context, r io.Reader, verdict error, workers int) error {
 	blob, verdict := storedBytes(ctx, r, verdict)
 	if blob != nil {
-		return parity.Review(ctx, blob, verdict)
+		return parity.Review(ctx, blob, verdict, workers)
 	}
 	return verdict
 }

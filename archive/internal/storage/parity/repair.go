@@ -17,6 +17,7 @@ type Protected struct {
 	data     storage.Reader
 	sections storage.Reader // the file that holds the parity sections, which may be data itself
 	opened   storage.Blob   // the parity file, or nil
+	workers  int            // as in Effort
 }
 
 // close does nothing for nil.
@@ -64,7 +65,7 @@ func (p Protected) renewSections(ctx context.Context, out Output) error {
 	if p.Beside {
 		return nil
 	}
-	return p.write(ctx, io.NewOffsetWriter(out, p.size), out, 0, digestIsKnown)
+	return p.write(ctx, io.NewOffsetWriter(out, p.size), out, p.workers, digestIsKnown)
 }
 
 // keepSections ends an archive that is still damaged with what is left of its
@@ -122,13 +123,13 @@ func (p Protected) verify(ctx context.Context) (dataIntact, parityIntact bool, e
 func (p Protected) compareSections(ctx context.Context) error {
 	if !p.Beside {
 		stored := io.NewSectionReader(p.sections, p.size, p.sections.Size()-p.size)
-		return p.write(ctx, &comparer{stored: stored}, p.data, 0, digestIsKnown)
+		return p.write(ctx, &comparer{stored: stored}, p.data, p.workers, digestIsKnown)
 	}
 	stored := &comparer{stored: storage.FromStart(p.sections)}
 	if _, err := stored.Write(emptyArchive()); err != nil {
 		return err
 	}
-	return p.write(ctx, stored, p.data, 0, digestIsKnown)
+	return p.write(ctx, stored, p.data, p.workers, digestIsKnown)
 }
 
 var errDiffers = errors.New("the recovery data differs")

@@ -126,7 +126,7 @@ func TestASectorThatCannotBeReadIsJustDamage(t *testing.T) {
 	if err != nil || damage.Mendable != maxShard || !bytes.Equal(out.data, s.archive) {
 		t.Errorf("got %+v and %v", damage, err)
 	}
-	check.Error(t, Review(t.Context(), blob, nil), errBroken, "")
+	check.Error(t, Review(t.Context(), blob, nil, 0), errBroken, "")
 }
 
 func TestEveryFailureOfTheOutputIsReported(t *testing.T) {
@@ -223,7 +223,7 @@ func TestReviewSaysWhatARepairWouldDo(t *testing.T) {
 			"damaged; even with its recovery data, 12288 bytes are beyond repair, at offsets 0 to 12288",
 		},
 	} {
-		got := Review(t.Context(), c.stored.blob(t), c.verdict)
+		got := Review(t.Context(), c.stored.blob(t), c.verdict, 0)
 		stands := got == c.verdict //nolint:errorlint // Nothing may have been added to it.
 		if stands != (c.want == "") || !stands && fmt.Sprint(got) != c.want {
 			t.Errorf("%s: got %v, want %q", name, got, c.want)
@@ -256,8 +256,8 @@ func TestEverythingCanBeCancelled(t *testing.T) {
 	}
 	for _, err := range []error{
 		Inside(ctx, new(memDraft), Effort{Percent: 5}, nil, writing(plainArchive(100))),
-		Review(ctx, inside.blob(t), nil),
-		Review(ctx, stored{nil, beside.beside}.blob(t), format.ErrTruncated),
+		Review(ctx, inside.blob(t), nil, 0),
+		Review(ctx, stored{nil, beside.beside}.blob(t), format.ErrTruncated, 0),
 		Locate(ctx, inside.blob(t), mend),
 		Locate(ctx, stored{archive: inside.archive[1:]}.blob(t), mend),
 		Locate(ctx, stored{beside.archive, beside.beside[1:]}.blob(t), mend),

@@ -15,11 +15,11 @@ import (
 )
 
 // Review checks an archive's recovery data, and adds what that says to the verdict
-// of a test: the error in which reading all entries has ended, or nil.
-func Review(ctx context.Context, archive storage.Blob, verdict error) error {
+// of a test: the error in which reading all entries has ended, or nil. Workers are as in [Effort].
+func Review(ctx context.Context, archive storage.Blob, verdict error, workers int) error {
 	switch {
 	case verdict == nil || errors.Is(verdict, problem.ErrDiffers):
-		return cmp.Or(reviewIntact(ctx, archive), verdict)
+		return cmp.Or(reviewIntact(ctx, archive, workers), verdict)
 	case mayBeDamage(verdict):
 		return reviewDamaged(ctx, archive, verdict, locateInside)
 	}
@@ -51,7 +51,7 @@ func isAboutKey(verdict error) bool {
 }
 
 // reviewIntact returns what is wrong with the recovery data of an archive whose entries are intact, or nil.
-func reviewIntact(ctx context.Context, archive storage.Blob) error {
+func reviewIntact(ctx context.Context, archive storage.Blob, workers int) error {
 	// Reading has checked every section, so the last one tells whether there is parity.
 	p, err := locate(ctx, archive, func(_ context.Context, archive storage.Reader) *description { return atEnd(archive) })
 	if errors.Is(err, problem.ErrParityFile) {
@@ -61,6 +61,7 @@ func reviewIntact(ctx context.Context, archive storage.Blob) error {
 		return err
 	}
 	defer p.close()
+	p.workers = workers
 	dataIntact, parityIntact, err := p.verify(ctx)
 	switch {
 	case errors.Is(err, syscall.EIO):
