@@ -42,7 +42,8 @@ func (d *Decoder) Append(dst, src []byte, size int) (out, rest []byte, pad int, 
 		d.inverter.reserve(n, len(runs))
 		dst = hugepage.Grow(dst, n, end)[:len(dst)+n]
 		block := dst[len(dst)-n:]
-		inverting.Go(func() { d.inverter.invert(block, runs, rows) })
+		isLast := len(dst) == end
+		inverting.Go(func() { d.inverter.invert(block, runs, rows, isLast) })
 	}
 	rest, pad, err = r.Finish()
 	return dst, rest, pad, err

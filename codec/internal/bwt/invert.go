@@ -2,6 +2,7 @@ package bwt
 
 import (
 	"math/bits"
+	"slices"
 	"sync"
 
 	"harc/internal/hugepage"
@@ -34,12 +35,15 @@ func (v *inverter) reserve(size, runs int) {
 	v.marks = resized(v.marks, size/32+1)
 }
 
-// invert fills block. rows are those of its starts.
-func (v *inverter) invert(block []byte, runs []run, rows []uint32) {
+// invert fills block, and spoils runs. rows are those of its starts.
+//
+// Two cores with half of the chains each are only a little faster than one, since both mostly wait for memory.
+// So a second is used only if the caller has no other work for it.
+func (v *inverter) invert(block []byte, runs []run, rows []uint32, mayShare bool) {
 	v.index(runs, rows[0])
 	step := stride(len(block))
 	const worthSharing = 1 << 20
-	if len(block) < worthSharing {
+	if !mayShare || len(block) < worthSharing {
 		v.follow(block, rows, step)
 		return
 	}
@@ -53,12 +57,12 @@ func (v *inverter) invert(block []byte, runs []run, rows []uint32) {
 // index fills marks and steps. whole is the row of the suffix that is the whole block. No byte
 // stands before that; instead, the transformed block starts with the last byte, which leads nowhere.
 func (v *inverter) index(runs []run, whole uint32) {
-	cuts := [2]uint32{1, whole + 1}
+	runs = cutAt(cutAt(runs, 1), whole+1)
 	var rows, places [256]uint32 // the next of each byte
-	eachStretch(runs, cuts, func(b byte, _, length uint32) {
-		rows[b] += length
-		places[b]++
-	})
+	for _, r := range runs {
+		rows[byte(r)] += r.length()
+		places[byte(r)]++
+	}
 	var row uint32
 	place := uint32(1)
 	for b := range rows {
@@ -68,16 +72,19 @@ func (v *inverter) index(runs []run, whole uint32) {
 
 	steps, marks := v.steps, v.marks
 	clear(marks)
-	eachStretch(runs, cuts, func(b byte, at, length uint32) {
-		row := rows[b]
+	var at uint32
+	for _, r := range runs {
+		b := byte(r)
+		row, next := rows[b], at
 		if at > 0 && at <= whole {
-			at--
+			next--
 		}
-		steps[places[b]] = (at-row)<<8 | uint32(b)
+		steps[places[b]] = (next-row)<<8 | uint32(b)
 		marks[row/32] |= 1 << (row % 32)
-		rows[b] += length
+		rows[b] += r.length()
 		places[b]++
-	})
+		at += r.length()
+	}
 	var earlier uint64
 	for i, mark := range marks {
 		marks[i] |= earlier << 32
@@ -85,23 +92,17 @@ func (v *inverter) index(runs []run, whole uint32) {
 	}
 }
 
-// eachStretch visits each run with the place where it starts, but cuts the runs at two places.
-func eachStretch(runs []run, cuts [2]uint32, visit func(b byte, at, length uint32)) {
-	var at uint32
-	cut := cuts[0]
-	for _, r := range runs {
-		for end := at + r.length(); at < end; {
-			stop := min(end, cut)
-			visit(byte(r), at, stop-at)
-			at = stop
-			if at == cut {
-				cut = cuts[1]
-				if at == cut {
-					cut = MaxBlock
-				}
-			}
-		}
+// cutAt makes a run end after so many bytes, at least one, by splitting it if need be.
+func cutAt(runs []run, bytes uint32) []run {
+	i := 0
+	for ; bytes > runs[i].length(); i++ {
+		bytes -= runs[i].length()
 	}
+	r := runs[i]
+	if bytes == r.length() {
+		return runs
+	}
+	return slices.Replace(runs, i, i+1, newRun(byte(r), bytes), newRun(byte(r), r.length()-bytes))
 }
 
 func resized[T uint32 | uint64](table []T, size int) []T {
