@@ -32,7 +32,7 @@ type ceilingJob struct {
 
 // ceilings calls the library in this process, since the program does not write profiles.
 func (l *lab) ceilings() (string, error) {
-	keys, err := shell(l.scratch, "age-keygen -o key; age-keygen -y key; cat key; rm key")
+	keys, err := shell(l.scratch, "age-keygen -o ceiling.key; age-keygen -y ceiling.key; cat ceiling.key; rm ceiling.key")
 	if err != nil {
 		return "", err
 	}
