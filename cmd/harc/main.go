@@ -20,7 +20,7 @@ import (
 )
 
 // version is set by the release build.
-var version = "1.1.0"
+var version = "1.2.0"
 
 // Exit codes.
 const (
