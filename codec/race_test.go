@@ -4,15 +4,16 @@ import (
 	"bytes"
 	"math/rand/v2"
 	"testing"
+	"time"
 
 	"harc/internal/testkit/sample"
 )
 
 // raced returns the block that a race makes of src, after checking that it decodes.
-func raced(t *testing.T, src []byte) Block {
+func raced(t *testing.T, src []byte, onProgress func(int)) Block {
 	t.Helper()
 	b := newBest()
-	b.unreported, b.onProgress = len(src), func(int) {}
+	b.unreported, b.onProgress = len(src), onProgress
 	b.compressQuickly(t.Context(), src)
 	b.race(t.Context(), src, nil)
 	block := b.winner
@@ -45,9 +46,25 @@ func TestARaceIsWonByTheSmallerMethod(t *testing.T) {
 		BWT: chained(size),
 		LZ2: sample.Table(1, size),
 	} {
-		if got := raced(t, src).Method; got != want {
+		if got := raced(t, src, func(int) {}).Method; got != want {
 			t.Errorf("%v won, and not %v", got, want)
 		}
+	}
+}
+
+// What LZ2 has made by then is smaller than BWT's block, but is only a part.
+func TestWhatIsCalledOffCannotWin(t *testing.T) {
+	t.Parallel()
+	src := chained(2 << 20)
+	done := 0
+	dawdleOnce := func(bytes int) {
+		if done > len(src)/4 && done <= len(src)/4+bytes {
+			time.Sleep(time.Second) // BWT finishes meanwhile. If it does not, the result is the same.
+		}
+		done += bytes
+	}
+	if got := raced(t, src, dawdleOnce).Method; got != BWT {
+		t.Errorf("%v won", got)
 	}
 }
 
