@@ -28,7 +28,7 @@ type shortage struct {
 func (s *shortage) Error() string {
 	needed := (s.needed + mebibyte - 1) / mebibyte
 	left := s.left.bytes / mebibyte
-	return fmt.Sprintf("%v: %d MiB more are needed, and %d MiB are left %s", ErrShort, needed, left, s.left.where)
+	return fmt.Sprintf("%v: at least %d MiB more are needed, and %d MiB are left %s", ErrShort, needed, left, s.left.where)
 }
 
 func (*shortage) Unwrap() error { return ErrShort }

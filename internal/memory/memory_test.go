@@ -47,7 +47,7 @@ func TestAClaimIsRefusedOnlyIfItCannotFit(t *testing.T) {
 		err := c.system.budget().claim(100*mebibyte, c.touched*mebibyte)
 		switch {
 		case c.want == "" && err == nil:
-		case errors.Is(err, ErrShort) && err.Error() == "not enough memory: 100 MiB more are needed, and "+c.want:
+		case errors.Is(err, ErrShort) && err.Error() == "not enough memory: at least 100 MiB more are needed, and "+c.want:
 		default:
 			t.Errorf("%s: got %v", name, err)
 		}
