@@ -81,7 +81,7 @@ func (b *best) compress(ctx context.Context, src []byte, progress int, onProgres
 		return b.compressQuickly(ctx, src)
 	}
 	var ranges []filters.Range
-	strand.Beside(ctx, "survey",
+	strand.Beside(ctx, "first look",
 		func(ctx context.Context) { ranges = b.chooser.Choose(ctx, src) },
 		func(ctx context.Context) { b.compressQuickly(ctx, src) })
 	b.trial = hugepage.Reserve(b.trial, Capacity(len(b.winner.Data))) // A trial is rarely larger.

@@ -21,7 +21,9 @@ type scout struct {
 // chunks yields where each chunk starts, with its matches. It ends early once ctx is done.
 func (s *scout) chunks(ctx context.Context, src []byte) iter.Seq2[int, *lz.Matches] {
 	return func(yield func(int, *lz.Matches) bool) {
-		s.finder.Key, s.finder.Depth, s.finder.Enough = key, depth, enough
+		s.finder.Key = key
+		s.finder.Depth = depth
+		s.finder.Enough = enough
 		s.finder.Reset(len(src))
 		ctx, stop := context.WithCancel(ctx)
 		defer stop()
