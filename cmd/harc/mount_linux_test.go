@@ -18,6 +18,7 @@ import (
 	"sync/atomic"
 	"syscall"
 	"testing"
+	"time"
 
 	"golang.org/x/sys/unix"
 
@@ -80,6 +81,19 @@ func startMountAt(t *testing.T, archivePath, dir string) *mounted {
 			t.Fatalf("got %q", m.warnings)
 		}
 	}
+}
+
+// unmount is patient, since a file that has been closed can keep the mount busy for a moment:
+// the kernel may still be reading ahead, or another test may have forked while the file was open.
+func (m *mounted) unmount(t *testing.T) {
+	t.Helper()
+	for range 100 {
+		if exec.Command("fusermount3", "-u", m.dir).Run() == nil {
+			return
+		}
+		time.Sleep(50 * time.Millisecond)
+	}
+	tool.Run(t, "/", "fusermount3", "-u", m.dir) // This skips or fails with the reason.
 }
 
 // wait returns the further messages, once the program has ended and left nothing behind.
