@@ -177,7 +177,7 @@ func TestDamageInAMountIsAnErrorForItsFileAlone(t *testing.T) {
 	}
 	check.Strings(t, []string{string(filetree.ReadFile(t, m.dir+"/good"))}, "fine")
 
-	tool.Run(t, "/", "fusermount3", "-u", m.dir)
+	m.unmount(t)
 	messages := m.wait(t)
 	toldOnce := strings.Count(messages, "bad") == 1 && strings.Contains(messages, "damaged")
 	if !toldOnce || m.cmd.ProcessState.ExitCode() != exitIncomplete {
@@ -225,7 +225,7 @@ func TestASignalLeavesALaterMountInTheSamePlaceAlone(t *testing.T) {
 	check.Must(t, first.cmd.Process.Signal(syscall.SIGTERM))
 	_ = first.cmd.Wait() // It dies by the signal.
 	check.Strings(t, []string{string(filetree.ReadFile(t, second.dir+"/a"))}, "one")
-	tool.Run(t, "/", "fusermount3", "-u", second.dir)
+	second.unmount(t)
 	check.Must(t, second.cmd.Wait())
 }
 
@@ -254,7 +254,7 @@ func TestAMountListsAFolderWithoutItsOverlongNames(t *testing.T) {
 	t.Parallel()
 	m := mountTar(t, &tar.Header{Name: strings.Repeat("a", 2000)}, &tar.Header{Name: "b"})
 	check.Strings(t, filetree.Read(t, m.dir).Paths(), "b")
-	tool.Run(t, "/", "fusermount3", "-u", m.dir)
+	m.unmount(t)
 	if messages := m.wait(t); !strings.Contains(messages, "its name is too long") {
 		t.Errorf("got %q", messages)
 	}
@@ -263,7 +263,7 @@ func TestAMountListsAFolderWithoutItsOverlongNames(t *testing.T) {
 func TestAMountThatLeavesSomethingOutIsIncomplete(t *testing.T) {
 	t.Parallel()
 	m := mountTar(t, &tar.Header{Name: "queue", Typeflag: tar.TypeFifo})
-	tool.Run(t, "/", "fusermount3", "-u", m.dir)
+	m.unmount(t)
 	m.wait(t)
 	if !strings.Contains(m.warnings, "queue: left out") || m.cmd.ProcessState.ExitCode() != exitIncomplete {
 		t.Errorf("got %v and %q", m.cmd.ProcessState, m.warnings)
@@ -293,7 +293,7 @@ func TestAMountNamesTheFileThatAServerWithholds(t *testing.T) {
 	m := mountFailingServer(t, http.NotFound)
 	_, err := os.ReadFile(m.dir + "/large")
 	check.Error(t, err, syscall.EIO, "")
-	tool.Run(t, "/", "fusermount3", "-u", m.dir)
+	m.unmount(t)
 	if messages := m.wait(t); !strings.Contains(messages, ": large: ") || !strings.Contains(messages, "404") {
 		t.Errorf("got %q", messages)
 	}
